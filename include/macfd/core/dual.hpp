@@ -1,0 +1,71 @@
+#pragma once
+
+#include <macfd/core/pack.hpp>
+
+namespace macfd::detail {
+
+/// A pack of values with their derivatives in one direction. A formula evaluated on these gives its exact
+/// Jacobian-vector product.
+template <Floating T>
+struct Dual {
+  Pack<T> value;
+  Pack<T> tangent;
+};
+
+template <class V>
+inline constexpr bool is_dual = false;
+template <Floating T>
+inline constexpr bool is_dual<Dual<T>> = true;
+
+// clang-format off
+template <Floating T> MACFD_INLINE Dual<T> operator-(const Dual<T>& a) { return {-a.value, -a.tangent}; }
+
+template <Floating T> MACFD_INLINE Dual<T> operator+(const Dual<T>& a, const Dual<T>& b) { return {a.value + b.value, a.tangent + b.tangent}; }
+template <Floating T> MACFD_INLINE Dual<T> operator+(const Dual<T>& a, const Pack<T>& b) { return {a.value + b, a.tangent}; }
+template <Floating T> MACFD_INLINE Dual<T> operator+(const Pack<T>& a, const Dual<T>& b) { return b + a; }
+
+template <Floating T> MACFD_INLINE Dual<T> operator-(const Dual<T>& a, const Dual<T>& b) { return {a.value - b.value, a.tangent - b.tangent}; }
+template <Floating T> MACFD_INLINE Dual<T> operator-(const Dual<T>& a, const Pack<T>& b) { return {a.value - b, a.tangent}; }
+template <Floating T> MACFD_INLINE Dual<T> operator-(const Pack<T>& a, const Dual<T>& b) { return {a - b.value, -b.tangent}; }
+
+template <Floating T> MACFD_INLINE Dual<T> operator*(const Dual<T>& a, const Dual<T>& b) { return {a.value * b.value, a.tangent * b.value + a.value * b.tangent}; }
+template <Floating T> MACFD_INLINE Dual<T> operator*(const Dual<T>& a, const Pack<T>& b) { return {a.value * b, a.tangent * b}; }
+template <Floating T> MACFD_INLINE Dual<T> operator*(const Pack<T>& a, const Dual<T>& b) { return b * a; }
+// clang-format on
+
+template <Floating T>
+MACFD_INLINE Dual<T> operator/(const Dual<T>& a, const Dual<T>& b) {
+  const Pack<T> inverse = Pack<T>(T{1}) / b.value;
+  const Pack<T> quotient = a.value * inverse;
+  return {quotient, (a.tangent - quotient * b.tangent) * inverse};
+}
+
+template <Floating T>
+MACFD_INLINE const Pack<T>& value_of(const Pack<T>& pack) {
+  return pack;
+}
+
+template <Floating T>
+MACFD_INLINE const Pack<T>& value_of(const Dual<T>& dual) {
+  return dual.value;
+}
+
+/// The constant `number`, as a pack that combines with the pack or dual number `like`.
+template <class V>
+MACFD_INLINE auto constant_like(const V& like, double number) {
+  using P = std::remove_cvref_t<decltype(value_of(like))>;
+  return P(static_cast<typename P::value_type>(number));
+}
+
+/// Lane by lane, `yes` where `mask` holds and `no` elsewhere.
+template <class Mask, Floating T>
+MACFD_INLINE Pack<T> choose(const Mask& mask, const Pack<T>& yes, const Pack<T>& no) {
+  return xsimd::select(mask, yes, no);
+}
+
+template <class Mask, Floating T>
+MACFD_INLINE Dual<T> choose(const Mask& mask, const Dual<T>& yes, const Dual<T>& no) {
+  return {xsimd::select(mask, yes.value, no.value), xsimd::select(mask, yes.tangent, no.tangent)};
+}
+
+}  // namespace macfd::detail

@@ -1,0 +1,97 @@
+#pragma once
+
+#include <macfd/core/types.hpp>
+
+#include <bit>
+#include <utility>
+
+// g++ 12 warns of its own AVX-512 headers' deliberately undefined registers, wherever they are inlined.
+#pragma GCC diagnostic push
+#ifndef __clang__
+#pragma GCC diagnostic ignored "-Wmaybe-uninitialized"
+#pragma GCC diagnostic ignored "-Wuninitialized"
+#endif
+#include <xsimd/xsimd.hpp>
+#pragma GCC diagnostic pop
+
+namespace macfd {
+
+/// As many numbers as one SIMD register of the target holds.
+template <Floating T>
+using Pack = xsimd::batch<T>;
+
+namespace detail {
+
+template <Floating T>
+inline constexpr Index lanes = static_cast<Index>(Pack<T>::size);
+
+/// Rows are padded to a multiple of this many numbers, which is a whole number of packs of either precision.
+inline constexpr Index row_unit = 16;
+static_assert(row_unit % lanes<float> == 0);
+
+/// `Lanes` numbers of type T at any address. Unlike the intrinsics' types it aliases T alone, so that a store does not
+/// force the compiler to reload every pointer.
+template <Floating T, Index Lanes>
+struct Unaligned {
+  // NOLINTNEXTLINE(modernize-use-using): g++ drops the attributes of a dependent alias.
+  typedef T Type __attribute__((vector_size(Lanes * sizeof(T)), aligned(sizeof(T))));
+};
+
+/// Reads one pack of T from numbers stored as S.
+template <Floating T, Floating S>
+MACFD_INLINE Pack<T> load_pack(const S* from) {
+  using Stored = typename Unaligned<S, lanes<T>>::Type;
+  using Wanted = typename Unaligned<T, lanes<T>>::Type;
+  using Register = typename Pack<T>::register_type;
+  return Pack<T>(reinterpret_cast<Register>(__builtin_convertvector(*reinterpret_cast<const Stored*>(from), Wanted)));
+}
+
+/// Writes one pack of T to numbers stored as S.
+template <Floating T, Floating S>
+MACFD_INLINE void store_pack(S* to, const Pack<T>& pack) {
+  using Stored = typename Unaligned<S, lanes<T>>::Type;
+  using Given = typename Unaligned<T, lanes<T>>::Type;
+  *reinterpret_cast<Stored*>(to) = __builtin_convertvector(reinterpret_cast<Given>(pack.data), Stored);
+}
+
+template <Floating T>
+inline constexpr T counting[row_unit] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
+
+/// The pack 0, 1, 2, ...
+template <Floating T>
+MACFD_INLINE Pack<T> lane_numbers() {
+  return load_pack<T>(counting<T>);
+}
+
+/// `pack` with zeros from lane `count` on.
+template <Floating T>
+MACFD_INLINE Pack<T> first_lanes(const Pack<T>& pack, Index count) {
+  return xsimd::select(lane_numbers<T>() < Pack<T>(static_cast<T>(count)), pack, Pack<T>(T{0}));
+}
+
+template <Floating T>
+MACFD_INLINE std::array<T, Pack<T>::size> to_array(const Pack<T>& pack) {
+  return std::bit_cast<std::array<T, Pack<T>::size>>(pack);
+}
+
+/// Lane k of the result is lane `Pick{}(k)` of a followed by b.
+template <Floating T, class Pick>
+MACFD_INLINE Pack<T> shuffle_lanes(const Pack<T>& a, const Pack<T>& b, Pick /*pick*/) {
+  using Lanes = typename Unaligned<T, lanes<T>>::Type;
+  using Register = typename Pack<T>::register_type;
+  return [&]<int... K>(std::integer_sequence<int, K...>) {
+    return Pack<T>(reinterpret_cast<Register>(
+        __builtin_shufflevector(reinterpret_cast<Lanes>(a.data), reinterpret_cast<Lanes>(b.data), Pick{}(K)...)));
+  }
+  (std::make_integer_sequence<int, lanes<T>>{});
+}
+
+template <Floating T>
+MACFD_INLINE double lane_sum(const Pack<T>& pack) {
+  double sum = 0;
+  for (const T lane : to_array(pack)) sum += lane;
+  return sum;
+}
+
+}  // namespace detail
+}  // namespace macfd

@@ -1,0 +1,106 @@
+#pragma once
+
+#include <macfd/core/error.hpp>
+#include <macfd/core/types.hpp>
+
+#include <exception>
+
+#ifdef _OPENMP
+#include <omp.h>
+#endif
+#ifdef __SSE2__
+#include <xmmintrin.h>
+#endif
+
+namespace macfd {
+
+/// The number of threads that the library's loops use: OpenMP's, or 1 without it.
+inline int thread_count() {
+#ifdef _OPENMP
+  return omp_get_max_threads();
+#else
+  return 1;
+#endif
+}
+
+/// Sets the number of threads. Results do not depend on it, to the last bit. Without OpenMP it has no effect.
+inline void set_thread_count(int threads) {
+  detail::require(threads >= 1 && threads <= 4096, "threads must be between 1 and 4096, but is ", threads);
+#ifdef _OPENMP
+  omp_set_num_threads(threads);
+#endif
+}
+
+namespace detail {
+
+/// Gives the calling thread a floating-point mode for one scope.
+class FloatMode {
+ public:
+#ifdef __SSE2__
+  static unsigned current() { return _mm_getcsr(); }
+  explicit FloatMode(unsigned mode) : saved_(current()) { _mm_setcsr(mode); }
+  ~FloatMode() { _mm_setcsr(saved_); }
+#else
+  static unsigned current() { return 0; }
+  explicit FloatMode(unsigned mode) : saved_(mode) {}
+#endif
+  FloatMode(const FloatMode&) = delete;
+  FloatMode& operator=(const FloatMode&) = delete;
+
+  /// The mode that treats subnormal numbers as zero. Corrections in single precision decay into them far from a
+  /// disturbance, and many processors are very slow there.
+  static unsigned flushing() { return current() | 0x8040U; }
+
+ private:
+  [[maybe_unused]] unsigned saved_;
+};
+
+/// A borrowed callable. It keeps the OpenMP region out of the kernels' templates, and never allocates.
+class LoopBody {
+ public:
+  template <std::invocable<Index> F>
+  LoopBody(const F& body)  // NOLINT(google-explicit-constructor)
+      : body_(&body), call_([](const void* self, Index i) { (*static_cast<const F*>(self))(i); }) {}
+  void operator()(Index i) const { call_(body_, i); }
+
+ private:
+  const void* body_;
+  void (*call_)(const void*, Index);
+};
+
+/// Below this many values a loop is over before the threads have woken.
+inline constexpr Index least_parallel_work = 8192;
+
+/// Calls `body(0)` ... `body(count - 1)`, on several threads if `work` (the number of values touched) is worth it.
+/// If bodies throw, the caller gets the exception of the lowest index, as on one thread.
+inline void parallel_for(Index count, [[maybe_unused]] Index work, LoopBody body) {
+#ifdef _OPENMP
+  if (count > 1 && work >= least_parallel_work && thread_count() > 1) {
+    std::exception_ptr failure;
+    Index failed_at = count;
+    const unsigned mode = FloatMode::current();
+#pragma omp parallel
+    {
+      const FloatMode as_the_caller(mode);
+#pragma omp for schedule(static) nowait
+      for (Index i = 0; i < count; ++i) {
+        try {
+          body(i);
+        } catch (...) {
+#pragma omp critical(macfd_failure)
+          if (i < failed_at) {
+            failed_at = i;
+            failure = std::current_exception();
+          }
+        }
+      }
+    }
+    if (failure) std::rethrow_exception(failure);
+    return;
+  }
+#endif
+  for (Index i = 0; i < count; ++i) body(i);
+}
+
+}  // namespace detail
+}  // namespace macfd

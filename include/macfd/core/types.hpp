@@ -1,0 +1,87 @@
+#pragma once
+
+#include <array>
+#include <concepts>
+#include <cstdint>
+#include <functional>
+#include <numbers>
+#include <type_traits>
+
+// The expression tree must dissolve into its loop. Unoptimised and sanitised builds keep the calls, and compile sooner.
+#if defined(__OPTIMIZE__) && !defined(__SANITIZE_ADDRESS__)
+#define MACFD_INLINE [[gnu::always_inline]] inline
+#define MACFD_KERNEL [[gnu::flatten, gnu::noinline]]
+#else
+#define MACFD_INLINE inline
+#define MACFD_KERNEL
+#endif
+
+namespace macfd {
+
+/// Counts and indices of cells.
+using Index = std::int64_t;
+
+inline constexpr double pi = std::numbers::pi;
+
+/// The number types that a field can hold.
+template <class T>
+concept Floating = std::same_as<T, float> || std::same_as<T, double>;
+
+/// The dimensions that a grid can have.
+template <int Dim>
+concept Dimension = Dim >= 1 && Dim <= 3;
+
+namespace detail {
+/// An array whose length takes no part in template argument deduction, which would mistake an int for a size_t.
+template <class T, int Dim>
+using PerAxis = std::array<T, static_cast<std::size_t>(Dim)>;
+
+template <class T, int Dim>
+constexpr PerAxis<T, Dim> on_every_axis(T value) {
+  PerAxis<T, Dim> values{};
+  values.fill(value);
+  return values;
+}
+}  // namespace detail
+
+/// A place in space.
+template <int Dim>
+using Point = detail::PerAxis<double, Dim>;
+
+/// A direction and a length.
+template <int Dim>
+using Vector = detail::PerAxis<double, Dim>;
+
+/// One count or index for each axis.
+template <int Dim>
+using Indices = detail::PerAxis<Index, Dim>;
+
+/// A scalar given as a function of time and place. It may be called from several threads at once.
+template <int Dim>
+using ScalarFunction = std::function<double(double, Point<Dim>)>;
+
+/// A vector given as a function of time and place. It may be called from several threads at once.
+template <int Dim>
+using VectorFunction = std::function<Vector<Dim>(double, Point<Dim>)>;
+
+/// An axis that is known at compile time.
+template <int I>
+using Axis = std::integral_constant<int, I>;
+
+inline constexpr Axis<0> x_axis{};
+inline constexpr Axis<1> y_axis{};
+inline constexpr Axis<2> z_axis{};
+
+/// Calls `f(Axis<0>{})` ... `f(Axis<Count - 1>{})`.
+template <int Count, class F>
+constexpr void for_each_axis(F&& f) {
+  [&]<int... I>(std::integer_sequence<int, I...>) { (f(Axis<I>{}), ...); }
+  (std::make_integer_sequence<int, Count>{});
+}
+
+namespace detail {
+constexpr char axis_name(int axis) { return static_cast<char>('x' + axis); }
+constexpr Index divide_up(Index count, Index unit) { return (count + unit - 1) / unit; }
+constexpr Index round_up(Index count, Index unit) { return divide_up(count, unit) * unit; }
+}  // namespace detail
+}  // namespace macfd
