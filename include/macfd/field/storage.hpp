@@ -1,0 +1,125 @@
+#pragma once
+
+#include <macfd/core/allocator.hpp>
+#include <macfd/core/pack.hpp>
+#include <macfd/core/parallel.hpp>
+#include <macfd/core/xtensor.hpp>
+#include <macfd/grid/grid.hpp>
+
+#include <limits>
+#include <optional>
+
+namespace macfd::detail {
+
+/// The layers of halo on each side. The upper side has one more, since the faces of an upper wall lie in its first.
+inline constexpr int halo_width = 3;
+
+/// The padded shape that every field on a grid has, whatever its location and precision, so that all share strides.
+template <int Dim>
+Indices<Dim> padded_shape(const Grid<Dim>& grid) {
+  Indices<Dim> shape = grid.box().count;
+  for (Index& along : shape) along += 2 * halo_width + 1;
+  shape[0] = round_up(shape[0], row_unit);
+  return shape;
+}
+
+template <int Dim>
+Indices<Dim> strides_of(const Grid<Dim>& grid) {
+  const Indices<Dim> shape = padded_shape(grid);
+  Indices<Dim> strides{1};
+  for (int axis = 1; axis < Dim; ++axis) strides[axis] = strides[axis - 1] * shape[axis - 1];
+  return strides;
+}
+
+template <std::size_t N>
+MACFD_INLINE Index offset_of(const std::array<Index, N>& index, const std::array<Index, N>& strides) {
+  Index offset = index[0];
+  for (std::size_t axis = 1; axis < N; ++axis) offset += index[axis] * strides[axis];
+  return offset;
+}
+
+/// How values continue beyond a wall: as their mirror image, unless said otherwise.
+struct WallRule {
+  unsigned axes = Cell::axes;         ///< the location's staggered axes
+  bool odd = false;                   ///< along a staggered axis, they are odd about the value on the wall
+  bool sticks = false;                ///< along a no-slip wall, they are odd about the wall's velocity
+  bool impermeable = false;           ///< the values on the walls are zero, and filling the halo makes them so
+  std::optional<double> wall_time{};  ///< sliding walls move as at this time; without it they rest
+
+  /// The rule of a velocity component, or of a correction to one if there is no time.
+  static constexpr WallRule velocity(int axis, std::optional<double> time = {}) {
+    return {.axes = 1U << axis, .odd = true, .sticks = true, .impermeable = true, .wall_time = time};
+  }
+};
+
+/// The values of one field with their halo. x varies fastest, and each row's first value starts a cache line.
+template <int Dim, Floating T>
+class Storage {
+ public:
+  using Array =
+      xt::xtensor<T, static_cast<std::size_t>(Dim), xt::layout_type::column_major, PaddedAllocator<T, halo_width>>;
+
+  Storage(const Grid<Dim>& grid, const WallRule& wall_rule)
+      : rule(wall_rule), grid_(grid), strides_(strides_of(grid)), array_(Array::from_shape(padded_shape(grid))) {
+#ifdef MACFD_POISON_HALOS
+    poison_halo();
+#endif
+  }
+
+  const Grid<Dim>& grid() const { return grid_; }
+  const Indices<Dim>& strides() const { return strides_; }
+  Indices<Dim> extents() const { return grid_.extents(rule.axes); }
+
+  /// The value with index 0. A halo is scratch space, so it can be written through a constant field too.
+  T* origin() const {
+    return const_cast<T*>(array_.data()) + offset_of(on_every_axis<Index, Dim>(halo_width), strides_);
+  }
+
+  T& operator[](const Indices<Dim>& index) const { return origin()[offset_of(index, strides_)]; }
+
+  auto interior() { return window(array_, std::make_index_sequence<Dim>{}); }
+  auto interior() const { return window(array_, std::make_index_sequence<Dim>{}); }
+
+  /// Takes the values of a field on the same grid.
+  void copy_values(const Storage& from) {
+    in_chunks([&](Index first, Index count) { std::copy_n(from.array_.data() + first, count, array_.data() + first); });
+  }
+
+  void fill(T value) {
+    in_chunks([&](Index first, Index count) { std::fill_n(array_.data() + first, count, value); });
+  }
+
+  /// Writes NaN everywhere but in the interior, to show that nothing reads a halo before it is filled.
+  void poison_halo() const {
+    const Indices<Dim> inside = extents();
+    for_each_index(Box<Dim>{on_every_axis<Index, Dim>(-halo_width), padded_shape(grid_)},
+                   [&](const Indices<Dim>& index) {
+                     for (int axis = 0; axis < Dim; ++axis) {
+                       if (index[axis] < 0 || index[axis] >= inside[axis])
+                         (*this)[index] = std::numeric_limits<T>::quiet_NaN();
+                     }
+                   });
+  }
+
+  WallRule rule;
+
+ private:
+  template <class A, std::size_t... I>
+  auto window(A& array, std::index_sequence<I...> /*axes*/) const {
+    const Indices<Dim> count = extents();
+    return xt::view(array, xt::range(Index{halo_width}, halo_width + count[I])...);
+  }
+
+  template <class F>
+  void in_chunks(const F& f) const {
+    constexpr Index chunk = 16384;
+    const auto size = static_cast<Index>(array_.size());
+    parallel_for(divide_up(size, chunk), size, [&](Index k) { f(k * chunk, std::min(chunk, size - k * chunk)); });
+  }
+
+  Grid<Dim> grid_;
+  Indices<Dim> strides_;
+  Array array_;
+};
+
+}  // namespace macfd::detail

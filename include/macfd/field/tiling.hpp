@@ -1,0 +1,91 @@
+#pragma once
+
+#include <macfd/core/pack.hpp>
+#include <macfd/core/parallel.hpp>
+#include <macfd/grid/grid.hpp>
+
+#include <span>
+
+namespace macfd::detail {
+
+/// The tile of a loop that keeps nothing of its own in cache: whole rows, and in 3D few enough of them that the three
+/// planes under a stencil stay there.
+template <int Dim>
+constexpr Indices<Dim> plain_tile() {
+  if constexpr (Dim == 1) return {4096};
+  if constexpr (Dim == 2) return {1 << 14, 32};
+  if constexpr (Dim == 3) return {1 << 14, 32, 16};
+}
+
+/// An index range cut into near-equal tiles, which are grouped into blocks for the threads.
+///
+/// The cut depends on the range alone. Each block is folded on its own and the blocks are combined in order, so a
+/// reduction gives the same bits on any number of threads.
+template <int Dim>
+class Tiling {
+ public:
+  static constexpr Index most_blocks = 256;
+
+  Tiling(const Indices<Dim>& extents, const Indices<Dim>& largest) : extents_(extents) {
+    for (int axis = 0; axis < Dim; ++axis) parts_[axis] = divide_up(extents[axis], largest[axis]);
+    if (parts_[Dim - 1] > 1 && Dim > 1) parts_[Dim - 1] = round_up(parts_[Dim - 1], 2);
+    tiles_ = Box<Dim>{.count = parts_}.size();
+  }
+
+  Index blocks() const { return std::min(tiles_, most_blocks); }
+
+  /// Calls `f(block, tile)` for each tile, the blocks in parallel.
+  template <class F>
+  void each(const F& f) const {
+    parallel_for(blocks(), Box<Dim>{.count = extents_}.size(), [&](Index block) {
+      for (Index k = tiles_ * block / blocks(); k < tiles_ * (block + 1) / blocks(); ++k) f(block, tile(k));
+    });
+  }
+
+ private:
+  Box<Dim> tile(Index number) const {
+    Box<Dim> box;
+    for (int axis = 0; axis < Dim; ++axis) {
+      const Index unit = axis == 0 ? row_unit : 1;
+      const Index units = divide_up(extents_[axis], unit);
+      const Index part = number % parts_[axis];
+      number /= parts_[axis];
+      box.first[axis] = units * part / parts_[axis] * unit;
+      box.count[axis] = std::min(units * (part + 1) / parts_[axis] * unit, extents_[axis]) - box.first[axis];
+    }
+    return box;
+  }
+
+  Indices<Dim> extents_;
+  Indices<Dim> parts_{};
+  Index tiles_ = 0;
+};
+
+/// Calls `f(offset)` with the storage offset of each row of a tile.
+template <int Dim, class F>
+MACFD_INLINE void for_each_row(const Box<Dim>& tile, const Indices<Dim>& strides, const F& f) {
+  if constexpr (Dim == 1) {
+    f(tile.first[0]);
+  } else if constexpr (Dim == 2) {
+    for (Index j = tile.first[1]; j < tile.end(1); ++j) f(tile.first[0] + j * strides[1]);
+  } else {
+    for (Index k = tile.first[2]; k < tile.end(2); ++k) {
+      for (Index j = tile.first[1]; j < tile.end(1); ++j) f(tile.first[0] + j * strides[1] + k * strides[2]);
+    }
+  }
+}
+
+/// Sets `totals` (at most `Most` of them) to the sums over all tiles and processes of what `f(tile, sums)` adds.
+template <std::size_t Most, int Dim, class F>
+void sum_over_tiles(const Grid<Dim>& grid, std::span<double> totals, const F& f) {
+  const Tiling<Dim> tiling(grid.extents(), plain_tile<Dim>());
+  const auto count = static_cast<Index>(totals.size());
+  std::array<double, Most * Tiling<Dim>::most_blocks> partial;  // NOLINT(cppcoreguidelines-pro-type-member-init)
+  std::fill_n(partial.data(), count * tiling.blocks(), 0.0);
+  tiling.each([&](Index block, const Box<Dim>& tile) { f(tile, partial.data() + block * count); });
+  std::ranges::fill(totals, 0.0);
+  for (Index k = 0; k < count * tiling.blocks(); ++k) totals[k % count] += partial[k];
+  if (grid.partition() && count > 0) grid.partition()->sum(totals);
+}
+
+}  // namespace macfd::detail
