@@ -1,0 +1,108 @@
+#pragma once
+
+#include <macfd/field/halo.hpp>
+#include <macfd/operators/pointwise.hpp>
+#include <macfd/operators/sweep.hpp>
+
+namespace macfd {
+namespace detail {
+
+/// Checks the grids of the fields that `expression` reads, and fills each one's halo once, as far as it is read and
+/// `extra` layers further. A user can write to a field at any time, so no halo is ever taken to be fresh.
+template <int Dim, class E>
+void prepare(const Grid<Dim>& grid, const E& expression, const HaloWidths& extra = {}) {
+  static_assert(E::dim == Dim || E::dim == 0, "macfd: the expression and the field differ in dimension");
+  int visited = 0;
+  auto fill_once = [&](const auto& field, const Reach& /*reach*/) {
+    Reach all;
+    int count = 0;
+    int first = -1;
+    auto gather = [&](const auto& other, const Reach& reach) {
+      if (static_cast<const void*>(&other) == &field) {
+        all = all | reach;
+        if (first < 0) first = count;
+      }
+      ++count;
+    };
+    expression.visit(gather, {});
+    if (first != visited++) return;
+    require_same_grid(grid, field.grid());
+    HaloWidths widths = all.widths();
+    for (int axis = 0; axis < Dim; ++axis) widths[axis] = std::min(widths[axis] + extra[axis], halo_width);
+    fill_halo(field, field.rule, widths);
+  };
+  expression.visit(fill_once, {});
+}
+
+/// Whether `expression` reads `target` anywhere but at the place being written.
+template <class E>
+bool reads_neighbours(const E& expression, const void* target) {
+  bool found = false;
+  auto look = [&](const auto& field, const Reach& reach) { found = found || (&field == target && reach.width() > 0); };
+  expression.visit(look, {});
+  return found;
+}
+
+/// Evaluates each output into its target, all in one pass.
+template <int Dim, Floating T, std::size_t N, class Outputs>
+void assign_all(const std::array<Storage<Dim, T>*, N>& targets, const Outputs& outputs) {
+  const Grid<Dim>& grid = targets[0]->grid();
+  unsigned any = 0;
+  unsigned all = anywhere;
+  bool overlaps = false;
+  for (const Storage<Dim, T>* target : targets) {
+    any |= target->rule.axes;
+    all &= target->rule.axes;
+    overlaps = overlaps || reads_neighbours(outputs, target);
+  }
+  // Between walls the components differ in extent, and the shorter ones run on into their halo.
+  HaloWidths extra{};
+  for (int axis = 0; axis < Dim; ++axis) extra[axis] = is_staggered(any & ~all, axis) && !grid.is_periodic(axis);
+  prepare(grid, outputs, extra);
+
+  std::array<std::optional<Storage<Dim, T>>, N> temporaries;
+  for (std::size_t k = 0; overlaps && k < N; ++k) temporaries[k].emplace(grid, targets[k]->rule);
+  evaluate<std::conditional_t<Outputs::single, T, double>>(
+      grid, grid.extents(any), outputs,
+      sinks_of<int{N}>([&](int k) { return into(overlaps ? *temporaries[k] : *targets[k]); }));
+  for (std::size_t k = 0; overlaps && k < N; ++k) targets[k]->copy_values(*temporaries[k]);
+}
+
+template <class F, class E>
+constexpr bool fits() {
+  if constexpr (is_vector<E>) {
+    return false;
+  } else {
+    return E::location == F::Where::axes || E::location == anywhere;
+  }
+}
+
+}  // namespace detail
+
+/// Evaluates `source` into `target`, which it may read; `target = source` does the same for an expression.
+/// The arithmetic is in double precision if any of the fields is.
+template <int Dim, Location L, Floating T, Operand X>
+void assign(Field<Dim, L, T>& target, const X& source) {
+  constexpr bool fits = detail::fits<Field<Dim, L, T>, detail::Lifted<X>>();
+  static_assert(fits, "macfd: the expression does not live at this field's location");
+  if constexpr (fits) detail::assign_all(std::array{&detail::storage(target)}, components(source));
+}
+
+/// The same for a vector.
+template <int Dim, Floating T, bool OnFaces, Operand X>
+void assign(VectorField<Dim, T, OnFaces>& target, const X& source) {
+  const auto& vector = detail::lift(source);
+  static_assert(detail::component_count<detail::Lifted<X>> == Dim,
+                "macfd: a vector field takes one component for each axis");
+  if constexpr (detail::component_count<detail::Lifted<X>> == Dim) {
+    std::array<detail::Storage<Dim, T>*, Dim> targets{};
+    for_each_axis<Dim>([&](auto i) {
+      static_assert(detail::fits<std::remove_cvref_t<decltype(target[i])>, std::remove_cvref_t<decltype(vector[i])>>(),
+                    "macfd: the expression does not live at this field's location");
+      targets[i] = &detail::storage(target[i]);
+    });
+    detail::assign_all(targets, vector);
+  }
+}
+
+}  // namespace macfd

@@ -1,0 +1,87 @@
+#pragma once
+
+#include <macfd/operators/stage.hpp>
+
+namespace macfd::detail {
+
+/// What the nodes need to know of the grid.
+template <int Dim, Floating T>
+struct Geometry {
+  Indices<Dim> strides;
+  PerAxis<T, Dim> inverse_spacing{};
+  std::array<Indices<Dim>, 2> walls{};  ///< the index of the lower and upper wall faces, or one that no loop reaches
+
+  explicit Geometry(const Grid<Dim>& grid) : strides(strides_of(grid)) {
+    constexpr Index nowhere = -1024;
+    for (int axis = 0; axis < Dim; ++axis) {
+      inverse_spacing[axis] = static_cast<T>(1 / grid.spacing(axis));
+      walls[0][axis] = grid.touches_wall(axis, 0) ? 0 : nowhere;
+      walls[1][axis] = grid.touches_wall(axis, 1) ? grid.box().count[axis] : nowhere;
+    }
+  }
+};
+
+/// The place that a sweep has come to: one pack of one row. It lives in registers.
+template <int Dim, Floating T, class Layout, class Arguments>
+struct Cursor {
+  using Real = T;
+
+  Arguments arguments;
+  Geometry<Dim, T> geometry;
+  T* scratch = nullptr;
+  Index corner = 0;    ///< where in a buffer's slice index 0 of the grid would lie
+  Indices<3> index{};  ///< of the first lane
+  Index row = 0;       ///< the storage offset of the row
+  Index first = 0;     ///< the part of the row that is wanted
+  Index end = 0;
+
+  MACFD_INLINE static Pack<T> constant(double value) { return Pack<T>(static_cast<T>(value)); }
+  MACFD_INLINE Pack<T> inverse_spacing(int axis) const { return Pack<T>(geometry.inverse_spacing[axis]); }
+  MACFD_INLINE Index first_lane() const { return std::max<Index>(first - index[0], 0); }
+  MACFD_INLINE Index end_lane() const { return std::min(end - index[0], lanes<T>); }
+
+  MACFD_INLINE void move_to_row(Index j, Index k) {
+    index[1] = j;
+    index[2] = k;
+    if constexpr (Dim == 2) row = j * geometry.strides[1];
+    if constexpr (Dim == 3) row = j * geometry.strides[1] + k * geometry.strides[2];
+  }
+
+  /// The storage offset of the row at `O`.
+  template <int X, int Y, int Z>
+  MACFD_INLINE Index row_address(At<X, Y, Z> /*offset*/) const {
+    if constexpr (Z != 0)
+      return row + Y * geometry.strides[1] + Z * geometry.strides[2];
+    else if constexpr (Y != 0)
+      return row + Y * geometry.strides[1];
+    else
+      return row;
+  }
+
+  template <int X, int Y, int Z>
+  MACFD_INLINE Index address(At<X, Y, Z> /*offset*/) const {
+    return row_address(At<0, Y, Z>{}) + index[0] + X;
+  }
+
+  /// Where buffer I of stage S holds the pack at `O`.
+  template <class S, int I, class O>
+  MACFD_INLINE T* buffer(O /*offset*/) const {
+    constexpr Index depth = Layout::template depth<S>;
+    constexpr Index ahead =
+        O::offset[Layout::march] + 2 * halo_width * depth;  // keeps the remainder's operand positive
+    constexpr Index fixed =
+        Layout::template start<S> + I * Layout::slice + O::offset[0] + (Dim == 3 ? O::offset[1] * Layout::row : 0);
+    const auto ring = static_cast<Index>(static_cast<std::uint64_t>(index[Layout::march] + ahead) % depth);
+    return scratch +
+           (corner + ring * Layout::template slot<S> + (Dim == 3 ? index[1] * Layout::row : 0) + index[0] + fixed);
+  }
+
+  /// The lanes that lie on the wall at `Side` of axis I.
+  template <int I, int Side, class O>
+  MACFD_INLINE auto on_wall(O /*offset*/) const {
+    const Pack<T> distance(static_cast<T>(geometry.walls[Side][I] - index[I] - O::offset[I]));
+    return distance == (I == 0 ? lane_numbers<T>() : constant(0));
+  }
+};
+
+}  // namespace macfd::detail

@@ -1,0 +1,190 @@
+#pragma once
+
+#include <macfd/operators/expression.hpp>
+
+namespace macfd {
+namespace detail {
+
+/// The location that all operands share, where constants fit any.
+template <class... Es>
+constexpr unsigned common_location() {
+  constexpr unsigned where = std::min({Es::location...});
+  constexpr int dim = std::max({Es::dim...});
+  static_assert(((Es::location == where || Es::location == anywhere) && ...),
+                "macfd: these operands live at different locations; average or difference one of them first");
+  static_assert(((Es::dim == dim || Es::dim == 0) && ...), "macfd: these operands differ in dimension");
+  return where;
+}
+
+/// Component I of a vector, or a scalar itself.
+template <int I, class E>
+constexpr const auto& component_or_all(const E& expression) {
+  if constexpr (is_vector<E>) {
+    return expression[Axis<I>{}];
+  } else {
+    return expression;
+  }
+}
+
+template <class E>
+inline constexpr int component_count = 0;
+template <class... Es>
+inline constexpr int component_count<Components<Es...>> = sizeof...(Es);
+
+/// Applies an operation that reads its operands in place, component by component if any is a vector.
+template <class Op, class... Es>
+constexpr auto pointwise(const Op& op, const Es&... operands) {
+  constexpr int count = std::max({component_count<Es>...});
+  if constexpr (count == 0) {
+    return node<common_location<Es...>()>(op, operands...);
+  } else {
+    static_assert(((component_count<Es> == count || component_count<Es> == 0) && ...),
+                  "macfd: these vectors differ in their number of components");
+    return per_axis<count>([&]<int I>(Axis<I>) { return pointwise(op, component_or_all<I>(operands)...); });
+  }
+}
+
+struct InPlace {
+  static constexpr Reach stencil(int /*operand*/) { return {}; }
+};
+
+template <char Sign>
+struct Arithmetic : InPlace {
+  template <class C, class O, class A, class B>
+  MACFD_INLINE auto operator()(const C& cursor, O o, const A& a, const B& b) const {
+    if constexpr (Sign == '+') return a.at(cursor, o) + b.at(cursor, o);
+    if constexpr (Sign == '-') return a.at(cursor, o) - b.at(cursor, o);
+    if constexpr (Sign == '*') return a.at(cursor, o) * b.at(cursor, o);
+    if constexpr (Sign == '/') return a.at(cursor, o) / b.at(cursor, o);
+  }
+};
+
+/// A function of whole packs.
+template <class F>
+struct OnPacks : InPlace {
+  [[no_unique_address]] F f;
+
+  template <class C, class O, class... Es>
+  MACFD_INLINE auto operator()(const C& cursor, O o, const Es&... operands) const {
+    return f(operands.at(cursor, o)...);
+  }
+};
+
+/// A function of single numbers. It never sees the padding that a pack may hold.
+template <class F>
+struct OnNumbers : InPlace {
+  F f;
+
+  template <class C, class O, class... Es>
+  MACFD_INLINE Pack<typename C::Real> operator()(const C& cursor, O o, const Es&... operands) const {
+    return each_lane<typename C::Real>(cursor.first_lane(), cursor.end_lane(), to_array(operands.at(cursor, o))...);
+  }
+
+  template <class T, class... Arrays>
+  Pack<T> each_lane(Index first, Index end, const Arrays&... arguments) const {
+    std::array<T, Pack<T>::size> results{};
+    for (Index lane = first; lane < end; ++lane) results[lane] = static_cast<T>(f(arguments[lane]...));
+    return load_pack<T>(results.data());
+  }
+};
+
+struct Negate {
+  template <class V>
+  MACFD_INLINE V operator()(const V& x) const {
+    return -x;
+  }
+};
+
+struct Square {
+  template <class V>
+  MACFD_INLINE V operator()(const V& x) const {
+    return x * x;
+  }
+};
+
+struct Magnitude {
+  template <Floating T>
+  MACFD_INLINE Pack<T> operator()(const Pack<T>& x) const {
+    return xsimd::abs(x);
+  }
+};
+
+template <class X>
+using AsNumber = double;
+
+}  // namespace detail
+
+/// `f` of the operands' values, place by place. `f` takes and returns numbers, and is called from several threads.
+template <class F, Term... Xs>
+requires std::is_invocable_r_v<double, const F&, detail::AsNumber<Xs>...> &&(Operand<Xs> || ...) constexpr Expression
+    auto map(const F& f, const Xs&... operands) {
+  return detail::pointwise(detail::OnNumbers<std::decay_t<F>>{{}, f}, detail::lift(operands)...);
+}
+
+/// As `map`, for an `f` that takes and returns Pack<float> or Pack<double>. Some lanes hold arbitrary padding.
+template <std::copy_constructible F, Term... Xs>
+requires(Operand<Xs> || ...) constexpr Expression auto map_packs(const F& f, const Xs&... operands) {
+  return detail::pointwise(detail::OnPacks<F>{{}, f}, detail::lift(operands)...);
+}
+
+// Arithmetic goes place by place, and on vectors component by component.
+
+template <Term A, Term B>
+requires Operand<A> || Operand<B>
+constexpr Expression auto operator+(const A& a, const B& b) {
+  return detail::pointwise(detail::Arithmetic<'+'>{}, detail::lift(a), detail::lift(b));
+}
+
+template <Term A, Term B>
+requires Operand<A> || Operand<B>
+constexpr Expression auto operator-(const A& a, const B& b) {
+  return detail::pointwise(detail::Arithmetic<'-'>{}, detail::lift(a), detail::lift(b));
+}
+
+template <Term A, Term B>
+requires Operand<A> || Operand<B>
+constexpr Expression auto operator*(const A& a, const B& b) {
+  return detail::pointwise(detail::Arithmetic<'*'>{}, detail::lift(a), detail::lift(b));
+}
+
+template <Term A, Term B>
+requires Operand<A> || Operand<B>
+constexpr Expression auto operator/(const A& a, const B& b) {
+  return detail::pointwise(detail::Arithmetic<'/'>{}, detail::lift(a), detail::lift(b));
+}
+
+template <Operand X>
+constexpr Expression auto operator-(const X& x) {
+  return map_packs(detail::Negate{}, x);
+}
+
+/// x², evaluating x once.
+template <Operand X>
+constexpr Expression auto square(const X& x) {
+  return map_packs(detail::Square{}, x);
+}
+
+/// |x|, on vectors component by component.
+template <Operand X>
+constexpr Expression auto absolute(const X& x) {
+  return map_packs(detail::Magnitude{}, x);
+}
+
+/// `f(Axis<0>{}) + ... + f(Axis<Count - 1>{})`.
+template <int Count, class F>
+constexpr Expression auto sum_over_axes(const F& f) {
+  return [&]<int... I>(std::integer_sequence<int, I...>) {
+    return (... + detail::Lifted<std::remove_cvref_t<decltype(f(Axis<I>{}))>>(detail::lift(f(Axis<I>{}))));
+  }
+  (std::make_integer_sequence<int, Count>{});
+}
+
+/// The sum of the components of a vector, which must share a location.
+template <Operand X>
+requires detail::is_vector<detail::Lifted<X>>
+constexpr Expression auto component_sum(const X& vector) {
+  const auto& v = detail::lift(vector);
+  return sum_over_axes<detail::Lifted<X>::size>([&](auto i) { return v[i]; });
+}
+
+}  // namespace macfd

@@ -1,0 +1,202 @@
+#pragma once
+
+#include <macfd/core/allocator.hpp>
+#include <macfd/field/tiling.hpp>
+#include <macfd/operators/expression.hpp>
+
+#include <limits>
+
+// Staging: a quantity that many places read is computed once, into a few rows or planes that stay in cache.
+//
+// A staged formula is written on symbols (Argument) instead of data. Its nodes are then empty, and a type says all
+// about a value: the same stage used twice is one buffer, the margin on which each stage is needed follows at compile
+// time, and the compiler sees that two reads of one symbol are one load.
+
+namespace macfd::detail {
+
+/// Stands for argument N of a sweep, or for component I of it, which is an expression of type E.
+template <int N, int I, class E>
+struct Argument : Leaf<E::dim, E::location, E::single, false> {
+  static constexpr bool symbolic = true;
+  static constexpr Reach reach = E::reach;
+
+  template <class C, class O>
+  MACFD_INLINE auto at(const C& cursor, O offset) const {
+    if constexpr (I < 0) {
+      return item<N>(cursor.arguments).at(cursor, offset);
+    } else {
+      return item<I>(item<N>(cursor.arguments).items).at(cursor, offset);
+    }
+  }
+};
+
+template <int N, class E>
+constexpr auto symbol() {
+  if constexpr (is_vector<E>) {
+    return per_axis<E::size>(
+        []<int I>(Axis<I> i) { return Argument<N, I, std::remove_cvref_t<decltype(std::declval<E>()[i])>>{}; });
+  } else {
+    return Argument<N, -1, E>{};
+  }
+}
+
+/// Expressions that one loop computes into buffers. If `Linear`, the result depends on them linearly, and of a dual
+/// number only the tangent is kept.
+template <bool Linear, class... Es>
+struct Stage {
+  static constexpr bool linear = Linear;
+  static constexpr int size = sizeof...(Es);
+  using Formulas = Tuple<Es...>;
+};
+
+/// Reads the buffer that holds E, which is formula I of stage S.
+template <class S, int I, class E>
+struct Staged : Leaf<E::dim, E::location, E::single, false> {
+  static constexpr bool symbolic = true;
+  static constexpr Reach reach = E::reach;
+
+  template <class C, class O>
+  MACFD_INLINE auto at(const C& cursor, O offset) const {
+    using T = typename C::Real;
+    const T* first = cursor.template buffer<S, I>(offset);
+    if constexpr (!is_dual<decltype(E{}.at(cursor, Here{}))>) {
+      return load_pack<T>(first);
+    } else if constexpr (S::linear) {
+      return Dual<T>{cursor.constant(std::numeric_limits<double>::quiet_NaN()), load_pack<T>(first)};
+    } else {
+      return Dual<T>{load_pack<T>(first), load_pack<T>(cursor.template buffer<S, I + S::size>(offset))};
+    }
+  }
+};
+
+template <bool Linear, class E>
+constexpr auto staged(const E& e) {
+  if constexpr (!E::symbolic) {
+    return e;
+  } else if constexpr (is_vector<E>) {
+    return []<int... I, class... Es>(const Items<std::integer_sequence<int, I...>, Es...>&) {
+      return Components<Staged<Stage<Linear, Es...>, I, Es>...>{};
+    }
+    (e.items);
+  } else {
+    return Staged<Stage<Linear, E>, 0, E>{};
+  }
+}
+
+/// Computes a scalar or a vector once for all who read it. On data instead of symbols it does nothing.
+template <class E>
+constexpr auto stage(const E& e) {
+  return staged<false>(e);
+}
+
+/// As `stage`, for a term that the result depends on linearly.
+template <class E>
+constexpr auto stage_term(const E& e) {
+  return staged<true>(e);
+}
+
+template <class... Ss>
+struct StageList {
+  /// The union of two lists, in order of first appearance.
+  template <class... Others>
+  constexpr auto operator|(StageList<Others...> /*others*/) const {
+    return (*this + ... + std::type_identity<Others>{});
+  }
+
+  template <class S>
+  constexpr auto operator+(std::type_identity<S> /*stage*/) const {
+    return std::conditional_t<(std::is_same_v<S, Ss> || ...), StageList, StageList<Ss..., S>>{};
+  }
+};
+
+/// `List` holds the stages that E needs, each after those that it needs itself; `need<S>` is where E reads stage S.
+template <class E>
+struct StagesOf {
+  using List = StageList<>;
+  template <class S>
+  static constexpr Reach need = Reach::none();
+};
+
+template <unsigned Where, class Op, int... K, class... Es>
+struct StagesOf<Node<Where, Op, Items<std::integer_sequence<int, K...>, Es...>>> {
+  using List = decltype((typename StagesOf<Es>::List{} | ...));
+  template <class S>
+  static constexpr Reach need = ((Op::stencil(K) + StagesOf<Es>::template need<S>) | ...);
+};
+
+template <class... Es>
+struct StagesOf<Components<Es...>> {
+  using List = decltype((typename StagesOf<Es>::List{} | ...));
+  template <class S>
+  static constexpr Reach need = (StagesOf<Es>::template need<S> | ...);
+};
+
+template <bool Linear, class... Es, int I, class E>
+struct StagesOf<Staged<Stage<Linear, Es...>, I, E>> {
+  using Own = Stage<Linear, Es...>;
+  using Inner = StagesOf<Components<Es...>>;
+  using List = decltype(typename Inner::List{} + std::type_identity<Own>{});
+  template <class S>
+  static constexpr Reach need = std::is_same_v<S, Own> ? Reach{} : Inner::template need<S>;
+};
+
+/// Each thread's room for stage buffers. Only the pages that a formula uses are ever touched.
+inline constexpr std::size_t scratch_bytes = std::size_t{12} << 20;
+
+inline void* thread_scratch() {
+  struct Scratch {
+    char* bytes = PaddedAllocator<char>{}.allocate(scratch_bytes);
+    ~Scratch() { PaddedAllocator<char>{}.deallocate(bytes, scratch_bytes); }
+  };
+  thread_local const Scratch scratch;
+  return scratch.bytes;
+}
+
+/// The layout of the buffers for the formulas `Outputs`. A sweep marches along the last axis of a tile, and each stage
+/// keeps a ring of as many slices (rows in 2D, planes in 3D) as its readers span.
+template <int Dim, class Outputs, class List = typename StagesOf<Outputs>::List>
+struct Plan;
+
+template <int Dim, class Outputs, class... Ss>
+struct Plan<Dim, Outputs, StageList<Ss...>> {
+  using Stages = StageList<Ss...>;
+  static constexpr int march = Dim == 1 ? 1 : Dim - 1;  // in 1D, an axis of length one
+
+  static constexpr Indices<Dim> tile = [] {
+    if constexpr (sizeof...(Ss) == 0)
+      return plain_tile<Dim>();
+    else if constexpr (Dim == 1)
+      return Indices<Dim>{512};
+    else if constexpr (Dim == 2)
+      return Indices<Dim>{512, 64};
+    else
+      return Indices<Dim>{256, 12, 48};
+  }();
+
+  template <class S>
+  static constexpr Reach need = StagesOf<Outputs>::template need<S>;
+
+  static constexpr Index row = tile[0] + 2 * row_unit;
+  static constexpr Index slice = Dim == 3 ? row * (tile[Dim / 2] + 2 * halo_width) + row_unit : row;
+
+  template <class S>
+  static constexpr Index depth = need<S>.high[march] - need<S>.low[march] + 1;
+
+  /// The room for one slice of each formula of a stage, values and tangents.
+  template <class S>
+  static constexpr Index slot = 2 * S::size* slice;
+
+  template <class S>
+  static constexpr Index start = [] {
+    Index offset = 0;
+    static_cast<void>(((std::is_same_v<S, Ss> || (offset += depth<Ss> * slot<Ss>, false)) || ...));
+    return offset;
+  }();
+
+  /// How many slices ahead of the first output the march begins.
+  static constexpr Index lead_in = std::max({Index{1}, depth<Ss>...}) - 1;
+
+  static_assert((0 + ... + (depth<Ss> * slot<Ss>)) * sizeof(double) <= scratch_bytes);
+};
+
+}  // namespace macfd::detail

@@ -1,0 +1,154 @@
+#pragma once
+
+#include <macfd/operators/pointwise.hpp>
+
+// The primitives that look along one axis. Everything else is composed of them.
+
+namespace macfd::detail {
+
+/// The two values on either side of a place. Face k lies between cells k - 1 and k.
+template <int I, bool FromFaces>
+struct Between {
+  static constexpr int below = FromFaces ? 0 : -1;
+  static constexpr Reach stencil(int /*operand*/) { return Reach::along(I, below, below + 1); }
+};
+
+template <int I, bool FromFaces>
+struct DifferenceOp : Between<I, FromFaces> {
+  template <class C, class O, class E>
+  MACFD_INLINE auto operator()(const C& cursor, O /*offset*/, const E& e) const {
+    constexpr int below = DifferenceOp::below;
+    return (e.at(cursor, moved<O, I, below + 1>) - e.at(cursor, moved<O, I, below>)) * cursor.inverse_spacing(I);
+  }
+};
+
+template <int I, bool FromFaces>
+struct AverageOp : Between<I, FromFaces> {
+  template <class C, class O, class E>
+  MACFD_INLINE auto operator()(const C& cursor, O /*offset*/, const E& e) const {
+    constexpr int below = AverageOp::below;
+    return (e.at(cursor, moved<O, I, below + 1>) + e.at(cursor, moved<O, I, below>)) * cursor.constant(0.5);
+  }
+};
+
+/// Two differences along one axis, with one scaling and one evaluation of the middle value.
+template <int I>
+struct SecondDifferenceOp {
+  static constexpr Reach stencil(int /*operand*/) { return Reach::along(I, -1, 1); }
+
+  template <class C, class O, class E>
+  MACFD_INLINE auto operator()(const C& cursor, O offset, const E& e) const {
+    const auto middle = e.at(cursor, offset);
+    return ((e.at(cursor, moved<O, I, 1>) - middle) - (middle - e.at(cursor, moved<O, I, -1>))) *
+           (cursor.inverse_spacing(I) * cursor.inverse_spacing(I));
+  }
+};
+
+/// From cells to a face: the value of the cell that lies `Downstream` cells downstream of the upwind one.
+template <int I, int Downstream>
+struct UpwindOp {
+  static constexpr int forward = Downstream - 1;
+  static constexpr int backward = -Downstream;
+
+  static constexpr Reach stencil(int operand) {
+    return operand == 0 ? Reach::along(I, std::min(forward, backward), std::max(forward, backward)) : Reach{};
+  }
+
+  template <class C, class O, class E, class V>
+  MACFD_INLINE auto operator()(const C& cursor, O offset, const E& e, const V& velocity) const {
+    return choose(value_of(velocity.at(cursor, offset)) >= cursor.constant(0), e.at(cursor, moved<O, I, forward>),
+                  e.at(cursor, moved<O, I, backward>));
+  }
+};
+
+template <int I, int By>
+struct ShiftOp {
+  static constexpr Reach stencil(int /*operand*/) { return Reach::along(I, By, By); }
+
+  template <class C, class O, class E>
+  MACFD_INLINE auto operator()(const C& cursor, O /*offset*/, const E& e) const {
+    return e.at(cursor, moved<O, I, By>);
+  }
+};
+
+/// The value `By` places further along axis I.
+template <int I, int By, class E>
+constexpr auto neighbour(const E& e) {
+  return node<E::location>(ShiftOp<I, By>{}, e);
+}
+
+/// In a cell, the value on its lower or its upper face.
+template <int I, class E>
+requires(E::location == Face<I>::axes) constexpr auto lower_face(const E& e) {
+  return node<Cell::axes>(ShiftOp<I, 0>{}, e);
+}
+
+template <int I, class E>
+requires(E::location == Face<I>::axes) constexpr auto upper_face(const E& e) {
+  return node<Cell::axes>(ShiftOp<I, 1>{}, e);
+}
+
+/// Multiplies by Lower/2 on the lower wall of axis I, by Upper/2 on the upper one, and by Inside elsewhere.
+/// The operand is staggered along I. A factor of zero gives zero whatever the operand holds.
+template <int I, int Lower, int Upper, int Inside>
+struct WallFactorOp : InPlace {
+  template <class C, class O, class E>
+  MACFD_INLINE auto operator()(const C& cursor, O offset, const E& e) const {
+    const auto value = e.at(cursor, offset);
+    const auto times = [&]<int Halves>(Axis<Halves>) {
+      if constexpr (Halves == 0) return cursor.constant(0);
+      if constexpr (Halves == 2) return value;
+      if constexpr (Halves != 0 && Halves != 2) return value * cursor.constant(0.5 * Halves);
+    };
+    return choose(cursor.template on_wall<I, 0>(offset), times(Axis<Lower>{}),
+                  choose(cursor.template on_wall<I, 1>(offset), times(Axis<Upper>{}), times(Axis<2 * Inside>{})));
+  }
+};
+
+template <int I, class E>
+constexpr void require_axis() {
+  static_assert(!is_vector<E>, "macfd: this operator takes a scalar; pick a component, as in u[x_axis]");
+  static_assert(I >= 0 && I < E::dim, "macfd: this operand has no such axis");
+}
+
+/// An operation between neighbours, which moves its operand from cells to faces along axis I, or back.
+template <template <int, bool> class Op, int I, class E>
+constexpr auto across(const E& e) {
+  require_axis<I, E>();
+  return node<E::location ^ (1U << I)>(Op<I, is_staggered(E::location, I)>{}, e);
+}
+
+/// On the faces of `velocity`, the cell value `Downstream` cells downstream of the upwind one.
+template <int Downstream, class R, class V>
+constexpr auto along_flow(const R& r, const V& velocity) {
+  static_assert(!is_vector<R> && R::location == Cell::axes,
+                "macfd: the transported quantity must be a scalar in cells");
+  if constexpr (is_vector<V>) {
+    return per_axis<V::size>([&](auto i) { return along_flow<Downstream>(r, velocity[i]); });
+  } else {
+    static_assert(std::has_single_bit(V::location), "macfd: the transporting velocity must live on faces");
+    static_assert(R::dim == V::dim, "macfd: these operands differ in dimension");
+    return node<V::location>(UpwindOp<std::countr_zero(V::location), Downstream>{}, r, velocity);
+  }
+}
+
+/// Applies WallFactorOp along each axis from I on along which `e` is staggered.
+template <int Lower, int Upper, int Inside, int I = 0, class E>
+constexpr auto wall_factor(const E& e) {
+  if constexpr (I == E::dim) {
+    return e;
+  } else if constexpr (is_staggered(E::location, I)) {
+    return wall_factor<Lower, Upper, Inside, I + 1>(node<E::location>(WallFactorOp<I, Lower, Upper, Inside>{}, e));
+  } else {
+    return wall_factor<Lower, Upper, Inside, I + 1>(e);
+  }
+}
+
+/// Zero on the walls, where the normal velocity is no unknown. It is meant for loops over the cells' index range,
+/// which hold no upper wall.
+template <class V>
+constexpr auto off_walls(const V& vector) {
+  return per_axis<V::size>([&](auto i) { return wall_factor<0, 2, 1>(vector[i]); });
+}
+
+}  // namespace macfd::detail

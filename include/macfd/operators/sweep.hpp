@@ -1,0 +1,245 @@
+#pragma once
+
+#include <macfd/operators/cursor.hpp>
+
+// The one stencil loop. It evaluates several formulas at once and hands each pack of results to a sink.
+
+namespace macfd::detail {
+
+/// How the values that a sink returns are combined.
+enum class Fold { none, sum, maximum };
+
+/// Writes to a field. The last pack of a row spills into the halo.
+template <Floating S>
+struct Store {
+  static constexpr Fold fold = Fold::none;
+  S* origin;
+
+  template <class C, class V>
+  MACFD_INLINE V put(const C& cursor, const V& value) const {
+    store_pack(origin + cursor.address(Here{}), value);
+    return value;
+  }
+};
+
+template <int Dim, Floating S>
+Store<S> into(const Storage<Dim, S>& field) {
+  return {field.origin()};
+}
+
+/// Writes to a field, and sums the squares.
+template <Floating S>
+struct StoreAndSquare {
+  static constexpr Fold fold = Fold::sum;
+  Store<S> target;
+
+  template <class C, class V>
+  MACFD_INLINE V put(const C& cursor, const V& value) const {
+    return target.put(cursor, value) * value;
+  }
+};
+
+/// Only folds.
+template <Fold How>
+struct Reduce {
+  static constexpr Fold fold = How;
+
+  template <class C, class V>
+  MACFD_INLINE V put(const C& /*cursor*/, const V& value) const {
+    return value;
+  }
+};
+
+template <Fold How>
+inline constexpr double neutral = How == Fold::maximum ? -std::numeric_limits<double>::infinity() : 0.0;
+
+/// A maximum keeps a NaN, as a sum does.
+template <Fold How>
+MACFD_INLINE double combine(double total, double value) {
+  if constexpr (How == Fold::maximum) return value > total || std::isnan(value) ? value : total;
+  return total + value;
+}
+
+template <Fold How, Floating T>
+MACFD_INLINE Pack<T> combine(const Pack<T>& total, const Pack<T>& value) {
+  if constexpr (How == Fold::maximum) return choose((value > total) | xsimd::isnan(value), value, total);
+  return total + value;
+}
+
+template <int Dim, Floating T, class Outputs, class Sinks, class Arguments>
+class Kernel;
+
+template <int Dim, Floating T, class Outputs, int... K, class... Sinks, class Arguments>
+class Kernel<Dim, T, Outputs, Items<std::integer_sequence<int, K...>, Sinks...>, Arguments> {
+ public:
+  using Layout = Plan<Dim, Outputs>;
+  using Totals = std::array<double, sizeof...(K)>;
+
+  static Totals run(const Grid<Dim>& grid, const Indices<Dim>& extents, const Outputs& outputs,
+                    const Tuple<Sinks...>& sinks, const Arguments& arguments) {
+    const Geometry<Dim, T> geometry(grid);
+    const Tiling<Dim> tiling(extents, Layout::tile);
+    std::array<Totals, Tiling<Dim>::most_blocks> partial;  // NOLINT(cppcoreguidelines-pro-type-member-init)
+    Totals totals{neutral<Sinks::fold>...};
+    std::fill_n(partial.begin(), tiling.blocks(), totals);
+    tiling.each([&](Index block, const Box<Dim>& tile) {
+      march(tile, {arguments, geometry}, outputs, sinks, partial[block], typename Layout::Stages{});
+    });
+    if constexpr (((Sinks::fold != Fold::none) || ...)) {
+      for (Index block = 0; block < tiling.blocks(); ++block) {
+        ((totals[K] = combine<Sinks::fold>(totals[K], partial[block][K])), ...);
+      }
+      if (grid.partition()) fold_across_processes(*grid.partition(), totals);
+    }
+    return totals;
+  }
+
+ private:
+  using Place = Cursor<Dim, T, Layout, Arguments>;
+  using Packs = std::array<Pack<T>, sizeof...(K)>;
+
+  template <class... Ss>
+  MACFD_KERNEL static void march(const Box<Dim> tile, const Place& start, const Outputs& outputs,
+                                 const Tuple<Sinks...> sinks, Totals& totals, StageList<Ss...> /*stages*/) {
+    Place cursor = start;
+    if constexpr (sizeof...(Ss) > 0) {
+      cursor.scratch = static_cast<T*>(thread_scratch());
+      cursor.corner = row_unit - tile.first[0] + (Dim == 3 ? (halo_width - tile.first[Dim / 2]) * Layout::row : 0);
+    }
+    Packs folded{Place::constant(neutral<Sinks::fold>)...};
+    const Index first = Dim == 1 ? 0 : tile.first[Dim - 1];
+    const Index end = Dim == 1 ? 1 : tile.end(Dim - 1);
+    for (Index slice = first - Layout::lead_in; slice < end; ++slice) {
+      (fill<Ss>(cursor, tile, slice, first, typename Ss::Formulas{}), ...);
+      if (slice < first) continue;
+      each_pack(cursor, tile, slice, Reach{}, [&] {
+        const auto values = tuple_of(item<K>(outputs.items).at(cursor, Here{})...);
+        (accumulate<Sinks::fold>(cursor, folded[K], item<K>(sinks).put(cursor, item<K>(values))), ...);
+      });
+    }
+    (collect<Sinks::fold>(totals[K], folded[K]), ...);
+  }
+
+  /// Computes the slice of stage S that the outputs' slice `slice` is the first to need.
+  template <class S, int... I, class... Es>
+  MACFD_INLINE static void fill(Place& cursor, const Box<Dim>& tile, Index slice, Index first,
+                                const Items<std::integer_sequence<int, I...>, Es...>& formulas) {
+    constexpr Reach need = Layout::template need<S>;
+    if (slice + need.high[Layout::march] < first + need.low[Layout::march]) return;
+    each_pack(cursor, tile, slice + need.high[Layout::march], need, [&] {
+      const auto values = tuple_of(item<I>(formulas).at(cursor, Here{})...);
+      (keep<S, I>(cursor, item<I>(values)), ...);
+    });
+  }
+
+  template <class S, int I, class V>
+  MACFD_INLINE static void keep(const Place& cursor, const V& value) {
+    T* first = cursor.template buffer<S, I>(Here{});
+    if constexpr (!is_dual<V>) {
+      store_pack(first, value);
+    } else if constexpr (S::linear) {
+      store_pack(first, value.tangent);
+    } else {
+      store_pack(first, value.value);
+      store_pack(cursor.template buffer<S, I + S::size>(Here{}), value.tangent);
+    }
+  }
+
+  /// Moves the cursor over one slice of a tile, widened by `margin`. Packs stay aligned, so a margin costs a whole one.
+  template <class F>
+  MACFD_INLINE static void each_pack(Place& cursor, const Box<Dim>& tile, Index slice, const Reach& margin,
+                                     const F& f) {
+    cursor.first = tile.first[0] + margin.low[0];
+    cursor.end = tile.end(0) + margin.high[0];
+    const Index first_row = Dim == 3 ? tile.first[Dim / 2] + margin.low[1] : slice;
+    const Index end_row = Dim == 3 ? tile.end(Dim / 2) + margin.high[1] : slice + 1;
+    for (Index row = first_row; row < end_row; ++row) {
+      cursor.move_to_row(row, slice);
+      cursor.index[0] = tile.first[0] - round_up(-margin.low[0], lanes<T>);
+      do {
+        f();
+        cursor.index[0] += lanes<T>;
+      } while (cursor.index[0] < cursor.end);
+    }
+  }
+
+  template <Fold How>
+  MACFD_INLINE static void accumulate(const Place& cursor, Pack<T>& total, const Pack<T>& value) {
+    if constexpr (How != Fold::none) {
+      const auto wanted = lane_numbers<T>() < Pack<T>(static_cast<T>(cursor.end - cursor.index[0]));
+      total = choose(wanted, combine<How>(total, value), total);
+    }
+  }
+
+  template <Fold How>
+  MACFD_INLINE static void collect(double& total, const Pack<T>& pack) {
+    if constexpr (How != Fold::none) {
+      for (const T lane : to_array(pack)) total = combine<How>(total, static_cast<double>(lane));
+    }
+  }
+
+  static void fold_across_processes(const Partition<Dim>& partition, Totals& totals) {
+    Totals maxima = totals;
+    if (((Sinks::fold == Fold::maximum) || ...)) partition.maximum(maxima);
+    if (((Sinks::fold == Fold::sum) || ...)) partition.sum(totals);
+    ((totals[K] = Sinks::fold == Fold::maximum ? maxima[K] : totals[K]), ...);
+  }
+};
+
+/// Evaluates the scalar expressions `outputs`, in precision T, at each index below `extents`, and returns each sink's
+/// fold. All outputs of a pack are computed before any is stored. The caller fills the halos.
+template <Floating T, int Dim, class Outputs, class Sinks, class Arguments = Tuple<>>
+auto evaluate(const Grid<Dim>& grid, const Indices<Dim>& extents, const Outputs& outputs, const Sinks& sinks,
+              const Arguments& arguments = {}) {
+  static_assert(Outputs::reach.width() <= halo_width,
+                "macfd: this expression reaches further than the halo; assign a part of it to a field first");
+  return Kernel<Dim, T, Outputs, Sinks, Arguments>::run(grid, extents, outputs, sinks, arguments);
+}
+
+/// Scalars and the components of vectors, as one list.
+template <class... Es>
+constexpr auto flattened(const Components<Es...>& done) {
+  return done;
+}
+
+template <class... Es, class Next, class... Rest>
+constexpr auto flattened(const Components<Es...>& done, const Next& next, const Rest&... rest) {
+  return unpack(
+      [&](const auto&... before) {
+        if constexpr (is_vector<Next>) {
+          return unpack([&](const auto&... more) { return flattened(components(before..., more...), rest...); },
+                        next.items);
+        } else {
+          return flattened(components(before..., next), rest...);
+        }
+      },
+      done.items);
+}
+
+/// The outputs of a formula, from scalars and vectors.
+template <class First, class... Rest>
+constexpr auto outputs_of(const First& first, const Rest&... rest) {
+  if constexpr (is_vector<First>) {
+    return flattened(first, rest...);
+  } else {
+    return flattened(components(first), rest...);
+  }
+}
+
+/// The tuple of `f(0)` ... `f(Count - 1)`.
+template <int Count, class F>
+constexpr auto sinks_of(const F& f) {
+  return [&]<int... I>(std::integer_sequence<int, I...>) { return tuple_of(f(Axis<I>{})...); }
+  (std::make_integer_sequence<int, Count>{});
+}
+
+/// Evaluates `formula` of symbols that stand for `arguments` (views, numbers, or expressions of them) over the cells'
+/// index range. The formula returns `outputs_of(...)`, one for each sink, and may use `stage`.
+template <Floating T, int Dim, class Formula, class Sinks, class... Xs>
+auto sweep(const Grid<Dim>& grid, const Formula& formula, const Sinks& sinks, const Xs&... arguments) {
+  const auto outputs = [&]<int... N>(std::integer_sequence<int, N...>) { return formula(symbol<N, Lifted<Xs>>()...); }
+  (std::make_integer_sequence<int, sizeof...(Xs)>{});
+  return evaluate<T>(grid, grid.extents(), outputs, sinks, tuple_of(lift(arguments)...));
+}
+
+}  // namespace macfd::detail
