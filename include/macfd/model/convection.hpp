@@ -1,0 +1,83 @@
+#pragma once
+
+#include <macfd/operators/operators.hpp>
+
+// A convection policy says which density a face carries, and which velocity the mass flux through it carries.
+
+namespace macfd {
+
+/// The paper's fluxes: first order, and the only ones with a convergence proof.
+struct Upwind {
+  static constexpr Expression auto face_density(const Operand auto& rho, const Operand auto& u,
+                                                const Term auto& /*caution*/) {
+    return upwind_value(rho, u);
+  }
+  static constexpr Expression auto face_velocity(const Operand auto& u_bar, const Operand auto& mass_flux) {
+    return upwind_value(u_bar, mass_flux);
+  }
+};
+
+/// The paper's mass flux with a centred momentum flux, which dissipates no kinetic energy.
+struct Centred : Upwind {
+  static constexpr Expression auto face_velocity(const Operand auto& u_bar, const Operand auto& /*mass_flux*/) {
+    return face_average(u_bar);
+  }
+};
+
+namespace detail {
+
+/// φ(behind/ahead) · ahead with van Albada's φ(r) = 2r/(1 + r²), and 0 at an extremum. As φ <= min(1, 2r), the result
+/// lies between 0 and `ahead` and adds no extremum; φ is smooth where it is not 0, which suits Newton's method.
+template <class V>
+MACFD_INLINE V limited_jump(const V& behind, const V& ahead) {
+  using T = typename decltype(constant_like(ahead, 0))::value_type;
+  const V product = behind * ahead;
+  const V phi = (product + product) / (behind * behind + ahead * ahead);
+  const auto zero = constant_like(ahead, 0);
+  return choose(value_of(product) > constant_like(ahead, std::numeric_limits<T>::min()), phi * ahead, ahead * zero);
+}
+
+/// Moves from the upwind value at most half way to the downwind one.
+struct LimitedVelocity {
+  template <class V>
+  MACFD_INLINE V operator()(const V& far, const V& up, const V& down) const {
+    return up + limited_jump<V>(up - far, down - up) * constant_like(up, 0.5);
+  }
+};
+
+/// Moves the fraction 1/(2 + caution · |jump| / smaller density) of the way instead of half. That stops short of
+/// Δp/ΔH′, beyond which the flux would create energy, and differs from half only at second order.
+struct LimitedDensity {
+  template <class V, class P>
+  MACFD_INLINE V operator()(const V& far, const V& up, const V& down, const P& caution) const {
+    const auto rises = value_of(down) > value_of(up);
+    const V smaller = choose(rises, up, down);
+    const V size = choose(rises, down - up, up - down);
+    return up + limited_jump<V>(up - far, down - up) * (smaller / (smaller + smaller + size * caution));
+  }
+};
+
+}  // namespace detail
+
+/// Limited reconstructions of density and velocity: second order, with positive density and the energy inequality.
+struct Limited {
+  static constexpr Expression auto face_density(const Operand auto& rho, const Operand auto& u,
+                                                const Term auto& caution) {
+    return reconstruct(detail::LimitedDensity{}, detail::lift(rho), detail::lift(u), caution);
+  }
+  static constexpr Expression auto face_velocity(const Operand auto& u_bar, const Operand auto& mass_flux) {
+    return detail::stage(reconstruct(detail::LimitedVelocity{}, detail::lift(u_bar), detail::lift(mass_flux)));
+  }
+
+ private:
+  static constexpr auto reconstruct(const auto& limiter, const auto& r, const auto& v, const auto&... more) {
+    return map_packs(limiter, detail::along_flow<-1>(r, v), detail::along_flow<0>(r, v), detail::along_flow<1>(r, v),
+                     more...);
+  }
+};
+
+/// Upwind, Centred or Limited.
+template <class C>
+concept ConvectionPolicy = std::same_as<C, Upwind> || std::same_as<C, Centred> || std::same_as<C, Limited>;
+
+}  // namespace macfd

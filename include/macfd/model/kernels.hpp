@@ -1,0 +1,133 @@
+#pragma once
+
+#include <macfd/model/equations.hpp>
+#include <macfd/model/known.hpp>
+#include <macfd/model/linearisation.hpp>
+
+#include <numeric>
+
+// The two sweeps of the equations: the residual, and the Jacobian-vector product.
+
+namespace macfd::detail {
+
+/// One factor for what lives in cells and one for what lives on faces.
+using Scales = std::array<double, 2>;
+
+/// Reads or writes numbers stored as T or as float. One kernel then serves both.
+template <int Dim, unsigned Where, Floating T>
+struct EitherPrecision : Leaf<Dim, Where, std::same_as<T, float>, true> {
+  static constexpr Fold fold = Fold::none;
+  T* full;
+  float* rounded;
+
+  template <class C, class O>
+  MACFD_INLINE Pack<T> at(const C& cursor, O offset) const {
+    return rounded ? load_pack<T>(rounded + cursor.address(offset)) : load_pack<T>(full + cursor.address(offset));
+  }
+
+  template <class C>
+  MACFD_INLINE Pack<T> put(const C& cursor, const Pack<T>& value) const {
+    if (rounded)
+      store_pack(rounded + cursor.address(Here{}), value);
+    else
+      store_pack(full + cursor.address(Here{}), value);
+    return value;
+  }
+};
+
+/// Unknowns in either precision, borrowed, with the factors that they are read or written with.
+template <int Dim, Floating T>
+struct Scaled {
+  template <Floating S>
+  Scaled(const Unknowns<Dim, S>& x, const Scales& factors) : scales(factors) {
+    for (int k = 0; k <= Dim; ++k) {
+      if constexpr (std::same_as<S, float>)
+        rounded[k] = part(x, k).origin();
+      else
+        full[k] = part(x, k).origin();
+    }
+  }
+
+  template <int K>
+  auto operator[](Axis<K> /*part*/) const {
+    return EitherPrecision<Dim, (1U << K) / 2, T>{{}, full[K], rounded[K]};
+  }
+
+  Scales scales;
+  std::array<T*, Dim + 1> full{};
+  std::array<float*, Dim + 1> rounded{};
+};
+
+/// The layers of halo that the equations read, and so the furthest that one unknown affects another.
+template <ConvectionPolicy Convection>
+inline constexpr int stencil_width = std::same_as<Convection, Limited> ? 3 : 2;
+
+template <int Width, class Equations>
+constexpr auto scaled_outputs(const Equations& both, const auto& finish, const auto& cell_scale,
+                              const auto& face_scale) {
+  const auto outputs = outputs_of(cell_scale * finish(item<0>(both)), off_walls(face_scale * finish(item<1>(both))));
+  static_assert(decltype(outputs)::reach.width() == Width);
+  return outputs;
+}
+
+/// Writes the residual at x, times `scales`, and returns its norm.
+template <ConvectionPolicy Convection, int Dim, Floating T, PressureLaw Law>
+double residual(const Law& law, const Coefficients& k, const Known<Dim, T>& known, const Unknowns<Dim, T>& x,
+                const Scales& scales, Unknowns<Dim, T>& out) {
+  fill_halos(x, stencil_width<Convection>, known.time());
+  const auto formula = [](auto cell_scale, auto face_scale, auto... terms) {
+    const auto both = equations<Dim, Convection>(terms..., std::identity{});
+    return scaled_outputs<stencil_width<Convection>>(both, std::identity{}, cell_scale, face_scale);
+  };
+  const auto sinks = sinks_of<Dim + 1>([&](int i) { return StoreAndSquare<T>{into(part(out, i))}; });
+  const auto squares = sweep<T>(x.grid(), formula, sinks, scales[0], scales[1], view(x.density), view(x.velocity),
+                                pressure(law, view(x.density)), known.density(), known.momentum(), known.acceleration(),
+                                1 / known.dt(), k.epsilon, k.mu, k.kappa, k.caution);
+  fill_halos(out, 0);
+  return std::sqrt(std::accumulate(squares.begin(), squares.end(), 0.0) / static_cast<double>(x.grid().cell_count()));
+}
+
+/// The point at which the equations are linearised, with p′ there, which serves a whole linear solve.
+template <int Dim, Floating T>
+struct Tangency {
+  explicit Tangency(const Grid<Dim>& grid) : sound_speed_squared(grid) {}
+
+  template <PressureLaw Law>
+  void move_to(const Unknowns<Dim, T>& x, Linearisation how, const Law& law, double time, int width) {
+    point = &x;
+    kind = how;
+    fill_halos(x, width, time);
+    evaluate<T>(x.grid(), x.grid().extents(), components(macfd::sound_speed_squared(law, view(x.density))),
+                tuple_of(into(storage(sound_speed_squared))));
+    fill_halo(storage(sound_speed_squared), {}, 1);
+  }
+
+  const Unknowns<Dim, T>* point = nullptr;
+  Linearisation kind = Linearisation::exact;
+  CellField<Dim, T> sound_speed_squared;
+};
+
+/// Writes the derivative of the residual in the direction v. The caller fills the halos of v.
+template <ConvectionPolicy Convection, int Dim, Floating T>
+void jacobian_product(const Coefficients& k, const Known<Dim, T>& known, const Tangency<Dim, T>& at,
+                      const Scaled<Dim, T>& v, const Scaled<Dim, T>& out) {
+  const auto formula = [](auto cell_scale, auto face_scale, auto rho, auto u, auto c2, auto v_rho, auto v_u,
+                          auto rho_unit, auto u_unit, auto transport_varies, auto zero, auto acceleration,
+                          auto... numbers) {
+    const auto d_rho = stage(rho_unit * v_rho);
+    const auto carried = [&](const auto& carrier) { return map_packs(ScaleTangent{}, carrier, transport_varies); };
+    const auto both =
+        equations<Dim, Convection>(varying(rho, d_rho), varying(u, stage(u_unit * v_u)), varying(zero, c2 * d_rho),
+                                   zero, zero, acceleration, numbers..., carried);
+    return scaled_outputs<stencil_width<Convection>>(
+        both, [](const auto& e) { return tangent_of(e); }, cell_scale, face_scale);
+  };
+  const Unknowns<Dim, T>& x = *at.point;
+  sweep<T>(x.grid(), formula, sinks_of<Dim + 1>([&](auto i) { return out[i]; }), out.scales[0], out.scales[1],
+           view(x.density), view(x.velocity), view(at.sound_speed_squared), v[Axis<0>{}],
+           per_axis<Dim>([&]<int I>(Axis<I>) { return v[Axis<I + 1>{}]; }), v.scales[0], v.scales[1],
+           at.kind == Linearisation::exact ? 1 : 0, 0, known.acceleration(), 1 / known.dt(), k.epsilon, k.mu, k.kappa,
+           k.caution);
+}
+
+}  // namespace macfd::detail

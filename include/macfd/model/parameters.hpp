@@ -1,0 +1,78 @@
+#pragma once
+
+#include <macfd/model/pressure.hpp>
+
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace macfd {
+
+/// The shear viscosity μ > 0 and the second viscosity λ >= −μ.
+struct Viscosity {
+  double mu = 0.01;
+  double lambda = 0;
+};
+
+/// What acts on the flow from outside. Each is taken at the new time, and may be left empty.
+template <int Dim>
+struct Sources {
+  VectorFunction<Dim> force{};         ///< f, per volume, at face centres
+  VectorFunction<Dim> acceleration{};  ///< g, at face centres; the force {ρ}g is implicit in ρ
+  ScalarFunction<Dim> mass{};          ///< per volume and time, at cell centres; it brings no momentum
+};
+
+/// What a scheme can be given beside its physics.
+template <int Dim>
+struct SchemeOptions {
+  std::optional<double> alpha{};  ///< α in ε = h^α; by default 1.6, or the middle of the proof's range if that is lower
+  std::optional<double> diffusion{};  ///< ε >= 0 itself, instead of α
+  Sources<Dim> sources{};
+};
+
+namespace detail {
+
+/// The numbers in the equations, checked.
+struct Coefficients {
+  double mu = 0;
+  double kappa = 0;  ///< μ + λ
+  double epsilon = 0;
+  double caution = 1;  ///< of the limited density: at least half of |d ln H″ / d ln ρ|
+};
+
+/// The convergence proof needs 1 < α < this.
+template <class Law>
+double alpha_limit(const Law& law, int dim) {
+  if constexpr (std::same_as<Law, Isentropic>) {
+    if (law.gamma < 2) return 2 * law.gamma - dim / 3.0;
+  }
+  return std::numeric_limits<double>::infinity();
+}
+
+template <int Dim, class Law>
+double chosen_alpha(const Law& law, const SchemeOptions<Dim>& options) {
+  const double limit = alpha_limit(law, Dim);
+  return options.alpha.value_or(1.6 < limit ? 1.6 : (1 + limit) / 2);
+}
+
+template <int Dim, class Law>
+Coefficients checked_coefficients(const Grid<Dim>& grid, const Law& law, const Viscosity& viscosity,
+                                  const SchemeOptions<Dim>& options) {
+  if constexpr (requires { law.validate(); }) law.validate();
+  require_positive("mu", viscosity.mu);
+  require(std::isfinite(viscosity.lambda) && viscosity.mu + viscosity.lambda >= 0,
+          "lambda must be finite and at least -mu = ", -viscosity.mu, ", but is ", viscosity.lambda);
+  require(!options.alpha || !options.diffusion, "give alpha or diffusion, not both");
+  const double alpha = chosen_alpha(law, options);
+  const double from_alpha = std::pow(grid.max_spacing(), alpha);
+  require(std::isfinite(alpha) && std::isfinite(from_alpha), "alpha must be finite and give a finite h^alpha, but is ",
+          alpha);
+  Coefficients k{
+      .mu = viscosity.mu, .kappa = viscosity.mu + viscosity.lambda, .epsilon = options.diffusion.value_or(from_alpha)};
+  require_non_negative("diffusion", k.epsilon);
+  if constexpr (std::same_as<Law, Isentropic>) k.caution = std::max(1.0, (law.gamma - 2) / 2);
+  return k;
+}
+
+}  // namespace detail
+}  // namespace macfd
