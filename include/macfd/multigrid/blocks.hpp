@@ -1,0 +1,174 @@
+#pragma once
+
+#include <macfd/model/positivity.hpp>
+#include <macfd/multigrid/cycle.hpp>
+
+#include <numeric>
+
+// The scalar operators of the block preconditioner. The unit of time is the step, that of length the finest spacing,
+// and that of density a typical one.
+
+namespace macfd::detail {
+
+/// The linearised flow, on every level.
+template <int Dim>
+struct Medium {
+  explicit Medium(const Grid<Dim>& grid) : levels(grid), density(levels[0].grid, {}), compliance(levels, {}) {
+    for (int i = 0; i < Dim; ++i) {
+      inertia.emplace_back(levels, WallRule{.axes = 1U << i});
+      mobility.emplace_back(levels, WallRule{.axes = 1U << i});
+      velocity.emplace_back(levels, WallRule{.axes = 1U << i, .odd = true, .impermeable = true});
+    }
+  }
+
+  /// `scale`/h_j^Power on a level; zero where an axis of one cell leaves an unknown with `rule` nothing to vary along.
+  template <int Power>
+  Vector<Dim> over_spacing(std::size_t level, double scale, const WallRule& rule) const {
+    const Grid<Dim>& grid = levels[level].grid;
+    Vector<Dim> weights{};
+    for (int j = 0; j < Dim; ++j) {
+      const AxisBoundaries<Dim>& sides = grid.boundaries()[j];
+      const bool held = rule.sticks && (sides.lower.kind == no_slip || sides.upper.kind == no_slip);
+      if (grid.cells()[j] > 1 || held)
+        weights[j] = scale / (Power == 1 ? grid.spacing(j) : grid.spacing(j) * grid.spacing(j));
+    }
+    return weights;
+  }
+
+  Coupling coupling(std::size_t level, double diffusivity, bool convects, const WallRule& rule) const {
+    Coupling total;
+    for (const double weight : over_spacing<2>(level, diffusivity, rule)) total.diffusive += 2 * weight;
+    if (convects) total.convective = courant * std::ranges::max(over_spacing<1>(level, 1, {}));
+    return total;
+  }
+
+  static auto numbers(const Vector<Dim>& values) {
+    return per_axis<Dim>([&](int j) { return values[j]; });
+  }
+
+  static auto on_faces(std::deque<Coefficient<Dim>>& components, std::size_t level) {
+    return per_axis<Dim>([&]<int I>(Axis<I>) { return view_as<Face<I>::axes>(components[I][level]); });
+  }
+
+  Hierarchy<Dim> levels;
+  Storage<Dim, float> density;            ///< ρ, on the finest level
+  Coefficient<Dim> compliance;            ///< 1/(ρc² + 2μ + λ)
+  std::deque<Coefficient<Dim>> inertia;   ///< {ρ}
+  std::deque<Coefficient<Dim>> mobility;  ///< 1/{ρ}
+  std::deque<Coefficient<Dim>> velocity;  ///< u
+
+  double mu = 0;
+  double kappa = 0;
+  double epsilon = 0;
+  double largest_mobility = 0;
+  double largest_stiffness = 0;  ///< of mobility/compliance
+  double courant = 0;            ///< the largest Σ|u_j|
+};
+
+template <int Dim>
+constexpr auto weighted_neighbours(const auto& x, const auto& weights) {
+  return sum_over_axes<Dim>([&]<int J>(Axis<J> j) { return weights[j] * (neighbour<J, -1>(x) + neighbour<J, 1>(x)); });
+}
+
+/// {ρ} − μΔ for one velocity component. The mass is lumped: the scheme's own does not hold the checkerboard mode.
+template <int Dim>
+struct ViscousBlock {
+  Medium<Dim>& medium;
+  int axis;
+  WallRule rule = WallRule::velocity(axis);
+
+  Coupling coupling(std::size_t level) const {
+    return medium.coupling(level, medium.mu * medium.largest_mobility, false, rule);
+  }
+
+  auto coefficients(std::size_t level) const {
+    const Vector<Dim> weights = medium.template over_spacing<2>(level, medium.mu, rule);
+    return tuple_of(view_as<0>(medium.inertia[axis][level]), medium.numbers(weights),
+                    2 * std::accumulate(weights.begin(), weights.end(), 0.0));
+  }
+
+  static constexpr auto diagonal(auto mass, auto /*weights*/, auto total) { return mass + total; }
+  static constexpr auto neighbours(auto x, auto /*mass*/, auto weights, auto /*total*/) {
+    return weighted_neighbours<Dim>(x, weights);
+  }
+};
+
+/// {ρ}(1 + u·∇) − μΔ, upwinded, for steps in which the flow crosses more than a cell.
+template <int Dim>
+struct ConvectedBlock : ViscousBlock<Dim> {
+  Coupling coupling(std::size_t level) const {
+    return this->medium.coupling(level, this->medium.mu * this->medium.largest_mobility, true, this->rule);
+  }
+
+  auto coefficients(std::size_t level) const {
+    Medium<Dim>& m = this->medium;
+    return unpack(
+        [&](auto... viscous) {
+          return tuple_of(m.on_faces(m.velocity, level), m.numbers(m.template over_spacing<1>(level, 1, {})),
+                          viscous...);
+        },
+        ViscousBlock<Dim>::coefficients(level));
+  }
+
+  static constexpr auto diagonal(auto u, auto slopes, auto mass, auto /*weights*/, auto total) {
+    return mass + total + mass * sum_over_axes<Dim>([&]<int J>(Axis<J> j) {
+                            return slopes[j] * (from_below<J>(u[j]) + from_above<J>(u[j]));
+                          });
+  }
+
+  static constexpr auto neighbours(auto x, auto u, auto slopes, auto mass, auto weights, auto /*total*/) {
+    return weighted_neighbours<Dim>(x, weights) +
+           mass * sum_over_axes<Dim>([&]<int J>(Axis<J> j) {
+             return slopes[j] * (from_below<J>(u[j]) * neighbour<J, -1>(x) + from_above<J>(u[j]) * neighbour<J, 1>(x));
+           });
+  }
+};
+
+/// 1/(ρc² + 2μ + λ) − div (1/{ρ}) ∇, for the potential of the velocity's compressive part.
+template <int Dim>
+struct AcousticBlock {
+  Medium<Dim>& medium;
+  WallRule rule{};
+
+  Coupling coupling(std::size_t level) const { return medium.coupling(level, medium.largest_stiffness, false, rule); }
+
+  auto coefficients(std::size_t level) const {
+    return tuple_of(view_as<0>(medium.compliance[level]), medium.on_faces(medium.mobility, level),
+                    medium.numbers(medium.template over_spacing<2>(level, 1, rule)));
+  }
+
+  static constexpr auto diagonal(auto mass, auto k, auto weights) {
+    return mass + sum_over_axes<Dim>(
+                      [&]<int J>(Axis<J> j) { return weights[j] * (lower_face<J>(k[j]) + upper_face<J>(k[j])); });
+  }
+
+  static constexpr auto neighbours(auto x, auto /*mass*/, auto k, auto weights) {
+    return sum_over_axes<Dim>([&]<int J>(Axis<J> j) {
+      return weights[j] * (lower_face<J>(k[j]) * neighbour<J, -1>(x) + upper_face<J>(k[j]) * neighbour<J, 1>(x));
+    });
+  }
+};
+
+/// 1 + div_Up[·, u] − εΔ: the continuity equation for a fixed velocity.
+template <int Dim>
+struct TransportBlock {
+  Medium<Dim>& medium;
+  WallRule rule{};
+
+  Coupling coupling(std::size_t level) const { return medium.coupling(level, medium.epsilon, true, rule); }
+
+  auto coefficients(std::size_t level) const {
+    return tuple_of(medium.on_faces(medium.velocity, level),
+                    medium.numbers(medium.template over_spacing<1>(level, 1, rule)),
+                    medium.numbers(medium.template over_spacing<2>(level, medium.epsilon, rule)), 1);
+  }
+
+  static constexpr auto diagonal(auto u, auto slopes, auto weights, auto one) {
+    return one + outflow_rate<Dim>(slopes * u, weights);
+  }
+  static constexpr auto neighbours(auto x, auto u, auto slopes, auto weights, auto /*one*/) {
+    return inflow<Dim>(x, slopes * u, weights);
+  }
+};
+
+}  // namespace macfd::detail

@@ -1,0 +1,186 @@
+#pragma once
+
+#include <macfd/model/step_problem.hpp>
+#include <macfd/multigrid/blocks.hpp>
+
+namespace macfd::detail {
+
+/// An approximate inverse of the scheme's Jacobian, in single precision; docs/solvers.md derives it.
+///
+/// It solves for the velocity as if the density did not change, then for the potential φ of the compressive part that
+/// this misses, and takes the density from both. It works in the units of <macfd/multigrid/blocks.hpp>, which keep its
+/// numbers in range whatever the user's are. It is also the system that Gmres solves.
+template <int Dim, Floating T>
+class BlockPreconditioner {
+ public:
+  using Basis = Unknowns<Dim, float>;
+
+  explicit BlockPreconditioner(const StepProblem<Dim, T>& problem) : problem_(problem), medium_(problem.grid()) {}
+  BlockPreconditioner(const BlockPreconditioner&) = delete;
+  BlockPreconditioner& operator=(const BlockPreconditioner&) = delete;
+
+  /// Takes the coefficients from the problem's linearisation.
+  void prepare() {
+    const Tangency<Dim, T>& at = problem_.tangency_;
+    require(at.point != nullptr, "a linear solver needs a call of linearise first");
+    const Coefficients& k = problem_.physics_.coefficients;
+    const double h = problem_.grid().min_spacing();
+    const double dt = problem_.known_.dt();
+    Medium<Dim>& m = medium_;
+    units_ = {problem_.density_unit_, h / dt};
+    m.epsilon = k.epsilon * dt / (h * h);
+    m.mu = k.mu * dt / (units_[0] * h * h);
+    m.kappa = k.kappa * dt / (units_[0] * h * h);
+
+    const auto formula = [](auto density, auto velocity, auto c2, auto per_density, auto per_speed, auto nu, auto one,
+                            auto diffusive) {
+      const auto rho = per_density * density;
+      const auto u = per_speed * velocity;
+      const auto mobility = one / face_average(rho);
+      const auto stiffness = rho * c2 * square(per_speed) + nu;
+      const auto courant = sum_over_axes<Dim>([&]<int I>(Axis<I> i) { return absolute(lower_face<I>(u[i])); });
+      return outputs_of(rho, one / stiffness, face_average(rho), mobility, u, one / rho, stiffness / rho, courant,
+                        transported_share(rho, u, one / stiffness, nu, one) * (courant + diffusive));
+    };
+    const auto sinks = sinks_of<3 * Dim + 6>([&]<int K>(Axis<K>) {
+      if constexpr (K == 0)
+        return into(m.density);
+      else if constexpr (K == 1)
+        return into(m.compliance.rewrite());
+      else if constexpr (K < 3 * Dim + 2)
+        return into((K < Dim + 2 ? m.inertia : K < 2 * Dim + 2 ? m.mobility : m.velocity)[(K - 2) % Dim].rewrite());
+      else
+        return Reduce<Fold::maximum>{};
+    });
+    const auto totals =
+        sweep<T>(grid(), formula, sinks, view(at.point->density), view(at.point->velocity),
+                 view(at.sound_speed_squared), 1 / units_[0], 1 / units_[1], m.mu + m.kappa, 1, 2 * Dim * m.epsilon);
+    m.largest_mobility = totals[3 * Dim + 2];
+    m.largest_stiffness = totals[3 * Dim + 3];
+    m.courant = totals[3 * Dim + 4];
+    transport_matters_ = totals[3 * Dim + 5] > 0.5;
+  }
+
+  /// z ≈ J⁻¹ r.
+  void precondition(const Basis& r, Basis& z) {
+    const FloatMode flush(FloatMode::flushing());
+    solve_viscous(r, z);
+    solve_acoustic(r, z);
+    if (transport_matters_) solve_transport(r, z);
+  }
+
+  void multiply(const Basis& z, Basis& product) const { problem_.multiply(z, units_, product); }
+
+  void add(Unknowns<Dim, T>& x, double keep, std::span<const double> weights, std::span<const Basis> directions) const {
+    combine_and_multiply(x, keep, weights, directions, {}, units_);
+  }
+
+  template <Floating S>
+  static void combine(Basis& target, double keep, std::span<const double> weights,
+                      std::span<const Unknowns<Dim, S>> vectors, std::span<double> products) {
+    const FloatMode flush(FloatMode::flushing());
+    combine_and_multiply(target, keep, weights, vectors, products);
+  }
+
+ private:
+  const Grid<Dim>& grid() const { return medium_.levels[0].grid; }
+  const Storage<Dim, float>& rhs() const { return medium_.levels[0].rhs; }
+  const Storage<Dim, float>& result() const { return medium_.levels[0].result; }
+  bool convects() const { return medium_.courant > 1.5; }
+
+  /// How far the density follows from the continuity equation and not from the pressure: 1 where viscosity or a
+  /// supersonic flow dominates, 0 at low Mach number.
+  static constexpr auto transported_share(const auto& rho, const auto& u, const auto& compliance, const auto& nu,
+                                          const auto& one) {
+    const auto ram = rho * sum_over_axes<Dim>([&]<int I>(Axis<I> i) { return square(lower_face<I>(u[i])); });
+    return (nu + ram) * compliance / (one + ram * compliance);
+  }
+
+  /// Takes ū times the continuity rows from the momentum rows, which leaves an equation for the velocity, and solves
+  /// it.
+  void solve_viscous(const Basis& r, Basis& z) {
+    const double momentum_unit = problem_.speed_unit_ / units_[1];
+    const double conservative = problem_.tangency_.kind == Linearisation::exact ? 1 : 0;
+    fill_halo(storage(r.density), {}, 1);
+    for_each_axis<Dim>([&]<int I>(Axis<I> i) {
+      const auto formula = [](auto f, auto g, auto u, auto unit, auto weight) {
+        return outputs_of(unit * f - weight * average<I>(average<I>(u) * g));
+      };
+      sweep<float>(grid(), formula, tuple_of(into(rhs())), view(r.velocity[i]), view(r.density),
+                   view_as<Face<I>::axes>(medium_.velocity[I][0]), momentum_unit, conservative);
+      const ViscousBlock<Dim> block{medium_, I};
+      if (convects())
+        Cycle(medium_.levels, ConvectedBlock<Dim>{block}).solve(part(z, I + 1));
+      else
+        Cycle(medium_.levels, block).solve(part(z, I + 1));
+      fill_halo(part(z, I + 1), block.rule, 1);
+    });
+  }
+
+  /// With m the compliance and ν = 2μ + λ:
+  ///   (m − div ∇/{ρ}) φ = (1 − νm) g/ρ − (1 − μm) div v,   δu = v − ∇φ/{ρ},   δρ = m (νg − μρ div v + ρφ).
+  /// This form of δρ takes no derivative of φ, and so tolerates an inexact φ at any Mach number and viscosity.
+  void solve_acoustic(const Basis& r, Basis& z) {
+    Medium<Dim>& medium = medium_;
+    const auto density = view_as<0>(medium.density);
+    const auto compliance = view_as<0>(medium.compliance[0]);
+    const double viscous = medium.mu + medium.kappa;
+    const auto before = [](auto g, auto v, auto rho, auto m, auto mu, auto nu) {
+      const auto dilation = divergence(v);
+      const auto d_rho = m * (nu * g - mu * rho * dilation);
+      return outputs_of((g - d_rho) / rho - dilation, d_rho);
+    };
+    sweep<float>(grid(), before, tuple_of(into(rhs()), into(part(z, 0))), view(r.density), view(z.velocity), density,
+                 compliance, medium.mu, viscous);
+    Cycle(medium.levels, AcousticBlock<Dim>{medium}).solve(result());
+    fill_halo(result(), {}, 1);
+
+    const auto sinks = sinks_of<Dim + 1>([&](int k) { return into(part(z, k)); });
+    const auto after = [](auto d_rho, auto v, auto phi, auto rho, auto m, auto mobility, auto... flow) {
+      return outputs_of(d_rho + m * rho * convected(phi, rho, m, flow...), v - mobility * gradient(phi));
+    };
+    const auto finish = [&](const auto&... flow) {
+      sweep<float>(grid(), after, sinks, view(z.density), view(z.velocity), view_as<0>(result()), density, compliance,
+                   medium.on_faces(medium.mobility, 0), flow...);
+    };
+    if (convects())
+      finish(medium.on_faces(medium.velocity, 0), viscous, 1);
+    else
+      finish();
+  }
+
+  static constexpr auto convected(const auto& phi, const auto& /*rho*/, const auto& /*m*/) { return phi; }
+
+  /// (1 + u·∇)φ, as far as the density follows from the pressure.
+  static constexpr auto convected(const auto& phi, const auto& rho, const auto& m, const auto& u, const auto& nu,
+                                  const auto& one) {
+    const auto slope = gradient(phi);
+    return phi + (one - transported_share(rho, u, m, nu, one)) * sum_over_axes<Dim>([&]<int J>(Axis<J> j) {
+                   return from_below<J>(u[j]) * lower_face<J>(slope[j]) - from_above<J>(u[j]) * upper_face<J>(slope[j]);
+                 });
+  }
+
+  /// Corrects the density by what is left of the continuity rows, as far as it follows from those.
+  void solve_transport(const Basis& r, Basis& z) {
+    Medium<Dim>& medium = medium_;
+    fill_halos(z, 1);
+    fill_halo(medium.density, {}, 1);
+    const auto left = [](auto g, auto d_rho, auto d_u, auto rho, auto u, auto m, auto nu, auto epsilon, auto one) {
+      const auto flux = upwind_flux(d_rho, u) + upwind_value(rho, u) * d_u - epsilon * gradient(d_rho);
+      return outputs_of(transported_share(rho, u, m, nu, one) * (g - d_rho - divergence(flux)));
+    };
+    sweep<float>(grid(), left, tuple_of(into(rhs())), view(r.density), view(z.density), view(z.velocity),
+                 view_as<0>(medium.density), medium.on_faces(medium.velocity, 0), view_as<0>(medium.compliance[0]),
+                 medium.mu + medium.kappa, medium.epsilon, 1);
+    Cycle(medium.levels, TransportBlock<Dim>{medium}).solve(result());
+    evaluate<float>(grid(), grid().extents(), components(view(z.density) + view_as<0>(result())),
+                    tuple_of(into(part(z, 0))));
+  }
+
+  const StepProblem<Dim, T>& problem_;
+  Medium<Dim> medium_;
+  Scales units_{};
+  bool transport_matters_ = false;
+};
+
+}  // namespace macfd::detail

@@ -1,0 +1,203 @@
+#pragma once
+
+#include <macfd/field/halo.hpp>
+#include <macfd/field/tiling.hpp>
+
+#include <vector>
+
+// Transfers between a grid and one with half as many cells, rounded up, along some of its axes.
+//
+// Both grids are uniform on the same box, so along an odd axis their cells do not nest: they drift apart by one fine
+// cell over its length. The stencils stay fixed and only their weights vary, so a prime size costs no more than
+// another.
+
+namespace macfd::detail {
+
+/// The lanes First, First + 2, ... of two packs in a row.
+template <int First, Floating T>
+MACFD_INLINE Pack<T> every_other_lane(const Pack<T>& low, const Pack<T>& high) {
+  return shuffle_lanes(low, high, [](int lane) { return 2 * lane + First; });
+}
+
+/// Half `Half` of even[0], odd[0], even[1], odd[1], ...
+template <int Half, Floating T>
+MACFD_INLINE Pack<T> interleaved(const Pack<T>& even, const Pack<T>& odd) {
+  return shuffle_lanes(
+      even, odd, [](int lane) { return static_cast<int>(lanes<T> * (lane % 2) + lanes<T> / 2 * Half + lane / 2); });
+}
+
+/// The weights along one axis, for values in cells or on faces.
+struct AxisTransfer {
+  bool halves = false;
+  Index shift = 0;  ///< coarse index c lies at fine index 2c + shift
+
+  /// Restriction takes the mean over the coarse cell: mean[t][c] weighs fine index 2c + shift + t − 2.
+  std::array<std::vector<float>, 4> mean;
+  /// Prolongation is linear: linear[p][t][c] weighs coarse index c + t − 1 in fine index 2c + shift + p.
+  std::array<std::array<std::vector<float>, 3>, 2> linear;
+
+  AxisTransfer() = default;
+
+  template <int Dim>
+  AxisTransfer(const Grid<Dim>& fine, const Grid<Dim>& coarse, int axis, bool on_faces)
+      : halves(fine.cells()[axis] != coarse.cells()[axis]),
+        shift(2 * coarse.box().first[axis] - fine.box().first[axis]) {
+    if (!halves) return;
+    const double ratio = static_cast<double>(fine.cells()[axis]) / static_cast<double>(coarse.cells()[axis]);
+    const double centre = on_faces ? 0 : 0.5;
+    for (Index local = 0; local < round_up(coarse.box().count[axis] + 1, row_unit); ++local) {
+      const auto c = static_cast<double>(coarse.box().first[axis] + local);
+      for (int t = 0; t < 4; ++t) {
+        const double from_centre = 2 * c + t - 2 + centre - (c + centre) * ratio;
+        const double overlap = std::min(from_centre + 0.5, ratio / 2) - std::max(from_centre - 0.5, -ratio / 2);
+        mean[t].push_back(static_cast<float>(std::max(overlap, 0.0) / ratio));
+      }
+      for (int k = 0; k < 6; ++k) {
+        const int p = k / 3;
+        const int t = k % 3;
+        const double distance = (2 * c + p + centre) / ratio - (c + t - 1 + centre);
+        linear[p][t].push_back(static_cast<float>(std::max(1 - std::abs(distance), 0.0)));
+      }
+    }
+  }
+};
+
+/// The weighted sum of up to 16 rows.
+class RowSum {
+ public:
+  explicit RowSum(const float* origin) { terms_[0] = {origin, 1}; }
+
+  /// Replaces each row by those at `first + t` along an axis, weighted by `weights[t][at]`.
+  template <std::size_t Taps>
+  MACFD_INLINE void spread(Index stride, Index first, const std::array<std::vector<float>, Taps>& weights, Index at) {
+    const int before = count_;
+    std::array<Term, Taps> base;  // NOLINT(cppcoreguidelines-pro-type-member-init)
+    std::copy_n(terms_.begin(), Taps, base.begin());
+    count_ = 0;
+    for (std::size_t t = 0; t < Taps; ++t) {
+      const float weight = weights[t][at];
+      if (weight < 1e-6F) continue;
+      for (int k = 0; k < before; ++k)
+        terms_[count_++] = {base[k].row + (first + static_cast<Index>(t)) * stride, base[k].weight * weight};
+    }
+  }
+
+  MACFD_INLINE void move(Index offset) {
+    for (int k = 0; k < count_; ++k) terms_[k].row += offset;
+  }
+
+  /// The sum's packs at `first` plus each of the offsets.
+  template <Index... Offsets>
+  MACFD_INLINE std::array<Pack<float>, sizeof...(Offsets)> at(Index first) const {
+    std::array<Pack<float>, sizeof...(Offsets)> sums{
+        (Pack<float>(terms_[0].weight) * load_pack<float>(terms_[0].row + first + Offsets))...};
+    for (int k = 1; k < count_; ++k) {
+      std::size_t s = 0;
+      ((sums[s++] += Pack<float>(terms_[k].weight) * load_pack<float>(terms_[k].row + first + Offsets)), ...);
+    }
+    return sums;
+  }
+
+ private:
+  struct Term {
+    const float* row;
+    float weight;
+  };
+  std::array<Term, 16> terms_{};
+  int count_ = 1;
+};
+
+template <int Dim>
+class Transfer {
+ public:
+  using Values = Storage<Dim, float>;
+
+  Transfer(const Grid<Dim>& fine, const Grid<Dim>& coarse) : margin_(fine.partition() ? 1 : 0) {
+    for (int axis = 0; axis < Dim; ++axis)
+      axes_[axis] = {AxisTransfer(fine, coarse, axis, false), AxisTransfer(fine, coarse, axis, true)};
+  }
+
+  /// coarse = the mean of fine.
+  void restrict_to(const Values& coarse, const Values& fine, const WallRule& rule) const {
+    fill_halo(fine, rule, 2 + margin_);
+    const AxisTransfer& x = along(0, rule);
+    each_row(coarse, [&](const Indices<Dim>& index, float* out, Index count) {
+      RowSum rows(fine.origin());
+      for (int axis = 1; axis < Dim; ++axis) {
+        const AxisTransfer& a = along(axis, rule);
+        if (a.halves)
+          rows.spread(fine.strides()[axis], 2 * index[axis] + a.shift - 2, a.mean, index[axis]);
+        else
+          rows.move(index[axis] * fine.strides()[axis]);
+      }
+      for (Index c = 0; c < count; c += w) {
+        if (!x.halves) {
+          store_pack(out + c, rows.at<0>(c)[0]);
+          continue;
+        }
+        const auto f = rows.at<-2, w - 2, 0, w>(2 * c + x.shift);
+        store_pack(out + c, weight(x.mean[0], c) * every_other_lane<0>(f[0], f[1]) +
+                                weight(x.mean[1], c) * every_other_lane<1>(f[0], f[1]) +
+                                (weight(x.mean[2], c) * every_other_lane<0>(f[2], f[3]) +
+                                 weight(x.mean[3], c) * every_other_lane<1>(f[2], f[3])));
+      }
+    });
+  }
+
+  /// fine += the linear interpolation of coarse.
+  void prolong_onto(const Values& fine, const Values& coarse, const WallRule& rule) const {
+    fill_halo(coarse, rule, 1 + margin_);
+    const AxisTransfer& x = along(0, rule);
+    each_row(fine, [&](const Indices<Dim>& index, float* out, Index count) {
+      RowSum rows(coarse.origin());
+      for (int axis = 1; axis < Dim; ++axis) {
+        const AxisTransfer& a = along(axis, rule);
+        const Index i = index[axis] - a.shift;
+        if (a.halves)
+          rows.spread(coarse.strides()[axis], i / 2 - 1, a.linear[i % 2], i / 2);
+        else
+          rows.move(index[axis] * coarse.strides()[axis]);
+      }
+      const auto add = [out](Index i, const Pack<float>& value) {
+        store_pack(out + i, load_pack<float>(out + i) + value);
+      };
+      if (!x.halves) {
+        for (Index i = 0; i < count; i += w) add(i, rows.at<0>(i)[0]);
+        return;
+      }
+      for (Index c = 0, i = x.shift; i < count; c += w, i += 2 * w) {
+        const auto f = rows.at<-1, 0, 1>(c);
+        const Pack<float> even =
+            weight(x.linear[0][0], c) * f[0] + weight(x.linear[0][1], c) * f[1] + weight(x.linear[0][2], c) * f[2];
+        const Pack<float> odd = weight(x.linear[1][1], c) * f[1] + weight(x.linear[1][2], c) * f[2];
+        add(i, interleaved<0>(even, odd));
+        if (i + w < count) add(i + w, interleaved<1>(even, odd));
+      }
+    });
+  }
+
+ private:
+  static constexpr Index w = lanes<float>;
+
+  const AxisTransfer& along(int axis, const WallRule& rule) const { return axes_[axis][is_staggered(rule.axes, axis)]; }
+
+  MACFD_INLINE static Pack<float> weight(const std::vector<float>& weights, Index c) {
+    return load_pack<float>(weights.data() + c);
+  }
+
+  /// Calls `f(index, values, count)` for each whole row of a field.
+  template <class F>
+  static void each_row(const Values& field, const F& f) {
+    Indices<Dim> largest = plain_tile<Dim>();
+    largest[0] = field.grid().box().count[0];
+    Tiling<Dim>(field.grid().extents(), largest).each([&](Index /*block*/, Box<Dim> tile) {
+      tile.count[0] = 1;
+      for_each_index(tile, [&](const Indices<Dim>& index) { f(index, &field[index], largest[0]); });
+    });
+  }
+
+  std::array<std::array<AxisTransfer, 2>, Dim> axes_;
+  int margin_;  ///< the boxes of a distributed grid and of its coarsening can be one fine cell out of line
+};
+
+}  // namespace macfd::detail

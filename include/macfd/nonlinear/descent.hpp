@@ -1,0 +1,84 @@
+#pragma once
+
+#include <macfd/core/error.hpp>
+#include <macfd/model/linearisation.hpp>
+#include <macfd/nonlinear/policy.hpp>
+
+#include <utility>
+
+namespace macfd::detail {
+
+/// Turns `correction` into a new iterate with a smaller residual, halving it as often as needed. Returns the number of
+/// halvings, or -1 if none helped: then `iterate.x` and its norm are as before, but not its residual.
+template <class Problem, class Vector>
+int line_search(Problem& problem, Iterate<Vector>& iterate, Vector& correction) {
+  constexpr int most_halvings = 12;
+  const bool near_floor = iterate.norm <= Goal::near_floor * problem.round_off();
+  problem.correct(iterate.x, correction);
+  for (int halvings = 0; halvings <= most_halvings; ++halvings) {
+    const double norm = problem.residual(correction, iterate.residual);
+    // A NaN is passed on, to end the solve.
+    if (!(norm >= iterate.norm) || (near_floor && norm <= Goal::near_floor * problem.round_off())) {
+      std::swap(iterate.x, correction);
+      iterate.norm = norm;
+      return halvings;
+    }
+    problem.backtrack(iterate.x, correction);
+  }
+  return -1;
+}
+
+/// Linearise, solve, search along the result, and repeat: Newton's and Picard's iteration.
+template <class Problem, LinearPolicy<Problem> Linear>
+class Descent {
+ public:
+  using Vector = typename Problem::Vector;
+
+  Descent(Problem& problem, const Linear& linear, Linearisation how, int max_iterations)
+      : problem_(problem),
+        linear_(linear.bind(problem)),
+        correction_(problem.make_vector()),
+        how_(how),
+        max_iterations_(max_iterations) {
+    require(max_iterations >= 1, "max_iterations must be at least 1, but is ", max_iterations);
+  }
+
+  SolveReport solve(Iterate<Vector>& iterate, const Goal& goal) {
+    SolveReport report;
+    // No linear solve is worth more than the linearisation's own relative error. At first that is guessed from how far
+    // the iterate is from the previous state; then it is what the last iteration's linear model missed.
+    double model_error =
+        how_ == Linearisation::exact ? first_error * std::min(1.0, iterate.norm / goal.reference) : loosest;
+    while (!goal.ends(report, iterate.norm, problem_.round_off(), max_iterations_)) {
+      const double before = iterate.norm;
+      const double needed = goal.reduction_needed(before, problem_.round_off());
+      problem_.linearise(iterate.x, how_);
+      linear_.prepare();
+      const LinearReport linear =
+          linear_.solve(iterate.residual, correction_, std::min(std::max(needed, std::min(model_error, loosest)), 0.5));
+      ++report.nonlinear_iterations;
+      report.linear_iterations += linear.iterations;
+      const int halvings = std::isfinite(linear.reduction) ? line_search(problem_, iterate, correction_) : -1;
+      if (halvings < 0) {
+        report.reason = before <= Goal::near_floor * problem_.round_off() ? StopReason::round_off : StopReason::stalled;
+        break;
+      }
+      const double ratio = iterate.norm / before;
+      const double missed = std::sqrt(std::max(0.0, ratio * ratio - linear.reduction * linear.reduction));
+      model_error = halvings > 0 ? loosest : how_ == Linearisation::exact ? missed * ratio : 0.5 * missed;
+    }
+    return report;
+  }
+
+ private:
+  static constexpr double first_error = 1e-2;
+  static constexpr double loosest = 0.03;
+
+  Problem& problem_;
+  decltype(std::declval<const Linear&>().bind(std::declval<Problem&>())) linear_;
+  Vector correction_;
+  Linearisation how_;
+  int max_iterations_;
+};
+
+}  // namespace macfd::detail

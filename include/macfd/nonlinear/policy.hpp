@@ -1,0 +1,71 @@
+#pragma once
+
+#include <macfd/linear/policy.hpp>
+#include <macfd/nonlinear/report.hpp>
+
+#include <cmath>
+
+namespace macfd {
+
+/// The default linear policy; see <macfd/multigrid/multigrid_gmres.hpp>.
+struct MultigridGmres;
+
+/// An approximate solution with its residual.
+template <class Vector>
+struct Iterate {
+  Vector x;
+  Vector residual;
+  double norm = 0;  ///< of the residual
+};
+
+/// The stopping test, which all policies share.
+struct Goal {
+  double target = 0;     ///< the norm to reach
+  double reference = 0;  ///< the norm at the previous state
+
+  /// A residual within this factor of the round-off estimate counts as being at the floor once it stops falling.
+  static constexpr double near_floor = 16;
+
+  /// Records the norm of a new iterate, and returns whether to stop; if so, `report.reason` says why.
+  /// `round_off` is the problem's estimate of the floor.
+  bool ends(SolveReport& report, double norm, double round_off, int max_iterations) const {
+    constexpr std::size_t patience = 12;  // iterations in which the norm must fall by a fifth
+    report.residuals.push_back(norm);
+    const std::span<const double> norms = report.residuals.norms();
+    const auto before = [&](std::size_t steps) { return norms[norms.size() - 1 - steps]; };
+    const auto stop = [&](StopReason reason) {
+      report.reason = reason;
+      return true;
+    };
+    if (!std::isfinite(norm)) return stop(StopReason::not_finite);
+    if (norm <= target) return stop(StopReason::converged);
+    // The floor may hide a slow, smooth change, so it counts only after one iteration.
+    if (norms.size() > 1 && (norm <= round_off || (norm <= near_floor * round_off && norm > 0.9 * before(1)))) {
+      return stop(StopReason::round_off);
+    }
+    if (report.nonlinear_iterations >= max_iterations) return stop(StopReason::budget_exhausted);
+    if (norms.size() > patience &&
+        std::ranges::min(norms.last(patience)) > 0.8 * std::ranges::min(norms.first(norms.size() - patience))) {
+      return stop(StopReason::stalled);
+    }
+    return false;
+  }
+
+  /// The reduction that would take `norm` safely below the target, or to the floor.
+  double reduction_needed(double norm, double round_off) const {
+    return std::max(0.8 * target, 0.1 * round_off) / norm;
+  }
+};
+
+/// A way to solve a problem's nonlinear system.
+///
+/// `policy.bind(problem)` allocates all that is needed and returns a solver, which may keep a reference to the problem.
+/// `solver.solve(iterate, goal)` starts from an iterate whose residual and norm are current, and leaves the solution in
+/// `iterate.x`. It should remember nothing from one call to the next, or a restarted run will differ in its last bits.
+template <class Policy, class Problem>
+concept NonlinearPolicy = std::copy_constructible<Policy> &&
+    requires(const Policy policy, Problem& problem, Iterate<typename Problem::Vector>& iterate, const Goal goal) {
+  { policy.bind(problem).solve(iterate, goal) } -> std::same_as<SolveReport>;
+};
+
+}  // namespace macfd

@@ -1,0 +1,12 @@
+#pragma once
+
+// Everything that a first program needs: grids, fields, operators, the scheme, its solvers and its energy.
+
+#include <macfd/analysis/energy_budget.hpp>
+#include <macfd/field/projection.hpp>
+#include <macfd/model/scheme.hpp>
+#include <macfd/nonlinear/newton.hpp>
+#include <macfd/nonlinear/picard.hpp>
+#include <macfd/operators/operators.hpp>
+#include <macfd/operators/reductions.hpp>
+#include <macfd/time/stepper.hpp>

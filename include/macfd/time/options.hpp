@@ -1,0 +1,66 @@
+#pragma once
+
+#include <macfd/core/error.hpp>
+#include <macfd/core/types.hpp>
+
+#include <limits>
+#include <optional>
+
+namespace macfd {
+
+/// What holds for all steps of a stepper.
+struct StepperOptions {
+  /// The reduction of the scaled residual against that of the previous state.
+  double tolerance = 1e-8;
+};
+
+/// How far to go, and in which steps: `until`, `steps` or both, and `dt` or `cfl`.
+struct AdvanceOptions {
+  std::optional<double> until{};  ///< the time to reach
+  std::optional<Index> steps{};   ///< the most steps to take
+  std::optional<double> dt{};     ///< a fixed step
+  std::optional<double> cfl{};    ///< adaptive steps, in which the flow crosses this many cells
+  /// An adaptive step that fails is cut to a quarter, but not below this; by default 1e-6 of what `cfl` asks for.
+  std::optional<double> min_dt{};
+  double max_dt = std::numeric_limits<double>::infinity();  ///< of an adaptive step
+};
+
+/// When a flow counts as steady, and how to get there.
+struct SteadyOptions {
+  /// The root mean square of the steady equations, in the momentum equation's units (the continuity equation is
+  /// multiplied by the sound speed).
+  double residual = 1e-6;
+  std::optional<double> dt{};  ///< the first step; by default the time in which the flow crosses two cells
+  double growth = 1.5;         ///< from one step to the next, while steps are cheap to solve
+  double max_dt = std::numeric_limits<double>::infinity();
+  Index max_steps = 2000;
+};
+
+namespace detail {
+
+inline void require_valid(const AdvanceOptions& options, double now) {
+  require(options.until || options.steps, "give until or steps");
+  require(options.dt.has_value() != options.cfl.has_value(), "give either dt or cfl");
+  if (options.dt) require_positive("dt", *options.dt);
+  if (options.cfl) require_positive("cfl", *options.cfl);
+  if (options.min_dt) require_positive("min_dt", *options.min_dt);
+  require(options.max_dt > 0 && options.max_dt >= options.min_dt.value_or(0),
+          "max_dt must be positive and at least min_dt, but is ", options.max_dt);
+  if (options.steps) require(*options.steps >= 0, "steps must not be negative, but is ", *options.steps);
+  if (options.until) {
+    require(std::isfinite(*options.until) && *options.until >= now - 1e-12 * std::abs(now),
+            "until must be finite and not before the state's time ", now, ", but is ", *options.until);
+  }
+}
+
+inline void require_valid(const SteadyOptions& options) {
+  require_positive("the steady residual", options.residual);
+  if (options.dt) require_positive("dt", *options.dt);
+  require(std::isfinite(options.growth) && options.growth >= 1, "growth must be finite and at least 1, but is ",
+          options.growth);
+  require(options.max_dt > 0, "max_dt must be positive, but is ", options.max_dt);
+  require(options.max_steps >= 0, "max_steps must not be negative, but is ", options.max_steps);
+}
+
+}  // namespace detail
+}  // namespace macfd

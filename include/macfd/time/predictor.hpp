@@ -1,0 +1,92 @@
+#pragma once
+
+#include <macfd/model/positivity.hpp>
+
+// The first guess of a step: a polynomial through the last states, in Newton's form for uneven steps. The backward
+// difference of order k + 1 is the error that degree k would have made, so the degree that did best is used next.
+
+namespace macfd::detail {
+
+/// The factors that carry the backward differences of order 1, 2, ... over a step `dt`; zero beyond `degree`.
+template <int Dim, Floating T>
+auto carry_factors(const Past<Dim, T>& past, double dt, int degree) {
+  std::array<double, highest_degree<Dim>> factors{};
+  double product = 1;
+  double span = 0;
+  for (int k = 0; k < degree; ++k) {
+    product *= (dt + span) / (span + past.steps[k]);
+    span += past.steps[k];
+    factors[k] = product;
+  }
+  return per_axis<highest_degree<Dim>>([&](int k) { return factors[k]; });
+}
+
+template <int Dim, Floating T>
+auto difference_views(const Past<Dim, T>& past, int k) {
+  return per_axis<highest_degree<Dim> - 1>([&](int order) { return view_as<0>(part(past.differences[order], k)); });
+}
+
+/// What the differences of order 1 to `Degree` add to the current value.
+template <int Degree>
+constexpr auto predicted_change(const auto& now, const auto& previous, const auto& differences, const auto& factors) {
+  return sum_over_axes<Degree>([&]<int K>(Axis<K> k) {
+    if constexpr (K == 0)
+      return factors[k] * (now - previous);
+    else
+      return factors[k] * differences[Axis<K - 1>{}];
+  });
+}
+
+template <int Dim, Floating T>
+void predict(const State<Dim, T>& state, double dt, Unknowns<Dim, T>& guess) {
+  const auto run = [&](int k, const auto& formula) {
+    sweep<T>(state.grid(), formula, tuple_of(into(part(guess, k))), view_as<0>(part(state, k)),
+             view_as<0>(part(state.past.previous, k)), difference_views(state.past, k),
+             carry_factors(state.past, dt, state.past.degree));
+  };
+  constexpr int degree = highest_degree<Dim>;
+  run(0, [](auto now, auto... rest) {
+    return outputs_of(map_packs(AddKeepingPositive{}, now, predicted_change<degree>(now, rest...)));
+  });
+  const auto plainly = [](auto now, auto... rest) { return outputs_of(now + predicted_change<degree>(now, rest...)); };
+  for (int k = 1; k <= Dim; ++k) run(k, plainly);
+}
+
+/// Makes x, with its density grown by the fraction `mass_defect`, the current level. `density_weight` makes an error in
+/// density comparable with one in velocity.
+template <int Dim, Floating T>
+void push_level(State<Dim, T>& state, const Unknowns<Dim, T>& x, double mass_defect, double dt, double density_weight) {
+  constexpr int degree = highest_degree<Dim>;
+  Past<Dim, T>& past = state.past;
+  const auto formula = [](auto solved, auto growth, auto now, auto... rest) {
+    const auto next = solved + growth * solved;
+    const auto errors =
+        per_axis<degree>([&]<int K>(Axis<K>) { return next - now - predicted_change<K + 1>(now, rest...); });
+    return outputs_of(next, now, per_axis<degree - 1>([&](auto k) { return errors[k]; }), square(next - now),
+                      square(errors));
+  };
+  std::array<double, degree + 1> errors{};
+  for (int k = 0; k <= Dim; ++k) {
+    const auto sinks = sinks_of<2 * degree + 2>([&]<int K>(Axis<K>) {
+      if constexpr (K < 2)
+        return into(part<Dim, T>(K == 0 ? state : past.previous, k));
+      else if constexpr (K <= degree)
+        return into(part(past.differences[K - 2], k));
+      else
+        return Reduce<Fold::sum>{};
+    });
+    const auto totals = sweep<T>(state.grid(), formula, sinks, view_as<0>(part(x, k)), k == 0 ? mass_defect : 0.0,
+                                 view_as<0>(part(state, k)), view_as<0>(part(past.previous, k)),
+                                 difference_views(past, k), carry_factors(past, dt, past.levels));
+    for (int d = 0; d <= degree; ++d)
+      errors[d] += totals[degree + 1 + d] * (k == 0 ? density_weight * density_weight : 1);
+  }
+  const auto best =
+      static_cast<int>(std::min_element(errors.begin(), errors.begin() + past.levels + 1) - errors.begin());
+  past.degree = std::min(best == past.levels ? best + 1 : best, degree);
+  past.levels = std::min(past.levels + 1, degree);
+  std::shift_right(past.steps.begin(), past.steps.end(), 1);
+  past.steps[0] = dt;
+}
+
+}  // namespace macfd::detail
