@@ -1,0 +1,164 @@
+#pragma once
+
+#include <macfd/io/checkpoint_directory.hpp>
+#include <macfd/io/stored_array.hpp>
+
+#include <zlib.h>
+
+#include <algorithm>
+#include <cstdint>
+#include <filesystem>
+#include <set>
+#include <string>
+#include <string_view>
+#include <utility>
+
+// The byte format is described in docs/files.md.
+namespace macfd::detail {
+
+inline constexpr std::string_view checkpoint_magic = "\x89macfdck";
+inline constexpr std::uint32_t checkpoint_version = 1;
+inline constexpr Index checkpoint_preamble_size = 32;
+inline constexpr Index checksum_size = 4;
+
+inline std::uint32_t checksum(std::string_view bytes, std::uint32_t so_far = 0) {
+  return static_cast<std::uint32_t>(::crc32_z(so_far, reinterpret_cast<const Bytef*>(bytes.data()), bytes.size()));
+}
+
+/// The CRC-32 of the first `count` bytes of a file, streamed.
+inline std::uint32_t checksum(InputFile& file, Index count) {
+  constexpr Index chunk = 1 << 18;
+  std::uint32_t sum = 0;
+  for (Index at = 0; at < count; at += chunk) sum = checksum(file.read(at, std::min(chunk, count - at)), sum);
+  return sum;
+}
+
+/// Writes a checkpoint, from one process or from several. All of them give the same directory.
+class CheckpointWriter {
+ public:
+  CheckpointWriter(const std::filesystem::path& path, CheckpointDirectory directory, Role role = Role::owner)
+      : path_(path), file_(path, role), directory_(std::move(directory)), role_(role) {
+    const std::string entries = encode_directory(directory_);
+    layout_ = CheckpointLayout(directory_, checkpoint_preamble_size + std::ssize(entries));
+    require(layout_.end > 0, "an array for '", path.string(), "' is empty or too large");
+    if (role == Role::guest) return;
+    const std::string preamble = std::string(checkpoint_magic) + little_endian(checkpoint_version) +
+                                 little_endian(layout_.end + checksum_size) + little_endian<Index>(std::ssize(entries));
+    file_.write(preamble + little_endian(checksum(preamble)) + entries);
+  }
+
+  /// Writes `view` as the box from `first` on of an array in the directory, in that array's precision.
+  template <class T>
+  void write(const std::string& name, ArrayView<T> view, const Indices<3>& first = {}) {
+    const auto stored = layout_.arrays.find(name);
+    require(stored != layout_.arrays.end(), "the checkpoint's directory has no array ", excerpt(name));
+    const bool single = std::get<CheckpointArray>(directory_.at(name)).single_precision;
+    (single ? write_box<float, T> : write_box<double, T>)(file_, stored->second, first, view);
+    written_.insert(name);
+  }
+
+  /// Guests commit first. The owner then reads the file once for its checksum, and makes it appear.
+  void commit() {
+    if (role_ == Role::owner) {
+      for (const auto& array : layout_.arrays) {
+        require(written_.contains(array.first), "the checkpoint's array ", excerpt(array.first), " was not written");
+      }
+      file_.flush();
+      file_.seek(layout_.end);
+      file_.write(little_endian(checksum_of_partial_file()));
+    }
+    file_.commit();
+  }
+
+ private:
+  std::uint32_t checksum_of_partial_file() const {
+    try {
+      InputFile partial(file_.partial());
+      return checksum(partial, layout_.end);
+    } catch (const InvalidInput& error) {
+      cannot_write(path_, error.what());
+    }
+  }
+
+  std::filesystem::path path_;
+  AtomicFile file_;
+  CheckpointDirectory directory_;
+  Role role_;
+  CheckpointLayout layout_;
+  std::set<std::string> written_;
+};
+
+/// Whether to stream the whole file for its checksum, or to rely on another process that does.
+enum class Verify { everything, preamble };
+
+/// A checkpoint, checked when it is opened. It stays readable if the file is replaced meanwhile.
+class CheckpointReader {
+ public:
+  explicit CheckpointReader(const std::filesystem::path& path, Verify verify = Verify::everything) : file_(path) {
+    const Index directory_size = check_preamble();
+    const Index end = file_.size() - checksum_size;
+    if (verify == Verify::everything) {
+      const std::uint32_t sum = checksum(file_, end);
+      if (sum != load_bytes<std::uint32_t>(file_.read(end, checksum_size).data())) corrupt("contents");
+    }
+    if (directory_size < 0 || directory_size > end - checkpoint_preamble_size) {
+      file_.refuse("is damaged: its directory is larger than the file");
+    }
+    directory_ = decode_directory(file_.read(checkpoint_preamble_size, directory_size), file_);
+    layout_ = CheckpointLayout(directory_, checkpoint_preamble_size + directory_size);
+    if (layout_.end != end) file_.refuse("is damaged: its arrays do not have the size that its directory gives");
+  }
+
+  const CheckpointDirectory& directory() const { return directory_; }
+
+  /// The entry of that name and kind: std::string, double, Index or CheckpointArray.
+  template <class Kind>
+  const Kind& get(std::string_view name) const {
+    const auto entry = directory_.find(name);
+    if (entry == directory_.end()) file_.refuse("has no entry ", excerpt(name));
+    if (!std::holds_alternative<Kind>(entry->second))
+      file_.refuse("has an entry ", excerpt(name), " of the wrong kind");
+    return std::get<Kind>(entry->second);
+  }
+
+  /// Fills `into` with the box from `first` on of an array.
+  template <Floating T>
+  void read(std::string_view name, ArrayView<T> into, const Indices<3>& first = {}) {
+    const bool single = get<CheckpointArray>(name).single_precision;
+    (single ? read_box<float, T> : read_box<double, T>)(file_, layout_.arrays.find(name)->second, first, into,
+                                                        std::endian::little);
+  }
+
+ private:
+  [[noreturn]] void corrupt(std::string_view part) const {
+    file_.refuse("is damaged: the checksum of its ", part, " does not match; use another copy of the checkpoint");
+  }
+
+  /// Returns the size of the directory. The preamble's own checksum tells a flipped bit from the other faults.
+  Index check_preamble() {
+    const std::string preamble(file_.head(checkpoint_preamble_size));
+    const bool has_magic = checkpoint_magic.starts_with(preamble.substr(0, checkpoint_magic.size()));
+    const bool complete = std::ssize(preamble) == checkpoint_preamble_size;
+    const bool intact = complete && checksum(preamble.substr(8, 20), checksum(checkpoint_magic)) ==
+                                        load_bytes<std::uint32_t>(&preamble[28]);
+    if (!has_magic && !intact) file_.refuse("is not a macfd checkpoint");
+    if (!complete) file_.refuse("is truncated: it has only ", file_.size(), " bytes");
+    const auto version = load_bytes<std::uint32_t>(&preamble[8]);
+    if (version > checkpoint_version) {
+      file_.refuse(intact ? "" : "is damaged (a checksum does not match) or ", "has checkpoint format version ",
+                   version, ", newer than version ", checkpoint_version, " that this macfd reads; use a newer macfd");
+    }
+    if (!has_magic || !intact) corrupt("preamble");
+    if (version == 0) file_.refuse("is damaged: there is no checkpoint format version 0");
+    const auto size = load_bytes<Index>(&preamble[12]);
+    if (file_.size() < size) file_.refuse("is truncated: it has ", file_.size(), " of its ", size, " bytes");
+    if (file_.size() > size) file_.refuse("is damaged: it has ", file_.size(), " bytes instead of ", size);
+    return load_bytes<Index>(&preamble[20]);
+  }
+
+  InputFile file_;
+  CheckpointDirectory directory_;
+  CheckpointLayout layout_;
+};
+
+}  // namespace macfd::detail

@@ -1,0 +1,86 @@
+#pragma once
+
+#include <macfd/io/input_file.hpp>
+#include <macfd/io/output_file.hpp>
+#include <macfd/io/text.hpp>
+
+#include <algorithm>
+#include <filesystem>
+#include <span>
+#include <string>
+#include <vector>
+
+namespace macfd::detail {
+
+/// A CSV file of numbers that grows row by row, at full precision.
+class CsvWriter {
+ public:
+  /// Starts the file afresh, with a header.
+  static CsvWriter create(const std::filesystem::path& path, const std::vector<std::string>& columns) {
+    const std::string header = header_line(columns);
+    write_file(path, header);
+    return {path, columns.size(), 0, std::ssize(header)};
+  }
+
+  /// Continues the file after its first `rows` rows. Later rows and a torn last line are dropped.
+  static CsvWriter resume(const std::filesystem::path& path, const std::vector<std::string>& columns, Index rows) {
+    const std::string header = header_line(columns);
+    InputFile file(path);
+    if (file.head(std::ssize(header)) != header) {
+      file.refuse("cannot be continued: its header is not ", trimmed(header));
+    }
+    Index end = std::ssize(header);
+    Index found = 0;
+    for (; found < rows && end < file.size(); ++end) found += file.read(end, 1) == "\n" ? 1 : 0;
+    if (found != rows) file.refuse("has ", found, " whole rows, so it cannot be continued after ", rows);
+    return {path, columns.size(), rows, end};
+  }
+
+  /// The number of rows below the header.
+  Index rows() const { return rows_; }
+
+  /// Adds a row, which readers see at once. If that fails, the file is as it was.
+  void append(std::span<const double> values) {
+    require(values.size() == columns_, "a row of ", values.size(), " values does not fit ", columns_, " columns");
+    std::string line;
+    for (const double value : values) line += format_number(value) + ',';
+    line.back() = '\n';
+    const Index end = file_.position();
+    try {
+      file_.write(line);
+      file_.flush();
+    } catch (const OutputError&) {
+      file_.truncate(end);
+      throw;
+    }
+    ++rows_;
+  }
+
+  /// Waits until the rows are on the disk. Call it before writing a checkpoint that counts them.
+  void sync() { file_.sync(); }
+
+ private:
+  CsvWriter(const std::filesystem::path& path, std::size_t columns, Index rows, Index end)
+      : file_(path, 0, path), columns_(columns), rows_(rows) {
+    file_.truncate(end);
+  }
+
+  static std::string header_line(const std::vector<std::string>& columns) {
+    require(!columns.empty(), "a table needs at least one column");
+    std::string line;
+    for (const std::string& name : columns) {
+      require(!name.empty() && name.find_first_of(",;#\"\t\r\n") == std::string::npos, "the column name ",
+              excerpt(name), " is empty or has a comma, a semicolon, a quote, a #, a tab or a line break");
+      require(std::count(columns.begin(), columns.end(), name) == 1, "two columns are named ", excerpt(name));
+      line += name + ',';
+    }
+    line.back() = '\n';
+    return line;
+  }
+
+  OutputFile file_;
+  std::size_t columns_;
+  Index rows_;
+};
+
+}  // namespace macfd::detail

@@ -1,0 +1,187 @@
+#pragma once
+
+#include <macfd/io/stored_array.hpp>
+#include <macfd/io/text.hpp>
+
+#include <algorithm>
+#include <cstdint>
+#include <filesystem>
+#include <functional>
+#include <optional>
+#include <set>
+#include <span>
+#include <string>
+#include <utility>
+#include <vector>
+
+namespace macfd::detail {
+
+/// The whole grid of a VTK image. Axes beyond the dimension have one cell.
+struct VtkImage {
+  int dimension = 3;
+  Indices<3> cells{1, 1, 1};
+  Point<3> origin{0, 0, 0};
+  Vector<3> spacing{1, 1, 1};
+  std::optional<double> time{};
+};
+
+/// The cells that one .vti file holds.
+struct VtkPiece {
+  Indices<3> first{};
+  Indices<3> count{1, 1, 1};
+  std::string file{};  ///< as a .pvti file refers to it, relative to its own folder
+};
+
+/// One array of cell data, asked for row by row.
+struct VtkArray {
+  std::string name;
+  int components = 1;
+  bool single_precision = false;
+  /// Fills the row (j, k) of the piece, counted from the piece's corner: x runs on, with a cell's components together.
+  std::function<void(Index j, Index k, std::span<double> row)> fill_row{};
+};
+
+/// An array read from one view per component, in the views' precision. Components without a view are zero.
+template <class T>
+VtkArray vtk_array(std::string name, int components, std::vector<ArrayView<T>> views) {
+  require(std::ssize(views) <= components, "the array ", excerpt(name), " has room for ", components,
+          " components, not ", views.size());
+  auto fill_row = [name, components, views = std::move(views)](Index j, Index k, std::span<double> row) {
+    if (std::ssize(views) < components) std::fill(row.begin(), row.end(), 0.0);
+    double* to = row.data();
+    for (const ArrayView<T>& view : views) {
+      if (view.shape[0] * components != std::ssize(row) || j >= view.shape[1] || k >= view.shape[2]) {
+        throw InvalidInput("the array " + excerpt(name) + " does not have the shape of the image");
+      }
+      for (Index i = 0; i < view.shape[0]; ++i) to[i * components] = view(i, j, k);
+      ++to;
+    }
+  };
+  return {std::move(name), components, sizeof(T) == sizeof(float), std::move(fill_row)};
+}
+
+template <class T>
+VtkArray vtk_scalar(std::string name, ArrayView<T> view) {
+  return vtk_array<T>(std::move(name), 1, {view});
+}
+
+/// A vector always has three components, which ParaView's glyphs and streamlines need.
+template <class T>
+VtkArray vtk_vector(std::string name, std::vector<ArrayView<T>> components) {
+  return vtk_array<T>(std::move(name), 3, std::move(components));
+}
+
+inline std::string xml_attribute(std::string_view key, std::string_view value) {
+  return message(" ", key, "=\"", xml_escaped(value), "\"");
+}
+
+inline std::string vtk_extent(const VtkImage& image, const VtkPiece& piece) {
+  std::string text;
+  for (int axis = 0; axis < 3; ++axis) {
+    const Index first = piece.first[axis];
+    const Index end = first + piece.count[axis];
+    const bool used = axis < image.dimension;
+    require(first >= 0 && first < end && end <= (used ? image.cells[axis] : 1), "the cells from ", first, " to ", end,
+            " along ", axis_name(axis), " are not part of the image");
+    text += message(axis == 0 ? "" : " ", first, " ", used ? end : 0);
+  }
+  return text;
+}
+
+/// The start of a file, up to its pieces.
+inline std::string vtk_opening(std::string_view type, const VtkImage& image, const VtkPiece& whole) {
+  const auto triple = [](const Point<3>& x) {
+    return format_number(x[0]) + " " + format_number(x[1]) + " " + format_number(x[2]);
+  };
+  std::string text =
+      message("<?xml version=\"1.0\"?>\n<VTKFile", xml_attribute("type", type),
+              R"( version="1.0" byte_order="LittleEndian" header_type="UInt64">)", "\n<", type,
+              xml_attribute("WholeExtent", vtk_extent(image, whole)), xml_attribute("Origin", triple(image.origin)),
+              xml_attribute("Spacing", triple(image.spacing)), ">\n");
+  if (image.time) {
+    text += R"(<FieldData><DataArray type="Float64" Name="TimeValue" NumberOfTuples="1" format="ascii">)" +
+            format_number(*image.time) + "</DataArray></FieldData>\n";
+  }
+  return text;
+}
+
+/// Makes the first scalar and the first vector the ones that a viewer shows. Checks the names on the way.
+inline std::string vtk_active_arrays(std::span<const VtkArray> arrays) {
+  std::set<std::string_view> names;
+  std::string scalars;
+  std::string vectors;
+  for (const VtkArray& array : arrays) {
+    require(!array.name.empty(), "a VTK array needs a name");
+    require(names.insert(array.name).second, "two VTK arrays are named ", excerpt(array.name));
+    require(array.components > 0, "the array ", excerpt(array.name), " has ", array.components, " components");
+    if (array.components == 1 && scalars.empty()) scalars = xml_attribute("Scalars", array.name);
+    if (array.components == 3 && vectors.empty()) vectors = xml_attribute("Vectors", array.name);
+  }
+  return scalars + vectors;
+}
+
+inline std::string vtk_array_attributes(const VtkArray& array) {
+  return xml_attribute("type", array.single_precision ? "Float32" : "Float64") + xml_attribute("Name", array.name) +
+         xml_attribute("NumberOfComponents", std::to_string(array.components));
+}
+
+inline std::uint64_t vtk_array_bytes(const VtkArray& array, const VtkPiece& piece) {
+  return static_cast<std::uint64_t>(piece.count[0] * piece.count[1] * piece.count[2] * array.components) *
+         (array.single_precision ? sizeof(float) : sizeof(double));
+}
+
+template <class Stored>
+void append_vtk_values(OutputFile& file, const VtkArray& array, const VtkPiece& piece) {
+  std::vector<double> row(static_cast<std::size_t>(piece.count[0] * array.components));
+  for (Index k = 0; k < piece.count[2]; ++k) {
+    for (Index j = 0; j < piece.count[1]; ++j) {
+      array.fill_row(j, k, row);
+      char* to = file.extend(std::ssize(row) * Index{sizeof(Stored)});
+      for (const double value : row) {
+        store_little_endian(to, static_cast<Stored>(value));
+        to += sizeof(Stored);
+      }
+    }
+  }
+}
+
+/// Writes one piece of an image, atomically. The file can be opened by itself too.
+inline void write_vti_file(const std::filesystem::path& path, const VtkImage& image, std::span<const VtkArray> arrays,
+                           const VtkPiece& piece) {
+  std::string text = vtk_opening("ImageData", image, piece) + "<Piece" +
+                     xml_attribute("Extent", vtk_extent(image, piece)) + ">\n<CellData" + vtk_active_arrays(arrays) +
+                     ">\n";
+  std::uint64_t offset = 0;
+  for (const VtkArray& array : arrays) {
+    text += message("<DataArray", vtk_array_attributes(array), R"( format="appended" offset=")", offset, "\"/>\n");
+    offset += sizeof(offset) + vtk_array_bytes(array, piece);
+  }
+  AtomicFile file(path);
+  file.write(text + "</CellData>\n</Piece>\n</ImageData>\n<AppendedData encoding=\"raw\">\n_");
+  for (const VtkArray& array : arrays) {
+    file.write(little_endian(vtk_array_bytes(array, piece)));
+    (array.single_precision ? append_vtk_values<float> : append_vtk_values<double>)(file, array, piece);
+  }
+  file.write("\n</AppendedData>\n</VTKFile>\n");
+  file.commit();
+}
+
+/// Writes a whole image, atomically.
+inline void write_vti_file(const std::filesystem::path& path, const VtkImage& image, std::span<const VtkArray> arrays) {
+  write_vti_file(path, image, arrays, {.count = image.cells});
+}
+
+/// Writes the index of an image that is stored in pieces. The arrays' values are not asked for.
+inline void write_pvti_file(const std::filesystem::path& path, const VtkImage& image, std::span<const VtkArray> arrays,
+                            std::span<const VtkPiece> pieces) {
+  std::string text =
+      vtk_opening("PImageData", image, {.count = image.cells}) + "<PCellData" + vtk_active_arrays(arrays) + ">\n";
+  for (const VtkArray& array : arrays) text += "<PDataArray" + vtk_array_attributes(array) + "/>\n";
+  text += "</PCellData>\n";
+  for (const VtkPiece& piece : pieces) {
+    text += "<Piece" + xml_attribute("Extent", vtk_extent(image, piece)) + xml_attribute("Source", piece.file) + "/>\n";
+  }
+  write_file(path, text + "</PImageData>\n</VTKFile>\n");
+}
+
+}  // namespace macfd::detail
