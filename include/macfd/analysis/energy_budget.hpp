@@ -95,7 +95,7 @@ constexpr auto over_faces(const auto& vector) {
 
 /// The budget of the step that led to `state`; all zero before the first.
 template <int Dim, Floating T, PressureLaw Law, ConvectionPolicy Convection>
-EnergyBudget energy_budget(const Scheme<Dim, T, Law, Convection>& scheme, const State<Dim, T>& state) {
+MACFD_OUTLINE EnergyBudget energy_budget(const Scheme<Dim, T, Law, Convection>& scheme, const State<Dim, T>& state) {
   using namespace detail;
   require_on_grid(scheme.grid(), state);
   if (state.past.levels == 0) return {};

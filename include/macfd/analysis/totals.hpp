@@ -18,7 +18,7 @@ std::array<double, Count> integrals(const Grid<Dim>& grid, const Formula& formul
 
 /// ∫ρ.
 template <int Dim, Floating T>
-double mass(const State<Dim, T>& state) {
+MACFD_OUTLINE double mass(const State<Dim, T>& state) {
   return integral(state.density);
 }
 
@@ -32,7 +32,7 @@ Vector<Dim> momentum(const State<Dim, T>& state) {
 
 /// ∫½ρ|ū|².
 template <int Dim, Floating T>
-double kinetic_energy(const State<Dim, T>& state) {
+MACFD_OUTLINE double kinetic_energy(const State<Dim, T>& state) {
   const detail::Level<Dim, T> now(state, 0);
   const auto formula = [](auto rho, auto u_bar) { return components(rho * component_sum(square(u_bar))); };
   return detail::integrals<1>(state.grid(), formula, now.density(), now.cell_velocity())[0] / 2;

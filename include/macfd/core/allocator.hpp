@@ -66,7 +66,7 @@ struct PaddedAllocator {
   explicit PaddedAllocator(const PaddedAllocator<U, Lead>& /*other*/) {}
   bool operator==(const PaddedAllocator&) const = default;
 
-  T* allocate(std::size_t count) {
+  MACFD_SETUP T* allocate(std::size_t count) {
     const std::size_t skew = allocated.blocks++ * 9 % 64 * line;
     char* block = zeroed_block(bytes(count));
     allocated.bytes += bytes(count);
@@ -76,7 +76,7 @@ struct PaddedAllocator {
     return reinterpret_cast<T*>(first);
   }
 
-  void deallocate(T* first, std::size_t count) {
+  MACFD_SETUP void deallocate(T* first, std::size_t count) {
     char* block = nullptr;
     std::memcpy(&block, reinterpret_cast<char*>(first) - margin - sizeof block, sizeof block);
     release_block(block, bytes(count));

@@ -23,20 +23,40 @@ class OutputError : public std::runtime_error {
 
 namespace detail {
 
-/// Joins anything printable into one string, whatever the global locale.
-template <class... Parts>
-std::string message(const Parts&... parts) {
+/// Anything printable, borrowed, so that the code that prints is compiled once.
+struct Printable {
+  template <class T>
+  Printable(const T& part)  // NOLINT(google-explicit-constructor)
+      : value(&part), print([](std::ostream& out, const void* p) { out << *static_cast<const T*>(p); }) {}
+  Printable(const char* text)  // NOLINT(google-explicit-constructor)
+      : value(text), print([](std::ostream& out, const void* p) { out << static_cast<const char*>(p); }) {}
+
+  const void* value;
+  void (*print)(std::ostream&, const void*);
+};
+
+[[gnu::cold, gnu::noinline]] inline std::string printed(std::initializer_list<Printable> parts) {
   std::ostringstream text;
   text.imbue(std::locale::classic());
   text.precision(10);
-  (text << ... << parts);
+  for (const Printable& part : parts) part.print(text, part.value);
   return text.str();
+}
+
+[[noreturn, gnu::cold, gnu::noinline]] inline void refuse(std::initializer_list<Printable> parts) {
+  throw InvalidInput(printed(parts));
+}
+
+/// Joins anything printable into one string, whatever the global locale.
+template <class... Parts>
+std::string message(const Parts&... parts) {
+  return printed({Printable(parts)...});
 }
 
 /// Throws InvalidInput, made of `parts`, unless `holds`.
 template <class... Parts>
 void require(bool holds, const Parts&... parts) {
-  if (!holds) throw InvalidInput(message(parts...));
+  if (!holds) refuse({Printable(parts)...});
 }
 
 inline void require_positive(std::string_view name, double value) {

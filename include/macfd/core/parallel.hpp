@@ -1,6 +1,7 @@
 #pragma once
 
 #include <macfd/core/error.hpp>
+#include <macfd/core/function_ref.hpp>
 #include <macfd/core/types.hpp>
 
 #include <exception>
@@ -55,25 +56,12 @@ class FloatMode {
   [[maybe_unused]] unsigned saved_;
 };
 
-/// A borrowed callable. It keeps the OpenMP region out of the kernels' templates, and never allocates.
-class LoopBody {
- public:
-  template <std::invocable<Index> F>
-  LoopBody(const F& body)  // NOLINT(google-explicit-constructor)
-      : body_(&body), call_([](const void* self, Index i) { (*static_cast<const F*>(self))(i); }) {}
-  void operator()(Index i) const { call_(body_, i); }
-
- private:
-  const void* body_;
-  void (*call_)(const void*, Index);
-};
-
 /// Below this many values a loop is over before the threads have woken.
 inline constexpr Index least_parallel_work = 8192;
 
 /// Calls `body(0)` ... `body(count - 1)`, on several threads if `work` (the number of values touched) is worth it.
 /// If bodies throw, the caller gets the exception of the lowest index, as on one thread.
-inline void parallel_for(Index count, [[maybe_unused]] Index work, LoopBody body) {
+MACFD_OUTLINE inline void parallel_for(Index count, [[maybe_unused]] Index work, FunctionRef<Index> body) {
 #ifdef _OPENMP
   if (count > 1 && work >= least_parallel_work && thread_count() > 1) {
     std::exception_ptr failure;

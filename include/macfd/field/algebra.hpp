@@ -8,7 +8,7 @@
 namespace macfd::detail {
 
 /// The most vectors that one call takes.
-inline constexpr std::size_t most_vectors = 128;
+inline constexpr std::size_t most_vectors = most_folds - 1;
 
 /// Sums of products, kept as packs while a tile lasts.
 template <Floating T>
@@ -61,28 +61,27 @@ MACFD_INLINE void combine_row(T* out, T keep, std::span<const T> weights, const 
 /// Adds to `products` the sums over the grid of target · fields[k], and last of target · target. If there are
 /// `weights`, the target first becomes keep · target + Σ weights[k] · fields[k]. `products` may be empty.
 template <int Dim, Floating T, Floating S>
-void combine_and_multiply(const Storage<Dim, T>& target, double keep, std::span<const double> weights,
-                          std::span<const S* const> fields, std::span<double> products) {
+MACFD_OUTLINE void combine_and_multiply(const Storage<Dim, T>& target, double keep, std::span<const double> weights,
+                                        std::span<const S* const> fields, std::span<double> products) {
   std::array<T, most_vectors> rounded;  // NOLINT(cppcoreguidelines-pro-type-member-init)
   std::ranges::transform(weights, rounded.begin(), [](double weight) { return static_cast<T>(weight); });
   std::array<double, most_vectors + 1> totals;  // NOLINT(cppcoreguidelines-pro-type-member-init)
   T* const origin = target.origin();
-  sum_over_tiles<most_vectors + 1>(target.grid(), std::span(totals).first(products.size()),
-                                   [&](const Box<Dim>& tile, double* sums) {
-                                     Products<T> tile_sums(products.size());
-                                     for_each_row(tile, target.strides(), [&](Index row) {
-                                       T* const out = origin + row;
-                                       if (!weights.empty()) {
-                                         combine_row<T, S>(out, static_cast<T>(keep), {rounded.data(), weights.size()},
-                                                           fields.data(), row, tile.count[0]);
-                                       }
-                                       if (products.empty()) return;
-                                       for (std::size_t k = 0; k < fields.size(); ++k)
-                                         tile_sums.add(k, out, fields[k] + row, tile.count[0]);
-                                       tile_sums.add(fields.size(), out, out, tile.count[0]);
-                                     });
-                                     tile_sums.add_to(sums);
-                                   });
+  fold_tiles(target.grid(), target.grid().extents(), plain_tile<Dim>(), {}, std::span(totals).first(products.size()),
+             [&](const Box<Dim>& tile, double* sums) {
+               Products<T> tile_sums(products.size());
+               for_each_row(tile, target.strides(), [&](Index row) {
+                 T* const out = origin + row;
+                 if (!weights.empty()) {
+                   combine_row<T, S>(out, static_cast<T>(keep), {rounded.data(), weights.size()}, fields.data(), row,
+                                     tile.count[0]);
+                 }
+                 if (products.empty()) return;
+                 for (std::size_t k = 0; k < fields.size(); ++k) tile_sums.add(k, out, fields[k] + row, tile.count[0]);
+                 tile_sums.add(fields.size(), out, out, tile.count[0]);
+               });
+               tile_sums.add_to(sums);
+             });
   for (std::size_t k = 0; k < products.size(); ++k) products[k] += totals[k];
 }
 

@@ -119,7 +119,7 @@ requires Dimension<Dim> &&(L::axes < (1U << Dim)) class Field {
 
  private:
   friend detail::Access;
-  Field(const Grid<Dim>& grid, const detail::WallRule& rule)
+  MACFD_SETUP Field(const Grid<Dim>& grid, const detail::WallRule& rule)
       : storage_(std::make_shared<detail::Storage<Dim, T>>(grid, rule)) {}
 
   std::shared_ptr<detail::Storage<Dim, T>> storage_;  // shared with the expressions that read it

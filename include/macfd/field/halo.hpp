@@ -43,7 +43,7 @@ class Lines {
   }
 
   /// Adds twice the velocity of a sliding wall to layer `layer` of a slab.
-  void add_wall_velocity(const WallRule& rule, Index slab, int side, Index layer) const {
+  MACFD_OUTLINE void add_wall_velocity(const WallRule& rule, Index slab, int side, Index layer) const {
     const Grid<Dim>& grid = field_.grid();
     Indices<Dim> index{};
     if constexpr (Dim == 3) index[across_[1].axis] = across_[1].first + slab;
@@ -84,8 +84,8 @@ class Lines {
 
 /// Fills layer `layer` (1 is next to the wall) beyond one wall, for one slab.
 template <int Dim, Floating T>
-void reflect_layer(const Storage<Dim, T>& field, const WallRule& rule, const Lines<Dim, T>& lines, Index slab, int axis,
-                   int side, Index layer) {
+MACFD_OUTLINE void reflect_layer(const Storage<Dim, T>& field, const WallRule& rule, const Lines<Dim, T>& lines,
+                                 Index slab, int axis, int side, Index layer) {
   const Index n = field.grid().box().count[axis];
   const Index stride = field.strides()[axis];
   const Index out = side == 0 ? -stride : stride;
@@ -140,7 +140,7 @@ void fill_along(const Storage<Dim, T>& field, const WallRule& rule, int axis, co
 
 /// Fills the halo, corners included: by periodic wrap, by `rule` at walls, or from other processes.
 template <int Dim, Floating T>
-void fill_halo(const Storage<Dim, T>& field, const WallRule& rule, const HaloWidths& widths) {
+MACFD_OUTLINE void fill_halo(const Storage<Dim, T>& field, const WallRule& rule, const HaloWidths& widths) {
   const int widest = std::ranges::max(widths);
   if (const Partition<Dim>* partition = field.grid().partition(); partition && widest > 0) {
     partition->exchange(field.origin(), field.strides(), widest);

@@ -52,6 +52,9 @@ struct WallRule {
   }
 };
 
+/// For tests: whether each new field starts with NaN in its halo, the solvers' workspace included.
+inline bool poison_new_halos = false;
+
 /// The values of one field with their halo. x varies fastest, and each row's first value starts a cache line.
 template <int Dim, Floating T>
 class Storage {
@@ -59,21 +62,24 @@ class Storage {
   using Array =
       xt::xtensor<T, static_cast<std::size_t>(Dim), xt::layout_type::column_major, PaddedAllocator<T, halo_width>>;
 
-  Storage(const Grid<Dim>& grid, const WallRule& wall_rule)
-      : rule(wall_rule), grid_(grid), strides_(strides_of(grid)), array_(Array::from_shape(padded_shape(grid))) {
-#ifdef MACFD_POISON_HALOS
-    poison_halo();
-#endif
+  MACFD_SETUP Storage(const Grid<Dim>& grid, const WallRule& wall_rule)
+      : rule(wall_rule),
+        grid_(grid),
+        strides_(strides_of(grid)),
+        array_(Array::from_shape(padded_shape(grid))),
+        origin_(array_.data() + offset_of(on_every_axis<Index, Dim>(halo_width), strides_)) {
+    if (poison_new_halos) poison_halo();
   }
+
+  MACFD_SETUP Storage(Storage&&) noexcept = default;
+  MACFD_SETUP ~Storage() = default;
 
   const Grid<Dim>& grid() const { return grid_; }
   const Indices<Dim>& strides() const { return strides_; }
   Indices<Dim> extents() const { return grid_.extents(rule.axes); }
 
   /// The value with index 0. A halo is scratch space, so it can be written through a constant field too.
-  T* origin() const {
-    return const_cast<T*>(array_.data()) + offset_of(on_every_axis<Index, Dim>(halo_width), strides_);
-  }
+  T* origin() const { return origin_; }
 
   T& operator[](const Indices<Dim>& index) const { return origin()[offset_of(index, strides_)]; }
 
@@ -81,7 +87,7 @@ class Storage {
   auto interior() const { return window(array_, std::make_index_sequence<Dim>{}); }
 
   /// Takes the values of a field on the same grid.
-  void copy_values(const Storage& from) {
+  MACFD_OUTLINE void copy_values(const Storage& from) {
     in_chunks([&](Index first, Index count) { std::copy_n(from.array_.data() + first, count, array_.data() + first); });
   }
 
@@ -90,7 +96,7 @@ class Storage {
   }
 
   /// Writes NaN everywhere but in the interior, to show that nothing reads a halo before it is filled.
-  void poison_halo() const {
+  MACFD_SETUP void poison_halo() const {
     const Indices<Dim> inside = extents();
     for_each_index(Box<Dim>{on_every_axis<Index, Dim>(-halo_width), padded_shape(grid_)},
                    [&](const Indices<Dim>& index) {
@@ -120,6 +126,7 @@ class Storage {
   Grid<Dim> grid_;
   Indices<Dim> strides_;
   Array array_;
+  T* origin_;
 };
 
 }  // namespace macfd::detail

@@ -4,6 +4,7 @@
 #include <macfd/core/parallel.hpp>
 #include <macfd/grid/grid.hpp>
 
+#include <limits>
 #include <span>
 
 namespace macfd::detail {
@@ -35,8 +36,7 @@ class Tiling {
   Index blocks() const { return std::min(tiles_, most_blocks); }
 
   /// Calls `f(block, tile)` for each tile, the blocks in parallel.
-  template <class F>
-  void each(const F& f) const {
+  MACFD_OUTLINE void each(FunctionRef<Index, const Box<Dim>&> f) const {
     parallel_for(blocks(), Box<Dim>{.count = extents_}.size(), [&](Index block) {
       for (Index k = tiles_ * block / blocks(); k < tiles_ * (block + 1) / blocks(); ++k) f(block, tile(k));
     });
@@ -75,17 +75,49 @@ MACFD_INLINE void for_each_row(const Box<Dim>& tile, const Indices<Dim>& strides
   }
 }
 
-/// Sets `totals` (at most `Most` of them) to the sums over all tiles and processes of what `f(tile, sums)` adds.
-template <std::size_t Most, int Dim, class F>
-void sum_over_tiles(const Grid<Dim>& grid, std::span<double> totals, const F& f) {
-  const Tiling<Dim> tiling(grid.extents(), plain_tile<Dim>());
-  const auto count = static_cast<Index>(totals.size());
-  std::array<double, Most * Tiling<Dim>::most_blocks> partial;  // NOLINT(cppcoreguidelines-pro-type-member-init)
-  std::fill_n(partial.data(), count * tiling.blocks(), 0.0);
-  tiling.each([&](Index block, const Box<Dim>& tile) { f(tile, partial.data() + block * count); });
-  std::ranges::fill(totals, 0.0);
-  for (Index k = 0; k < count * tiling.blocks(); ++k) totals[k % count] += partial[k];
-  if (grid.partition() && count > 0) grid.partition()->sum(totals);
+/// How many values become one.
+enum class Fold { none, sum, maximum };
+
+constexpr double neutral(Fold how) { return how == Fold::maximum ? -std::numeric_limits<double>::infinity() : 0.0; }
+
+/// A maximum keeps a NaN, as a sum does.
+inline double folded(Fold how, double total, double value) {
+  if (how == Fold::maximum) return value > total || std::isnan(value) ? value : total;
+  return total + value;
+}
+
+/// The most results of one loop.
+inline constexpr std::size_t most_folds = 129;
+
+/// Calls `f(tile, totals)` for each tile, to fold its values into `totals`, and returns in `results` the folds over all
+/// tiles and processes. Where `how` has no entry, the fold is a sum.
+template <int Dim>
+MACFD_OUTLINE void fold_tiles(const Grid<Dim>& grid, const Indices<Dim>& extents, const Indices<Dim>& largest_tile,
+                              std::span<const Fold> how, std::span<double> results,
+                              std::type_identity_t<FunctionRef<const Box<Dim>&, double*>> f) {
+  const Tiling<Dim> tiling(extents, largest_tile);
+  const std::size_t count = results.size();
+  const auto fold = [&](std::size_t k) { return k < how.size() ? how[k] : Fold::sum; };
+  std::array<double, most_folds * Tiling<Dim>::most_blocks> partial;  // NOLINT(cppcoreguidelines-pro-type-member-init)
+  for (std::size_t k = 0; k < count; ++k) results[k] = neutral(fold(k));
+  for (Index block = 0; block < tiling.blocks(); ++block) std::ranges::copy(results, &partial[block * count]);
+  tiling.each([&](Index block, const Box<Dim>& tile) { f(tile, &partial[block * count]); });
+
+  bool sums = false;
+  bool maxima = false;
+  for (std::size_t k = 0; k < count; ++k) {
+    if (fold(k) == Fold::none) continue;
+    (fold(k) == Fold::sum ? sums : maxima) = true;
+    for (Index block = 0; block < tiling.blocks(); ++block)
+      results[k] = folded(fold(k), results[k], partial[block * count + k]);
+  }
+  if (const Partition<Dim>* partition = grid.partition()) {
+    const std::span<double> largest(partial.data(), count);
+    std::ranges::copy(results, largest.begin());
+    if (sums) partition->sum(results);
+    if (maxima) partition->maximum(largest);
+    for (std::size_t k = 0; k < count; ++k) results[k] = fold(k) == Fold::maximum ? largest[k] : results[k];
+  }
 }
 
 }  // namespace macfd::detail

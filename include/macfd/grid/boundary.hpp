@@ -65,7 +65,7 @@ namespace detail {
 constexpr const char* side_name(int side) { return side == 0 ? "lower" : "upper"; }
 
 template <int Dim>
-void require_consistent(const Boundaries<Dim>& boundaries) {
+MACFD_SETUP void require_consistent(const Boundaries<Dim>& boundaries) {
   for (int axis = 0; axis < 3; ++axis) {
     for (int side = 0; side < 2; ++side) {
       const Boundary<Dim>& here = boundaries[axis][side];
@@ -81,7 +81,8 @@ void require_consistent(const Boundaries<Dim>& boundaries) {
 
 /// The velocity of a sliding wall, checked.
 template <int Dim>
-Vector<Dim> wall_velocity(const Boundaries<Dim>& boundaries, int axis, int side, double time, const Point<Dim>& x) {
+MACFD_OUTLINE Vector<Dim> wall_velocity(const Boundaries<Dim>& boundaries, int axis, int side, double time,
+                                        const Point<Dim>& x) {
   const Vector<Dim> velocity = boundaries[axis][side].velocity(time, x);
   for (int i = 0; i < Dim; ++i) {
     require(std::isfinite(velocity[i]), "the velocity of the ", side_name(side), ' ', axis_name(axis), " wall is ",

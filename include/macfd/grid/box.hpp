@@ -41,7 +41,7 @@ namespace detail {
 
 /// "5x7x3", or with another separator "5, 7, 3".
 template <class Range>
-std::string joined(const Range& values, const char* separator = "x") {
+MACFD_SETUP std::string joined(const Range& values, const char* separator = "x") {
   std::string text;
   for (const auto& value : values) text += message(text.empty() ? "" : separator, value);
   return text;

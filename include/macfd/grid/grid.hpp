@@ -30,30 +30,31 @@ class Grid {
   explicit Grid(const GridOptions<Dim>& options) : Grid(options, nullptr) {}
 
   /// A grid of which this process holds one part.
-  Grid(const GridOptions<Dim>& options, std::shared_ptr<const detail::Partition<Dim>> partition)
-      : options_(std::make_shared<const GridOptions<Dim>>(options)),
-        partition_(std::move(partition)),
-        box_(partition_ ? partition_->box() : Box<Dim>{.count = options.cells}) {
+  MACFD_SETUP Grid(const GridOptions<Dim>& options, std::shared_ptr<const detail::Partition<Dim>> partition) {
+    auto data = std::make_shared<Data>(Data{.options = options, .partition = std::move(partition)});
+    data->box = data->partition ? data->partition->box() : Box<Dim>{.count = options.cells};
+    for (int axis = 0; axis < Dim; ++axis) {
+      data->spacings[axis] = options.length[axis] / static_cast<double>(options.cells[axis]);
+      data->periodic[axis] = options.boundaries[axis].lower.kind == periodic;
+      data->walls[axis] = {!data->periodic[axis] && data->box.first[axis] == 0,
+                           !data->periodic[axis] && data->box.end(axis) == options.cells[axis]};
+    }
+    data_ = std::move(data);
     require_valid();
   }
 
-  const GridOptions<Dim>& options() const { return *options_; }
-  const Indices<Dim>& cells() const { return options_->cells; }
-  const Vector<Dim>& length() const { return options_->length; }
-  const Point<Dim>& origin() const { return options_->origin; }
-  const Boundaries<Dim>& boundaries() const { return options_->boundaries; }
-  bool is_periodic(int axis) const { return boundaries()[axis].lower.kind == periodic; }
+  const GridOptions<Dim>& options() const { return data_->options; }
+  const Indices<Dim>& cells() const { return options().cells; }
+  const Vector<Dim>& length() const { return options().length; }
+  const Point<Dim>& origin() const { return options().origin; }
+  const Boundaries<Dim>& boundaries() const { return options().boundaries; }
+  bool is_periodic(int axis) const { return data_->periodic[axis]; }
 
   Index cell_count() const { return Box<Dim>{.count = cells()}.size(); }
-  double spacing(int axis) const { return length()[axis] / static_cast<double>(cells()[axis]); }
+  const Vector<Dim>& spacings() const { return data_->spacings; }
+  double spacing(int axis) const { return spacings()[axis]; }
   double min_spacing() const { return std::ranges::min(spacings()); }
   double max_spacing() const { return std::ranges::max(spacings()); }
-
-  Vector<Dim> spacings() const {
-    Vector<Dim> all{};
-    for (int axis = 0; axis < Dim; ++axis) all[axis] = spacing(axis);
-    return all;
-  }
 
   double cell_volume() const {
     double product = 1;
@@ -62,17 +63,15 @@ class Grid {
   }
 
   /// The cells that this process holds: all of them, unless the grid is distributed.
-  const Box<Dim>& box() const { return box_; }
+  const Box<Dim>& box() const { return data_->box; }
 
   /// Whether a wall bounds this process's box on `side` (0 is the lower one) of `axis`.
-  bool touches_wall(int axis, int side) const {
-    return !is_periodic(axis) && (side == 0 ? box_.first[axis] == 0 : box_.end(axis) == cells()[axis]);
-  }
+  bool touches_wall(int axis, int side) const { return data_->walls[axis][side]; }
 
   /// The number of values along each axis at the location with these staggered axes: one for each cell of `box()`,
   /// and one more for the faces of an upper wall.
   Indices<Dim> extents(unsigned axes = Cell::axes) const {
-    Indices<Dim> count = box_.count;
+    Indices<Dim> count = box().count;
     for (int axis = 0; axis < Dim; ++axis) count[axis] += detail::is_staggered(axes, axis) && touches_wall(axis, 1);
     return count;
   }
@@ -82,26 +81,37 @@ class Grid {
     Point<Dim> x = origin();
     for (int axis = 0; axis < Dim; ++axis) {
       const double centre = detail::is_staggered(axes, axis) ? 0.0 : 0.5;
-      x[axis] += (static_cast<double>(box_.first[axis] + index[axis]) + centre) * spacing(axis);
+      x[axis] += (static_cast<double>(box().first[axis] + index[axis]) + centre) * spacing(axis);
     }
     return x;
   }
 
   /// Null unless the grid is distributed.
-  const detail::Partition<Dim>* partition() const { return partition_.get(); }
+  const detail::Partition<Dim>* partition() const { return data_->partition.get(); }
 
   /// Grids are equal if their cells, boxes and kinds of boundary are.
-  bool operator==(const Grid& other) const {
+  bool operator==(const Grid& other) const { return data_ == other.data_ || is_like(other); }
+
+ private:
+  struct Data {
+    GridOptions<Dim> options;
+    std::shared_ptr<const detail::Partition<Dim>> partition;
+    Box<Dim> box{};
+    Vector<Dim> spacings{};
+    detail::PerAxis<bool, Dim> periodic{};
+    detail::PerAxis<std::array<bool, 2>, Dim> walls{};
+  };
+
+  MACFD_OUTLINE bool is_like(const Grid& other) const {
     for (int axis = 0; axis < Dim; ++axis) {
       for (int side = 0; side < 2; ++side) {
         if (boundaries()[axis][side].kind != other.boundaries()[axis][side].kind) return false;
       }
     }
-    return cells() == other.cells() && length() == other.length() && origin() == other.origin() && box_ == other.box_;
+    return cells() == other.cells() && length() == other.length() && origin() == other.origin() && box() == other.box();
   }
 
- private:
-  void require_valid() const {
+  MACFD_SETUP void require_valid() const {
     constexpr double most_values = 0x1p55;  // so that the bytes of a hundred padded fields still fit an Index
     double values = 1;
     for (int axis = 0; axis < Dim; ++axis) {
@@ -126,15 +136,13 @@ class Grid {
     }
   }
 
-  std::shared_ptr<const GridOptions<Dim>> options_;
-  std::shared_ptr<const detail::Partition<Dim>> partition_;
-  Box<Dim> box_;
+  std::shared_ptr<const Data> data_;
 };
 
 namespace detail {
 
 template <int Dim>
-std::string describe(const Grid<Dim>& grid) {
+MACFD_SETUP std::string describe(const Grid<Dim>& grid) {
   constexpr const char* kinds[] = {"periodic", "no-slip", "slip"};
   std::string sides;
   for (int axis = 0; axis < Dim; ++axis) {
@@ -146,7 +154,7 @@ std::string describe(const Grid<Dim>& grid) {
 }
 
 template <int Dim>
-void require_same_grid(const Grid<Dim>& a, const Grid<Dim>& b) {
+MACFD_OUTLINE void require_same_grid(const Grid<Dim>& a, const Grid<Dim>& b) {
   if (a != b) throw InvalidInput(message("mismatched grids: [", describe(a), "] and [", describe(b), ']'));
 }
 

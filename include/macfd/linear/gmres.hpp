@@ -12,7 +12,8 @@ namespace macfd::detail {
 /// The small least-squares problem of GMRES, kept triangular by Givens rotations.
 class Hessenberg {
  public:
-  explicit Hessenberg(std::size_t most) : most_(most), columns_(most * (most + 1)), rotations_(most), rhs_(most + 1) {}
+  MACFD_SETUP explicit Hessenberg(std::size_t most)
+      : most_(most), columns_(most * (most + 1)), rotations_(most), rhs_(most + 1) {}
 
   void start(double norm) {
     size_ = 0;
@@ -84,7 +85,7 @@ template <class Basis>
 class Gmres {
  public:
   template <std::invocable F>
-  Gmres(std::size_t restart, const F& make_vector)
+  MACFD_SETUP Gmres(std::size_t restart, const F& make_vector)
       : restart_(restart),
         hessenberg_(restart),
         lengths_(restart + 1),

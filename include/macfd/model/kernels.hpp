@@ -72,8 +72,8 @@ constexpr auto scaled_outputs(const Equations& both, const auto& finish, const a
 
 /// Writes the residual at x, times `scales`, and returns its norm.
 template <ConvectionPolicy Convection, int Dim, Floating T, PressureLaw Law>
-double residual(const Law& law, const Coefficients& k, const Known<Dim, T>& known, const Unknowns<Dim, T>& x,
-                const Scales& scales, Unknowns<Dim, T>& out) {
+MACFD_OUTLINE double residual(const Law& law, const Coefficients& k, const Known<Dim, T>& known,
+                              const Unknowns<Dim, T>& x, const Scales& scales, Unknowns<Dim, T>& out) {
   fill_halos(x, stencil_width<Convection>, known.time());
   const auto formula = [](auto cell_scale, auto face_scale, auto... terms) {
     const auto both = equations<Dim, Convection>(terms..., std::identity{});
@@ -93,7 +93,7 @@ struct Tangency {
   explicit Tangency(const Grid<Dim>& grid) : sound_speed_squared(grid) {}
 
   template <PressureLaw Law>
-  void move_to(const Unknowns<Dim, T>& x, Linearisation how, const Law& law, double time, int width) {
+  MACFD_OUTLINE void move_to(const Unknowns<Dim, T>& x, Linearisation how, const Law& law, double time, int width) {
     point = &x;
     kind = how;
     fill_halos(x, width, time);
@@ -109,8 +109,8 @@ struct Tangency {
 
 /// Writes the derivative of the residual in the direction v. The caller fills the halos of v.
 template <ConvectionPolicy Convection, int Dim, Floating T>
-void jacobian_product(const Coefficients& k, const Known<Dim, T>& known, const Tangency<Dim, T>& at,
-                      const Scaled<Dim, T>& v, const Scaled<Dim, T>& out) {
+MACFD_OUTLINE void jacobian_product(const Coefficients& k, const Known<Dim, T>& known, const Tangency<Dim, T>& at,
+                                    const Scaled<Dim, T>& v, const Scaled<Dim, T>& out) {
   const auto formula = [](auto cell_scale, auto face_scale, auto rho, auto u, auto c2, auto v_rho, auto v_u,
                           auto rho_unit, auto u_unit, auto transport_varies, auto zero, auto acceleration,
                           auto... numbers) {

@@ -29,7 +29,7 @@ struct FieldOrZero : Leaf<Dim, Where, std::same_as<T, float>, true> {
 template <int Dim, Floating T>
 class Known {
  public:
-  Known(const Grid<Dim>& grid, const Sources<Dim>& sources) : values_(grid), sources_(sources) {
+  MACFD_SETUP Known(const Grid<Dim>& grid, const Sources<Dim>& sources) : values_(grid), sources_(sources) {
     if (sources.acceleration)
       acceleration_.emplace(grid);
     else
@@ -38,7 +38,7 @@ class Known {
 
   /// Sets up the step from `state` to `time`, and returns the smallest ρ*. Only if that is positive is the solution
   /// known to be.
-  double pose(const State<Dim, T>& state, const BackwardDifference& difference, double time) {
+  MACFD_OUTLINE double pose(const State<Dim, T>& state, const BackwardDifference& difference, double time) {
     require_on_grid(values_.grid(), state);
     require_positive("dt", difference.dt);
     dt_ = difference.dt;

@@ -56,8 +56,8 @@ double chosen_alpha(const Law& law, const SchemeOptions<Dim>& options) {
 }
 
 template <int Dim, class Law>
-Coefficients checked_coefficients(const Grid<Dim>& grid, const Law& law, const Viscosity& viscosity,
-                                  const SchemeOptions<Dim>& options) {
+MACFD_SETUP Coefficients checked_coefficients(const Grid<Dim>& grid, const Law& law, const Viscosity& viscosity,
+                                              const SchemeOptions<Dim>& options) {
   if constexpr (requires { law.validate(); }) law.validate();
   require_positive("mu", viscosity.mu);
   require(std::isfinite(viscosity.lambda) && viscosity.mu + viscosity.lambda >= 0,

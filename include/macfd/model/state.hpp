@@ -16,7 +16,7 @@ inline constexpr int highest_degree = Dim == 3 ? 3 : 5;
 /// All that the next step depends on, beside the current fields and the time.
 template <int Dim, Floating T>
 struct Past {
-  explicit Past(const Grid<Dim>& grid) : previous(grid) {
+  MACFD_SETUP explicit Past(const Grid<Dim>& grid) : previous(grid) {
     differences.reserve(highest_degree<Dim> - 1);
     for (int k = 2; k <= highest_degree<Dim>; ++k) differences.emplace_back(grid);
   }
@@ -47,7 +47,7 @@ struct CellVelocity : Leaf<Dim, Cell::axes, std::same_as<T, float>, true> {
 
 /// Throws unless every value is finite and, if asked, positive.
 template <int Dim, Floating T>
-void require_values(std::string_view name, const Storage<Dim, T>& field, bool positive) {
+MACFD_OUTLINE void require_values(std::string_view name, const Storage<Dim, T>& field, bool positive) {
   std::string fault;
   for_each_index(Box<Dim>{.count = field.extents()}, [&](Indices<Dim> index) {
     const T value = field[index];
@@ -70,7 +70,7 @@ void require_flow(const CellField<Dim, T>& density, const VectorField<Dim, T, On
 
 /// Zeroes the velocity on the walls, and lets operators see the sliding walls as at `time`.
 template <int Dim, Floating T>
-void settle(Unknowns<Dim, T>& x, double time) {
+MACFD_OUTLINE void settle(Unknowns<Dim, T>& x, double time) {
   for (int i = 0; i < Dim; ++i) part(x, i + 1).rule = WallRule::velocity(i, time);
   fill_halos(x, 0);
 }
@@ -85,7 +85,7 @@ struct State : Unknowns<Dim, T> {
   detail::Past<Dim, T> past;
 
   /// Starts from ρ⁰ and ū⁰, both in cells. Until the first step, `velocity` holds {ū⁰}, and is only a first guess.
-  State(CellField<Dim, T> initial_density, CellVector<Dim, T> initial_velocity)
+  MACFD_SETUP State(CellField<Dim, T> initial_density, CellVector<Dim, T> initial_velocity)
       : Unknowns<Dim, T>(initial_density.grid()), past(this->grid()) {
     detail::require_flow(initial_density, initial_velocity);
     this->density = std::move(initial_density);
@@ -119,7 +119,7 @@ namespace detail {
 template <int Dim, Floating T>
 struct Level {
   /// `age` is 0 for the current level and 1 for the one before.
-  Level(const State<Dim, T>& state, int age)
+  MACFD_OUTLINE Level(const State<Dim, T>& state, int age)
       : fields(age == 0 ? state : state.past.previous),
         initial(state.past.initial_velocity && state.past.levels == age ? &*state.past.initial_velocity : nullptr) {
     fill_halos(fields, 1);

@@ -57,7 +57,7 @@ class StepProblem {
   static constexpr int dim = Dim;
 
   template <class Law, class Convection>
-  explicit StepProblem(const Scheme<Dim, T, Law, Convection>& scheme)
+  MACFD_SETUP explicit StepProblem(const Scheme<Dim, T, Law, Convection>& scheme)
       : grid_(scheme.grid()), physics_(scheme), known_(grid_, scheme.options().sources), tangency_(grid_) {
     detail::parallel_for(thread_count(), grid_.cell_count(), [](Index) { detail::thread_scratch(); });
   }
@@ -74,7 +74,7 @@ class StepProblem {
   void pose(const State<Dim, T>& state, double dt) { pose(state, {.dt = dt}, state.time + dt); }
 
   /// Sets up the step from `state` to `time`. Returns whether its solution is known to have a positive density.
-  bool pose(const State<Dim, T>& state, const BackwardDifference& difference, double time) {
+  MACFD_OUTLINE bool pose(const State<Dim, T>& state, const BackwardDifference& difference, double time) {
     const double least = known_.pose(state, difference, time);
     tangency_.point = nullptr;
     measure(state);
@@ -86,7 +86,7 @@ class StepProblem {
 
   /// The factor, less one, that gives the density of x exactly the mass that the step asks for; NaN unless that
   /// density is positive. A solver need not conserve mass: the stepper applies this factor to its result.
-  double mass_defect(const Vector& x) const {
+  MACFD_OUTLINE double mass_defect(const Vector& x) const {
     using namespace detail;
     const auto [missing, mass, negated_least] = sweep<double>(
         grid_, [](auto rho, auto wanted) { return outputs_of(wanted - rho, rho, -rho); },
@@ -110,7 +110,7 @@ class StepProblem {
   }
 
   /// The norm that rounding alone gives the residual, near the old state or the last result of `correct`.
-  double round_off() const {
+  MACFD_OUTLINE double round_off() const {
     const detail::Coefficients& k = physics_.coefficients;
     const double rate = 1 / known_.dt();
     const double slope = std::sqrt(double{Dim}) / grid_.min_spacing();
@@ -128,7 +128,7 @@ class StepProblem {
   }
 
   /// Writes the derivative of `residual` in the direction v.
-  void jacobian_product(const Vector& v, Vector& product) const {
+  MACFD_OUTLINE void jacobian_product(const Vector& v, Vector& product) const {
     require_pair(v, product);
     multiply(v, {1, 1}, product);
   }
@@ -136,7 +136,7 @@ class StepProblem {
   /// Turns `correction` into x − correction, with a density that is positive. Where the density would change by much,
   /// the linearisation says little about it, and it is taken from the continuity equation for the new velocity.
   /// The linearisation ends here.
-  void correct(const Vector& x, Vector& correction) {
+  MACFD_OUTLINE void correct(const Vector& x, Vector& correction) {
     require_pair(x, correction);
     using namespace detail;
     const auto formula = [](auto rho, auto u, auto d_rho, auto d_u) {
@@ -157,7 +157,7 @@ class StepProblem {
   }
 
   /// Moves `trial`, a result of `correct`, half way back to x.
-  void backtrack(const Vector& x, Vector& trial) {
+  MACFD_OUTLINE void backtrack(const Vector& x, Vector& trial) {
     combine(trial, 0.5, 0.5, x);
     measure(trial);
     density_change_ /= 2;
@@ -170,7 +170,7 @@ class StepProblem {
   /// A relative change in density up to which the linearisation is trusted.
   static constexpr double trusted_change = 0.25;
 
-  void require_pair(const Vector& in, const Vector& out) const {
+  MACFD_OUTLINE void require_pair(const Vector& in, const Vector& out) const {
     detail::require_on_grid(grid_, in);
     detail::require_on_grid(grid_, out);
     detail::require(&in != &out, "the result cannot be written over its own input");
@@ -200,7 +200,7 @@ class StepProblem {
     return components(rho, square(rho), speed_squared, square(rho) * speed_squared);
   }
 
-  void measure(const Vector& x) {
+  MACFD_OUTLINE void measure(const Vector& x) {
     using namespace detail;
     const auto sinks = tuple_of(Reduce<Fold::maximum>{}, Reduce<Fold::sum>{}, Reduce<Fold::sum>{}, Reduce<Fold::sum>{});
     const auto formula = [](auto rho, auto u) { return magnitude_terms(rho, u); };

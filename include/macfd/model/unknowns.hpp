@@ -16,7 +16,7 @@ struct Unknowns {
   CellField<Dim, T> density;
   FaceVector<Dim, T> velocity;
 
-  explicit Unknowns(const Grid<Dim>& grid) : density(grid), velocity(grid) {
+  MACFD_SETUP explicit Unknowns(const Grid<Dim>& grid) : density(grid), velocity(grid) {
     for (int i = 0; i < Dim; ++i) detail::storage(velocity, i).rule = detail::WallRule::velocity(i);
   }
 
@@ -27,18 +27,18 @@ namespace detail {
 
 /// Part 0 is the density, and part i + 1 velocity component i.
 template <int Dim, Floating T>
-Storage<Dim, T>& part(const Unknowns<Dim, T>& x, int k) {
+MACFD_OUTLINE Storage<Dim, T>& part(const Unknowns<Dim, T>& x, int k) {
   return k == 0 ? storage(x.density) : storage(x.velocity, k - 1);
 }
 
 template <int Dim, Floating T>
-void require_on_grid(const Grid<Dim>& grid, const Unknowns<Dim, T>& x) {
+MACFD_OUTLINE void require_on_grid(const Grid<Dim>& grid, const Unknowns<Dim, T>& x) {
   for (int k = 0; k <= Dim; ++k) require_same_grid(grid, part(x, k).grid());
 }
 
 /// Fills the halos, with the sliding walls as at `wall_time`, or at rest. With width 0 it only zeroes the wall faces.
 template <int Dim, Floating T>
-void fill_halos(const Unknowns<Dim, T>& x, int width, std::optional<double> wall_time = {}) {
+MACFD_OUTLINE void fill_halos(const Unknowns<Dim, T>& x, int width, std::optional<double> wall_time = {}) {
   fill_halo(part(x, 0), {}, width);
   for (int i = 0; i < Dim; ++i) fill_halo(part(x, i + 1), WallRule::velocity(i, wall_time), width);
 }
@@ -46,9 +46,9 @@ void fill_halos(const Unknowns<Dim, T>& x, int width, std::optional<double> wall
 /// target = keep · target + Σ weights[k] · vectors[k], unless there are no weights; `units` multiply the sum's density
 /// and velocity. Then `products`, unless empty, are the target's dot products with the vectors, and last with itself.
 template <int Dim, Floating T, Floating S>
-void combine_and_multiply(const Unknowns<Dim, T>& target, double keep, std::span<const double> weights,
-                          std::span<const Unknowns<Dim, S>> vectors, std::span<double> products,
-                          std::array<double, 2> units = {1, 1}) {
+MACFD_OUTLINE void combine_and_multiply(const Unknowns<Dim, T>& target, double keep, std::span<const double> weights,
+                                        std::span<const Unknowns<Dim, S>> vectors, std::span<double> products,
+                                        std::array<double, 2> units = {1, 1}) {
   std::ranges::fill(products, 0.0);
   std::array<const S*, most_vectors> fields;  // NOLINT(cppcoreguidelines-pro-type-member-init)
   std::array<double, most_vectors> scaled;    // NOLINT(cppcoreguidelines-pro-type-member-init)

@@ -13,7 +13,8 @@ namespace macfd::detail {
 /// The linearised flow, on every level.
 template <int Dim>
 struct Medium {
-  explicit Medium(const Grid<Dim>& grid) : levels(grid), density(levels[0].grid, {}), compliance(levels, {}) {
+  MACFD_SETUP explicit Medium(const Grid<Dim>& grid)
+      : levels(grid), density(levels[0].grid, {}), compliance(levels, {}) {
     for (int i = 0; i < Dim; ++i) {
       inertia.emplace_back(levels, WallRule{.axes = 1U << i});
       mobility.emplace_back(levels, WallRule{.axes = 1U << i});
@@ -23,7 +24,7 @@ struct Medium {
 
   /// `scale`/h_j^Power on a level; zero where an axis of one cell leaves an unknown with `rule` nothing to vary along.
   template <int Power>
-  Vector<Dim> over_spacing(std::size_t level, double scale, const WallRule& rule) const {
+  MACFD_OUTLINE Vector<Dim> over_spacing(std::size_t level, double scale, const WallRule& rule) const {
     const Grid<Dim>& grid = levels[level].grid;
     Vector<Dim> weights{};
     for (int j = 0; j < Dim; ++j) {
@@ -35,7 +36,7 @@ struct Medium {
     return weights;
   }
 
-  Coupling coupling(std::size_t level, double diffusivity, bool convects, const WallRule& rule) const {
+  MACFD_OUTLINE Coupling coupling(std::size_t level, double diffusivity, bool convects, const WallRule& rule) const {
     Coupling total;
     for (const double weight : over_spacing<2>(level, diffusivity, rule)) total.diffusive += 2 * weight;
     if (convects) total.convective = courant * std::ranges::max(over_spacing<1>(level, 1, {}));
@@ -46,16 +47,16 @@ struct Medium {
     return per_axis<Dim>([&](int j) { return values[j]; });
   }
 
-  static auto on_faces(std::deque<Coefficient<Dim>>& components, std::size_t level) {
+  static auto on_faces(std::vector<Coefficient<Dim>>& components, std::size_t level) {
     return per_axis<Dim>([&]<int I>(Axis<I>) { return view_as<Face<I>::axes>(components[I][level]); });
   }
 
   Hierarchy<Dim> levels;
-  Storage<Dim, float> density;            ///< ρ, on the finest level
-  Coefficient<Dim> compliance;            ///< 1/(ρc² + 2μ + λ)
-  std::deque<Coefficient<Dim>> inertia;   ///< {ρ}
-  std::deque<Coefficient<Dim>> mobility;  ///< 1/{ρ}
-  std::deque<Coefficient<Dim>> velocity;  ///< u
+  Storage<Dim, float> density;             ///< ρ, on the finest level
+  Coefficient<Dim> compliance;             ///< 1/(ρc² + 2μ + λ)
+  std::vector<Coefficient<Dim>> inertia;   ///< {ρ}
+  std::vector<Coefficient<Dim>> mobility;  ///< 1/{ρ}
+  std::vector<Coefficient<Dim>> velocity;  ///< u
 
   double mu = 0;
   double kappa = 0;

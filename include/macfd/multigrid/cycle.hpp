@@ -53,7 +53,7 @@ class Cycle {
   Cycle(const Hierarchy<Dim>& hierarchy, Operator op) : hierarchy_(hierarchy), op_(op) {}
 
   /// Approximates the solution for the level's `rhs`, from zero. It goes no coarser than the mass term requires.
-  void solve(const Values& out, std::size_t level = 0) {
+  MACFD_OUTLINE void solve(const Values& out, std::size_t level = 0) {
     const auto& here = hierarchy_[level];
     const Coupling coupling = op_.coupling(level);
     const double radius = coupling.radius();
@@ -89,7 +89,7 @@ class Cycle {
 
   /// Two sweeps from zero and, if asked, the residual that they leave, in one pass.
   template <bool WithResidual>
-  void start(std::size_t level, const std::array<double, 2>& damping, const Values& out) {
+  MACFD_OUTLINE void start(std::size_t level, const std::array<double, 2>& damping, const Values& out) {
     const auto& here = hierarchy_[level];
     const auto formula = [](auto b, auto first, auto second, auto one, auto... k) {
       const auto begun =

@@ -2,7 +2,7 @@
 
 #include <macfd/multigrid/transfer.hpp>
 
-#include <deque>
+#include <vector>
 
 namespace macfd::detail {
 
@@ -21,7 +21,7 @@ class Hierarchy {
     Values result;  ///< it holds the residual on the way down
   };
 
-  explicit Hierarchy(const Grid<Dim>& grid) {
+  MACFD_SETUP explicit Hierarchy(const Grid<Dim>& grid) {
     GridOptions<Dim> options{.cells = grid.cells()};
     for (int axis = 0; axis < Dim; ++axis) {
       options.length[axis] = grid.length()[axis] / grid.min_spacing();
@@ -29,7 +29,7 @@ class Hierarchy {
     }
     levels_.emplace_back(Grid<Dim>(options));
     while (levels_.back().grid.cell_count() > 1) {
-      const Grid<Dim>& fine = levels_.back().grid;
+      const Grid<Dim> fine = levels_.back().grid;
       options.cells = coarser_cells(fine);
       transfers_.emplace_back(fine, levels_.emplace_back(Grid<Dim>(options)).grid);
     }
@@ -53,7 +53,7 @@ class Hierarchy {
     return cells;
   }
 
-  std::deque<Level> levels_;
+  std::vector<Level> levels_;
   std::vector<Transfer<Dim>> transfers_;
 };
 
@@ -61,7 +61,7 @@ class Hierarchy {
 template <int Dim>
 class Coefficient {
  public:
-  Coefficient(const Hierarchy<Dim>& hierarchy, const WallRule& rule) : hierarchy_(hierarchy) {
+  MACFD_SETUP Coefficient(const Hierarchy<Dim>& hierarchy, const WallRule& rule) : hierarchy_(hierarchy) {
     for (std::size_t level = 0; level < hierarchy.size(); ++level) levels_.emplace_back(hierarchy[level].grid, rule);
   }
 
@@ -72,7 +72,7 @@ class Coefficient {
   }
 
   /// The values on a level, with their halo.
-  const Storage<Dim, float>& operator[](std::size_t level) {
+  MACFD_OUTLINE const Storage<Dim, float>& operator[](std::size_t level) {
     for (; ready_ <= level; ++ready_) {
       const Storage<Dim, float>& values = levels_[ready_];
       if (ready_ > 0) hierarchy_.transfer(ready_ - 1).restrict_to(values, levels_[ready_ - 1], values.rule);
@@ -83,7 +83,7 @@ class Coefficient {
 
  private:
   const Hierarchy<Dim>& hierarchy_;
-  std::deque<Storage<Dim, float>> levels_;
+  std::vector<Storage<Dim, float>> levels_;
   std::size_t ready_ = 0;
 };
 

@@ -9,14 +9,14 @@ namespace detail {
 template <int Dim, Floating T>
 class MultigridGmresSolver {
  public:
-  MultigridGmresSolver(const StepProblem<Dim, T>& problem, int restart, int max_iterations)
+  MACFD_OUTLINE MultigridGmresSolver(const StepProblem<Dim, T>& problem, int restart, int max_iterations)
       : system_(std::make_unique<BlockPreconditioner<Dim, T>>(problem)),
         gmres_(restart, [&] { return Unknowns<Dim, float>(problem.grid()); }),
         max_iterations_(max_iterations) {}
 
-  void prepare() { system_->prepare(); }
+  MACFD_OUTLINE void prepare() { system_->prepare(); }
 
-  LinearReport solve(const Unknowns<Dim, T>& b, Unknowns<Dim, T>& x, double reduction) {
+  MACFD_OUTLINE LinearReport solve(const Unknowns<Dim, T>& b, Unknowns<Dim, T>& x, double reduction) {
     constexpr double attainable = 2e-7;  // with a basis in single precision
     const double size = norm(b);
     if (size == 0) {

@@ -39,7 +39,7 @@ struct AxisTransfer {
   AxisTransfer() = default;
 
   template <int Dim>
-  AxisTransfer(const Grid<Dim>& fine, const Grid<Dim>& coarse, int axis, bool on_faces)
+  MACFD_SETUP AxisTransfer(const Grid<Dim>& fine, const Grid<Dim>& coarse, int axis, bool on_faces)
       : halves(fine.cells()[axis] != coarse.cells()[axis]),
         shift(2 * coarse.box().first[axis] - fine.box().first[axis]) {
     if (!halves) return;
@@ -112,7 +112,7 @@ class Transfer {
  public:
   using Values = Storage<Dim, float>;
 
-  Transfer(const Grid<Dim>& fine, const Grid<Dim>& coarse) : margin_(fine.partition() ? 1 : 0) {
+  MACFD_SETUP Transfer(const Grid<Dim>& fine, const Grid<Dim>& coarse) : margin_(fine.partition() ? 1 : 0) {
     for (int axis = 0; axis < Dim; ++axis)
       axes_[axis] = {AxisTransfer(fine, coarse, axis, false), AxisTransfer(fine, coarse, axis, true)};
   }

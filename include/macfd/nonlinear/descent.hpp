@@ -43,7 +43,7 @@ class Descent {
     require(max_iterations >= 1, "max_iterations must be at least 1, but is ", max_iterations);
   }
 
-  SolveReport solve(Iterate<Vector>& iterate, const Goal& goal) {
+  MACFD_OUTLINE SolveReport solve(Iterate<Vector>& iterate, const Goal& goal) {
     SolveReport report;
     // No linear solve is worth more than the linearisation's own relative error. At first that is guessed from how far
     // the iterate is from the previous state; then it is what the last iteration's linear model missed.

@@ -11,7 +11,7 @@ struct Geometry {
   PerAxis<T, Dim> inverse_spacing{};
   std::array<Indices<Dim>, 2> walls{};  ///< the index of the lower and upper wall faces, or one that no loop reaches
 
-  explicit Geometry(const Grid<Dim>& grid) : strides(strides_of(grid)) {
+  MACFD_OUTLINE explicit Geometry(const Grid<Dim>& grid) : strides(strides_of(grid)) {
     constexpr Index nowhere = -1024;
     for (int axis = 0; axis < Dim; ++axis) {
       inverse_spacing[axis] = static_cast<T>(1 / grid.spacing(axis));

@@ -98,25 +98,51 @@ struct Shared : View<Dim, Where, S> {
   }
 };
 
-/// An operation on expressions. `Op::stencil(k)` is where it reads operand k, and `op(cursor, offset, operands...)`
-/// its value.
-template <unsigned Where, class Op, class Operands>
-struct Node;
+/// The base of operations that take their operands' values, instead of the operands to evaluate where they like.
+struct OfValues {};
 
-template <unsigned Where, class Op, int... K, class... Es>
-struct Node<Where, Op, Items<std::integer_sequence<int, K...>, Es...>> : ExpressionBase {
+/// What follows from the type of an operation on expressions. `Op::stencil(k)` is where it reads operand k.
+template <unsigned Where, class Op, class... Es>
+struct NodeTraits : ExpressionBase {
   static constexpr int dim = std::max({Es::dim...});
   static constexpr unsigned location = Where;
   static constexpr bool single = (Es::single && ...);
-  static constexpr bool symbolic = std::is_empty_v<Op> && (Es::symbolic && ...);
-  static constexpr Reach reach = ((Op::stencil(K) + Es::reach) | ...);
+  static constexpr Reach reach = stenciled<Op>({Es::reach...});
+};
+
+/// An operation on symbols, which has nothing to hold. Its value is `op(cursor, offset, operands...)`.
+template <unsigned Where, class Op, class... Es>
+struct SymbolicNode : NodeTraits<Where, Op, Es...> {
+  static constexpr bool symbolic = true;
+
+  template <class C, class O>
+  MACFD_INLINE static auto at(const C& cursor, O offset) {
+    if constexpr (std::is_base_of_v<OfValues, Op>) {
+      return Op{}(Es::at(cursor, offset)...);
+    } else {
+      return Op{}(cursor, offset, Es{}...);
+    }
+  }
+};
+
+/// The same on data.
+template <unsigned Where, class Op, class Sequence, class... Es>
+struct Node;
+
+template <unsigned Where, class Op, int... K, class... Es>
+struct Node<Where, Op, std::integer_sequence<int, K...>, Es...> : NodeTraits<Where, Op, Es...> {
+  static constexpr bool symbolic = false;
 
   Op op;
   Tuple<Es...> operands;
 
   template <class C, class O>
   MACFD_INLINE auto at(const C& cursor, O offset) const {
-    return op(cursor, offset, item<K>(operands)...);
+    if constexpr (std::is_base_of_v<OfValues, Op>) {
+      return op(static_cast<const Item<K, Es>&>(operands).value.at(cursor, offset)...);
+    } else {
+      return op(cursor, offset, static_cast<const Item<K, Es>&>(operands).value...);
+    }
   }
 
   template <class F>
@@ -126,8 +152,12 @@ struct Node<Where, Op, Items<std::integer_sequence<int, K...>, Es...>> : Express
 };
 
 template <unsigned Where, class Op, class... Es>
-constexpr Node<Where, Op, Tuple<Es...>> node(const Op& op, const Es&... operands) {
-  return {{}, op, {{operands}...}};
+constexpr auto node([[maybe_unused]] const Op& op, [[maybe_unused]] const Es&... operands) {
+  if constexpr (std::is_empty_v<Op> && (Es::symbolic && ...)) {
+    return SymbolicNode<Where, Op, Es...>{};
+  } else {
+    return Node<Where, Op, std::make_integer_sequence<int, sizeof...(Es)>, Es...>{{}, op, {{operands}...}};
+  }
 }
 
 }  // namespace detail

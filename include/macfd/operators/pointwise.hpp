@@ -49,24 +49,24 @@ struct InPlace {
 };
 
 template <char Sign>
-struct Arithmetic : InPlace {
-  template <class C, class O, class A, class B>
-  MACFD_INLINE auto operator()(const C& cursor, O o, const A& a, const B& b) const {
-    if constexpr (Sign == '+') return a.at(cursor, o) + b.at(cursor, o);
-    if constexpr (Sign == '-') return a.at(cursor, o) - b.at(cursor, o);
-    if constexpr (Sign == '*') return a.at(cursor, o) * b.at(cursor, o);
-    if constexpr (Sign == '/') return a.at(cursor, o) / b.at(cursor, o);
+struct Arithmetic : InPlace, OfValues {
+  template <class A, class B>
+  MACFD_INLINE auto operator()(const A& a, const B& b) const {
+    if constexpr (Sign == '+') return a + b;
+    if constexpr (Sign == '-') return a - b;
+    if constexpr (Sign == '*') return a * b;
+    if constexpr (Sign == '/') return a / b;
   }
 };
 
 /// A function of whole packs.
 template <class F>
-struct OnPacks : InPlace {
+struct OnPacks : InPlace, OfValues {
   [[no_unique_address]] F f;
 
-  template <class C, class O, class... Es>
-  MACFD_INLINE auto operator()(const C& cursor, O o, const Es&... operands) const {
-    return f(operands.at(cursor, o)...);
+  template <class... Vs>
+  MACFD_INLINE auto operator()(const Vs&... values) const {
+    return f(values...);
   }
 };
 
@@ -124,7 +124,7 @@ requires std::is_invocable_r_v<double, const F&, detail::AsNumber<Xs>...> &&(Ope
 /// As `map`, for an `f` that takes and returns Pack<float> or Pack<double>. Some lanes hold arbitrary padding.
 template <std::copy_constructible F, Term... Xs>
 requires(Operand<Xs> || ...) constexpr Expression auto map_packs(const F& f, const Xs&... operands) {
-  return detail::pointwise(detail::OnPacks<F>{{}, f}, detail::lift(operands)...);
+  return detail::pointwise(detail::OnPacks<F>{{}, {}, f}, detail::lift(operands)...);
 }
 
 // Arithmetic goes place by place, and on vectors component by component.

@@ -62,4 +62,13 @@ struct Reach {
   }
 };
 
+/// Where an operation reads something that its operands read at `reaches`.
+template <class Op>
+constexpr Reach stenciled(std::initializer_list<Reach> reaches) {
+  Reach all = Reach::none();
+  int operand = 0;
+  for (const Reach& reach : reaches) all = all | (Op::stencil(operand++) + reach);
+  return all;
+}
+
 }  // namespace macfd::detail

@@ -12,8 +12,8 @@ namespace detail {
 template <Fold How, class E>
 double reduce(const E& expression) {
   if constexpr (is_vector<E>) {
-    double total = neutral<How>;
-    for_each_axis<E::size>([&](auto i) { total = combine<How>(total, reduce<How>(expression[i])); });
+    double total = neutral(How);
+    for_each_axis<E::size>([&](auto i) { total = folded(How, total, reduce<How>(expression[i])); });
     return total;
   } else if constexpr (E::dim == 0) {
     static_assert(E::dim > 0, "macfd: this expression reads no field, and so has no grid");

@@ -21,7 +21,7 @@ struct Argument : Leaf<E::dim, E::location, E::single, false> {
   static constexpr Reach reach = E::reach;
 
   template <class C, class O>
-  MACFD_INLINE auto at(const C& cursor, O offset) const {
+  MACFD_INLINE static auto at(const C& cursor, O offset) {
     if constexpr (I < 0) {
       return item<N>(cursor.arguments).at(cursor, offset);
     } else {
@@ -56,10 +56,10 @@ struct Staged : Leaf<E::dim, E::location, E::single, false> {
   static constexpr Reach reach = E::reach;
 
   template <class C, class O>
-  MACFD_INLINE auto at(const C& cursor, O offset) const {
+  MACFD_INLINE static auto at(const C& cursor, O offset) {
     using T = typename C::Real;
     const T* first = cursor.template buffer<S, I>(offset);
-    if constexpr (!is_dual<decltype(E{}.at(cursor, Here{}))>) {
+    if constexpr (!is_dual<decltype(E::at(cursor, Here{}))>) {
       return load_pack<T>(first);
     } else if constexpr (S::linear) {
       return Dual<T>{cursor.constant(std::numeric_limits<double>::quiet_NaN()), load_pack<T>(first)};
@@ -117,11 +117,11 @@ struct StagesOf {
   static constexpr Reach need = Reach::none();
 };
 
-template <unsigned Where, class Op, int... K, class... Es>
-struct StagesOf<Node<Where, Op, Items<std::integer_sequence<int, K...>, Es...>>> {
+template <unsigned Where, class Op, class... Es>
+struct StagesOf<SymbolicNode<Where, Op, Es...>> {
   using List = decltype((typename StagesOf<Es>::List{} | ...));
   template <class S>
-  static constexpr Reach need = ((Op::stencil(K) + StagesOf<Es>::template need<S>) | ...);
+  static constexpr Reach need = stenciled<Op>({StagesOf<Es>::template need<S>...});
 };
 
 template <class... Es>
@@ -143,7 +143,7 @@ struct StagesOf<Staged<Stage<Linear, Es...>, I, E>> {
 /// Each thread's room for stage buffers. Only the pages that a formula uses are ever touched.
 inline constexpr std::size_t scratch_bytes = std::size_t{12} << 20;
 
-inline void* thread_scratch() {
+MACFD_OUTLINE inline void* thread_scratch() {
   struct Scratch {
     char* bytes = PaddedAllocator<char>{}.allocate(scratch_bytes);
     ~Scratch() { PaddedAllocator<char>{}.deallocate(bytes, scratch_bytes); }

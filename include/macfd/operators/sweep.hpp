@@ -6,9 +6,6 @@
 
 namespace macfd::detail {
 
-/// How the values that a sink returns are combined.
-enum class Fold { none, sum, maximum };
-
 /// Writes to a field. The last pack of a row spills into the halo.
 template <Floating S>
 struct Store {
@@ -50,20 +47,16 @@ struct Reduce {
   }
 };
 
-template <Fold How>
-inline constexpr double neutral = How == Fold::maximum ? -std::numeric_limits<double>::infinity() : 0.0;
-
-/// A maximum keeps a NaN, as a sum does.
-template <Fold How>
-MACFD_INLINE double combine(double total, double value) {
-  if constexpr (How == Fold::maximum) return value > total || std::isnan(value) ? value : total;
+template <Fold How, Floating T>
+MACFD_INLINE Pack<T> folded(const Pack<T>& total, const Pack<T>& value) {
+  if constexpr (How == Fold::maximum) return choose((value > total) | xsimd::isnan(value), value, total);
   return total + value;
 }
 
-template <Fold How, Floating T>
-MACFD_INLINE Pack<T> combine(const Pack<T>& total, const Pack<T>& value) {
-  if constexpr (How == Fold::maximum) return choose((value > total) | xsimd::isnan(value), value, total);
-  return total + value;
+template <Floating T, std::size_t N>
+MACFD_OUTLINE double folded_lanes(Fold how, double total, const std::array<T, N>& lanes) {
+  for (const T lane : lanes) total = folded(how, total, lane);
+  return total;
 }
 
 template <int Dim, Floating T, class Outputs, class Sinks, class Arguments>
@@ -77,20 +70,12 @@ class Kernel<Dim, T, Outputs, Items<std::integer_sequence<int, K...>, Sinks...>,
 
   static Totals run(const Grid<Dim>& grid, const Indices<Dim>& extents, const Outputs& outputs,
                     const Tuple<Sinks...>& sinks, const Arguments& arguments) {
-    const Geometry<Dim, T> geometry(grid);
-    const Tiling<Dim> tiling(extents, Layout::tile);
-    std::array<Totals, Tiling<Dim>::most_blocks> partial;  // NOLINT(cppcoreguidelines-pro-type-member-init)
-    Totals totals{neutral<Sinks::fold>...};
-    std::fill_n(partial.begin(), tiling.blocks(), totals);
-    tiling.each([&](Index block, const Box<Dim>& tile) {
-      march(tile, {arguments, geometry}, outputs, sinks, partial[block], typename Layout::Stages{});
+    static constexpr std::array<Fold, sizeof...(K)> how{Sinks::fold...};
+    const Place start{arguments, Geometry<Dim, T>(grid)};
+    Totals totals{};
+    fold_tiles(grid, extents, Layout::tile, how, totals, [&](const Box<Dim>& tile, double* partial) {
+      march(tile, start, outputs, sinks, partial, typename Layout::Stages{});
     });
-    if constexpr (((Sinks::fold != Fold::none) || ...)) {
-      for (Index block = 0; block < tiling.blocks(); ++block) {
-        ((totals[K] = combine<Sinks::fold>(totals[K], partial[block][K])), ...);
-      }
-      if (grid.partition()) fold_across_processes(*grid.partition(), totals);
-    }
     return totals;
   }
 
@@ -100,13 +85,13 @@ class Kernel<Dim, T, Outputs, Items<std::integer_sequence<int, K...>, Sinks...>,
 
   template <class... Ss>
   MACFD_KERNEL static void march(const Box<Dim> tile, const Place& start, const Outputs& outputs,
-                                 const Tuple<Sinks...> sinks, Totals& totals, StageList<Ss...> /*stages*/) {
+                                 const Tuple<Sinks...> sinks, double* totals, StageList<Ss...> /*stages*/) {
     Place cursor = start;
     if constexpr (sizeof...(Ss) > 0) {
       cursor.scratch = static_cast<T*>(thread_scratch());
       cursor.corner = row_unit - tile.first[0] + (Dim == 3 ? (halo_width - tile.first[Dim / 2]) * Layout::row : 0);
     }
-    Packs folded{Place::constant(neutral<Sinks::fold>)...};
+    Packs running{Place::constant(neutral(Sinks::fold))...};
     const Index first = Dim == 1 ? 0 : tile.first[Dim - 1];
     const Index end = Dim == 1 ? 1 : tile.end(Dim - 1);
     for (Index slice = first - Layout::lead_in; slice < end; ++slice) {
@@ -114,10 +99,10 @@ class Kernel<Dim, T, Outputs, Items<std::integer_sequence<int, K...>, Sinks...>,
       if (slice < first) continue;
       each_pack(cursor, tile, slice, Reach{}, [&] {
         const auto values = tuple_of(item<K>(outputs.items).at(cursor, Here{})...);
-        (accumulate<Sinks::fold>(cursor, folded[K], item<K>(sinks).put(cursor, item<K>(values))), ...);
+        (accumulate<Sinks::fold>(cursor, running[K], item<K>(sinks).put(cursor, item<K>(values))), ...);
       });
     }
-    (collect<Sinks::fold>(totals[K], folded[K]), ...);
+    (collect<Sinks::fold>(totals[K], running[K]), ...);
   }
 
   /// Computes the slice of stage S that the outputs' slice `slice` is the first to need.
@@ -167,22 +152,13 @@ class Kernel<Dim, T, Outputs, Items<std::integer_sequence<int, K...>, Sinks...>,
   MACFD_INLINE static void accumulate(const Place& cursor, Pack<T>& total, const Pack<T>& value) {
     if constexpr (How != Fold::none) {
       const auto wanted = lane_numbers<T>() < Pack<T>(static_cast<T>(cursor.end - cursor.index[0]));
-      total = choose(wanted, combine<How>(total, value), total);
+      total = choose(wanted, folded<How>(total, value), total);
     }
   }
 
   template <Fold How>
   MACFD_INLINE static void collect(double& total, const Pack<T>& pack) {
-    if constexpr (How != Fold::none) {
-      for (const T lane : to_array(pack)) total = combine<How>(total, static_cast<double>(lane));
-    }
-  }
-
-  static void fold_across_processes(const Partition<Dim>& partition, Totals& totals) {
-    Totals maxima = totals;
-    if (((Sinks::fold == Fold::maximum) || ...)) partition.maximum(maxima);
-    if (((Sinks::fold == Fold::sum) || ...)) partition.sum(totals);
-    ((totals[K] = Sinks::fold == Fold::maximum ? maxima[K] : totals[K]), ...);
+    if constexpr (How != Fold::none) total = folded_lanes(How, total, to_array(pack));
   }
 };
 
@@ -233,13 +209,16 @@ constexpr auto sinks_of(const F& f) {
   (std::make_integer_sequence<int, Count>{});
 }
 
+template <class Formula, class... Es, int... N>
+std::invoke_result_t<const Formula&, decltype(symbol<N, Es>())...> applied(std::integer_sequence<int, N...>);
+
 /// Evaluates `formula` of symbols that stand for `arguments` (views, numbers, or expressions of them) over the cells'
 /// index range. The formula returns `outputs_of(...)`, one for each sink, and may use `stage`.
 template <Floating T, int Dim, class Formula, class Sinks, class... Xs>
-auto sweep(const Grid<Dim>& grid, const Formula& formula, const Sinks& sinks, const Xs&... arguments) {
-  const auto outputs = [&]<int... N>(std::integer_sequence<int, N...>) { return formula(symbol<N, Lifted<Xs>>()...); }
-  (std::make_integer_sequence<int, sizeof...(Xs)>{});
-  return evaluate<T>(grid, grid.extents(), outputs, sinks, tuple_of(lift(arguments)...));
+auto sweep(const Grid<Dim>& grid, const Formula& /*formula*/, const Sinks& sinks, const Xs&... arguments) {
+  using Outputs = decltype(applied<Formula, Lifted<Xs>...>(std::make_integer_sequence<int, sizeof...(Xs)>{}));
+  static_assert(Outputs::symbolic, "a formula holds no data: pass numbers as arguments");
+  return evaluate<T>(grid, grid.extents(), Outputs{}, sinks, tuple_of(lift(arguments)...));
 }
 
 }  // namespace macfd::detail

@@ -49,7 +49,7 @@ inline std::ostream& operator<<(std::ostream& out, const RunReport& run) {
 /// A step that could not be solved. The state is as it was before that step, and the stepper can be used again.
 class StepFailure : public std::runtime_error {
  public:
-  explicit StepFailure(const StepReport& report, std::string_view remark = {})
+  MACFD_SETUP explicit StepFailure(const StepReport& report, std::string_view remark = {})
       : std::runtime_error(detail::message("step ", report.step, " to t = ", report.time, " with dt = ", report.dt,
                                            " failed", remark, ": ", static_cast<const SolveReport&>(report))),
         report_(report) {}

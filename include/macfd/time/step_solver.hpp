@@ -18,7 +18,7 @@ class StepSolver {
   using Vector = Unknowns<Dim, T>;
 
   template <class SchemeType, class Policy>
-  StepSolver(const SchemeType& scheme, const Policy& policy)
+  MACFD_SETUP StepSolver(const SchemeType& scheme, const Policy& policy)
       : problem_(scheme), iterate_{problem_.make_vector(), problem_.make_vector()} {
     struct Bound {
       decltype(policy.bind(problem_)) solver;
@@ -31,8 +31,8 @@ class StepSolver {
   StepSolver& operator=(const StepSolver&) = delete;
 
   /// Tries the step of size `dt` to `time`. The state changes only if the report says that it succeeded.
-  StepReport step(State<Dim, T>& state, double dt, double time, const BackwardDifference& difference,
-                  double tolerance) {
+  MACFD_OUTLINE StepReport step(State<Dim, T>& state, double dt, double time, const BackwardDifference& difference,
+                                double tolerance) {
     const auto start = std::chrono::steady_clock::now();
     StepReport report;
     report.step = state.step + 1;
@@ -50,7 +50,7 @@ class StepSolver {
   }
 
   /// The norm of the steady equations' residual, in the units of the momentum equation, and its round-off.
-  std::array<double, 2> steady_residual(const State<Dim, T>& state, double dt) {
+  MACFD_OUTLINE std::array<double, 2> steady_residual(const State<Dim, T>& state, double dt) {
     problem_.pose(state, dt);
     return {problem_.residual(state, iterate_.residual) / problem_.row_scales()[1],
             problem_.round_off() / problem_.row_scales()[1]};
@@ -65,7 +65,8 @@ class StepSolver {
   const Grid<Dim>& grid() const { return problem_.grid(); }
 
  private:
-  void attempt(const State<Dim, T>& state, const BackwardDifference& difference, double tolerance, StepReport& report) {
+  MACFD_OUTLINE void attempt(const State<Dim, T>& state, const BackwardDifference& difference, double tolerance,
+                             StepReport& report) {
     const bool positive = problem_.pose(state, difference, report.time);
     const double reference = report.reference_residual = problem_.residual(state, iterate_.residual);
     if (!std::isfinite(reference) || !positive) {
@@ -93,7 +94,7 @@ class StepSolver {
     report.linear_iterations += last.linear_iterations;
   }
 
-  void solve_from(const Vector& guess, const Goal& goal, StepReport& report) {
+  MACFD_OUTLINE void solve_from(const Vector& guess, const Goal& goal, StepReport& report) {
     for (int k = 0; k <= Dim; ++k) part(iterate_.x, k).copy_values(part(guess, k));
     iterate_.norm = problem_.residual(iterate_.x, iterate_.residual);
     solve(goal, report);
@@ -101,8 +102,8 @@ class StepSolver {
 
   /// Follows the solution from the old state as the step grows to its full size. The shorter steps all start from the
   /// old state and only give first guesses, so the result is the scheme's solution for the step that was asked for.
-  void continue_in_dt(const State<Dim, T>& state, const BackwardDifference& difference, const Goal& goal,
-                      StepReport& report) {
+  MACFD_SETUP void continue_in_dt(const State<Dim, T>& state, const BackwardDifference& difference, const Goal& goal,
+                                  StepReport& report) {
     constexpr int most_solves = 60;
     constexpr double least_stride = 1e-7;
     constexpr double on_the_way = 1e-4;

@@ -72,7 +72,7 @@ class Stepper {
       run.interrupted = !watcher.observe(watcher.self, state, report) || run.interrupted;
   }
 
-  RunReport run(StateType& state, const AdvanceOptions& options, Watchers watchers) {
+  MACFD_OUTLINE RunReport run(StateType& state, const AdvanceOptions& options, Watchers watchers) {
     detail::require_valid(options, state.time);
     detail::require_on_grid(solver_->grid(), state);
     for (const Watcher& watcher : watchers) watcher.start(watcher.self, state);
@@ -134,7 +134,7 @@ class Stepper {
     }
   }
 
-  SteadyReport march(StateType& state, const SteadyOptions& options, Watchers watchers) {
+  MACFD_OUTLINE SteadyReport march(StateType& state, const SteadyOptions& options, Watchers watchers) {
     constexpr double loosely = 0.1;
     constexpr int cheap = 40;  // linear iterations in a step, up to which the next is longer
     detail::require_valid(options);

@@ -1,0 +1,5 @@
+#include "prebuilt.hpp"
+
+namespace macfd {
+MACFD_INSTANCES(, 2)
+}  // namespace macfd
