@@ -29,7 +29,6 @@ class OutputFile {
   OutputFile(const std::filesystem::path& path, int flags, std::filesystem::path name)
       : name_(std::move(name)), file_(::open(path.c_str(), O_WRONLY | O_CLOEXEC | flags, 0666)) {
     check(file_.get() >= 0);
-    check(::getrlimit(RLIMIT_FSIZE, &size_limit_) == 0);
   }
 
   /// The place of the next write.
@@ -52,10 +51,12 @@ class OutputFile {
 
   /// Hands what is buffered to the system: other processes see it, and it survives a kill.
   void flush() {
+    rlimit size_limit{};
+    check(::getrlimit(RLIMIT_FSIZE, &size_limit) == 0);
     for (std::string_view rest = buffer_; !rest.empty();) {
       const Index offset = position() - std::ssize(rest);
       // At the limit of `ulimit -f` the system would kill the process instead of returning an error.
-      if (static_cast<rlim_t>(offset) >= size_limit_.rlim_cur) cannot_write(name_, error_text(EFBIG));
+      if (static_cast<rlim_t>(offset) >= size_limit.rlim_cur) cannot_write(name_, error_text(EFBIG));
       const Index written = ::pwrite(file_.get(), rest.data(), rest.size(), offset);
       if (written < 0 && errno == EINTR) continue;
       check(written > 0);
@@ -93,7 +94,6 @@ class OutputFile {
 
   std::filesystem::path name_;
   Descriptor file_;
-  rlimit size_limit_{};
   Index start_ = 0;
   std::string buffer_;
 };
