@@ -142,6 +142,7 @@ TEST_CASE("a bad table is refused with its line") {
   CHECK(has(refusal("0,5;1,5\n"), "line 1, column 1: '0,5' is not a number"));
   CHECK(has(refusal("0,5\t1,5\n"), "'0,5'"));
   CHECK(has(refusal("1,,2\n"), "column 2"));
+  CHECK(has(refusal("1,2\n#DIV/0!,3\n"), "line 2, column 1: '#DIV/0!'"));
   CHECK(has(refusal("1,#N/A\n"), "'#N/A'"));
   CHECK(has(refusal("1.O,2.O\n1,2\n"), "'1.O'"));
   CHECK(has(refusal("# Columns: a,b\n1,2,3\n"), "names 2 columns"));

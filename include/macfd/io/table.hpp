@@ -84,6 +84,16 @@ inline std::vector<std::string_view> split_cells(std::string_view line) {
   return cells;
 }
 
+/// Where the line's comment starts. A spreadsheet puts one with commas in quotes, and its errors are no comments.
+inline std::size_t comment_start(std::string_view line) {
+  if (line.starts_with("\"# ")) return 0;
+  const std::size_t at = line.find('#');
+  if (at == std::string_view::npos || (at > 0 && line[at - 1] != ' ' && line[at - 1] != '\t')) return line.size();
+  constexpr std::array errors{"#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!"};
+  const auto is_here = [&](std::string_view error) { return line.substr(at).starts_with(error); };
+  return std::any_of(errors.begin(), errors.end(), is_here) ? line.size() : at;
+}
+
 inline bool is_header(const std::vector<std::string_view>& cells) {
   return std::none_of(cells.begin(), cells.end(), [](std::string_view cell) {
     return parse_number(cell).has_value() || cell.find_first_of("0123456789+-.") == 0;
@@ -118,11 +128,9 @@ inline Table read_table(const std::filesystem::path& path) {
   for (Index number = 1; !rest.empty(); ++number) {
     const std::string_view line = rest.substr(0, rest.find('\n'));
     rest.remove_prefix(std::min(rest.size(), line.size() + 1));
-    // A spreadsheet puts a comment with commas in quotes, and its errors, such as #N/A, are no comments.
-    const bool is_comment = detail::trimmed(line).starts_with('#') || line.starts_with("\"#");
-    const std::vector<std::string_view> cells = detail::split_cells(is_comment ? "" : line.substr(0, line.find(" #")));
+    const std::vector<std::string_view> cells = detail::split_cells(line.substr(0, detail::comment_start(line)));
     constexpr std::string_view marker = "Columns:";
-    if (const std::size_t at = line.find(marker); is_comment && at != std::string_view::npos) {
+    if (const std::size_t at = line.find(marker); cells.empty() && at != std::string_view::npos) {
       commented_names = detail::split_cells(line.substr(at + marker.size(), line.find('"', at) - at - marker.size()));
     }
     if (cells.empty()) continue;
