@@ -53,7 +53,7 @@ double lightness(Colour colour) {
 
 Labels labels(const Scale& scale, int intervals) {
   Labels found;
-  for (const Tick& tick : scale.ticks(intervals)) {
+  for (const AxisTick& tick : scale.ticks(intervals)) {
     if (!tick.label.empty()) found.push_back(tick.label);
   }
   return found;

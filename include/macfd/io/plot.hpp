@@ -119,12 +119,13 @@ inline void draw_curve(Canvas& canvas, const Plot& plot, std::size_t curve, cons
 }
 
 inline void draw_grid(Canvas& canvas, const Rectangle& area, const Ruler& across, const Ruler& up) {
-  const auto shade = [](const Tick& tick) {
+  const auto shade = [](const AxisTick& tick) {
     return tick.label.empty() ? Colour{243, 243, 245} : Colour{222, 222, 226};
   };
-  for (const Tick& tick : across.ticks())
+  for (const AxisTick& tick : across.ticks())
     canvas.fill({across.pixel(area, tick.value), area.top, 1, area.height}, shade(tick));
-  for (const Tick& tick : up.ticks()) canvas.fill({area.left, up.pixel(area, tick.value), area.width, 1}, shade(tick));
+  for (const AxisTick& tick : up.ticks())
+    canvas.fill({area.left, up.pixel(area, tick.value), area.width, 1}, shade(tick));
   canvas.frame(area);
   across.draw(canvas, area);
   up.draw(canvas, area);

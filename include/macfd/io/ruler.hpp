@@ -30,7 +30,7 @@ class Ruler {
     }
   }
 
-  const std::vector<Tick>& ticks() const { return ticks_; }
+  const std::vector<AxisTick>& ticks() const { return ticks_; }
 
   /// The pixel coordinate of a value, along the edge of `area`.
   double position(const Rectangle& area, double value) const {
@@ -49,7 +49,7 @@ class Ruler {
   }
 
   void draw(Canvas& canvas, const Rectangle& area) const {
-    for (const Tick& tick : ticks_) {
+    for (const AxisTick& tick : ticks_) {
       const int at = pixel(area, tick.value);
       const int size = tick.label.empty() ? 4 : 7;
       if (edge_ == Edge::bottom) {
@@ -75,7 +75,7 @@ class Ruler {
 
   int widest_label() const {
     int widest = 0;
-    for (const Tick& tick : ticks_) widest = std::max(widest, text_width(tick.label));
+    for (const AxisTick& tick : ticks_) widest = std::max(widest, text_width(tick.label));
     return widest;
   }
 
@@ -85,7 +85,7 @@ class Ruler {
   Scale scale_;
   int length_;
   std::string label_;
-  std::vector<Tick> ticks_;
+  std::vector<AxisTick> ticks_;
 };
 
 /// The room above a picture's frame.

@@ -12,7 +12,7 @@
 namespace macfd::detail {
 
 /// A mark on an axis. Minor ones have no label.
-struct Tick {
+struct AxisTick {
   double value = 0;
   std::string label{};
 };
@@ -56,7 +56,7 @@ class Scale {
   double place(double value) const { return (coordinate(value) - low_) / (high_ - low_); }
 
   /// At most `intervals` + 1 labelled ticks, where `intervals` is positive.
-  std::vector<Tick> ticks(int intervals) const {
+  std::vector<AxisTick> ticks(int intervals) const {
     if (!logarithmic_) return linear_ticks(low_, high_, intervals);
     return high_ - low_ < 0.8 ? linear_ticks(std::pow(10.0, low_), std::pow(10.0, high_), intervals)
                               : decade_ticks(intervals);
@@ -72,7 +72,7 @@ class Scale {
   static int decade_of(double value) { return static_cast<int>(std::floor(std::log10(value) + 1e-12)); }
 
   /// Steps of 1, 2 or 5 times a power of ten, labelled with just the digits that tell them apart.
-  static std::vector<Tick> linear_ticks(double low, double high, int intervals) {
+  static std::vector<AxisTick> linear_ticks(double low, double high, int intervals) {
     const double least_step = (high - low) / intervals;
     int exponent = decade_of(least_step);
     Index factor = 1;
@@ -83,7 +83,7 @@ class Scale {
     }
     const double step = static_cast<double>(factor) * std::pow(10.0, exponent);
     const int magnitude = decade_of(std::max(std::abs(low), std::abs(high)));
-    std::vector<Tick> ticks;
+    std::vector<AxisTick> ticks;
     const auto last = static_cast<Index>(std::floor(high / step + 1e-6));
     for (auto i = static_cast<Index>(std::ceil(low / step - 1e-6)); i <= last; ++i) {
       const double value = parse_number(message(i * factor, "e", exponent)).value_or(0);
@@ -96,11 +96,11 @@ class Scale {
     return ticks;
   }
 
-  std::vector<Tick> decade_ticks(int intervals) const {
+  std::vector<AxisTick> decade_ticks(int intervals) const {
     const double decades = high_ - low_;
     const auto stride = static_cast<int>(std::ceil(decades / intervals));
     const bool label_between = decades < 2 && 3 * decades <= intervals;
-    std::vector<Tick> ticks;
+    std::vector<AxisTick> ticks;
     for (auto decade = static_cast<int>(std::floor(low_)); decade <= high_; ++decade) {
       if (decade % stride != 0) continue;
       for (int digit = 1; digit < (stride == 1 ? 10 : 2); ++digit) {
