@@ -1,0 +1,21 @@
+# Succeeds if COMPILER refuses SOURCE with the message on its first line, `// expect: TEXT`.
+# INCLUDES holds the include folders, with | between them.
+
+file(READ "${SOURCE}" text)
+if(NOT text MATCHES "^// expect: ([^\n]+)")
+  message(FATAL_ERROR "${SOURCE} does not begin with `// expect: TEXT`")
+endif()
+set(expected "${CMAKE_MATCH_1}")
+
+string(REPLACE "|" ";" includes "${INCLUDES}")
+list(FILTER includes INCLUDE REGEX ".")
+list(TRANSFORM includes PREPEND -I)
+execute_process(COMMAND "${CMAKE_COMMAND}" -E env LC_ALL=C "${COMPILER}" -std=c++20 -fsyntax-only ${includes} "${SOURCE}"
+                RESULT_VARIABLE failed ERROR_VARIABLE messages)
+if(NOT failed)
+  message(FATAL_ERROR "${SOURCE} compiles")
+endif()
+string(FIND "${messages}" "${expected}" position)
+if(position EQUAL -1)
+  message(FATAL_ERROR "The compiler does not say \"${expected}\":\n${messages}")
+endif()

@@ -1,0 +1,93 @@
+# How the project's own examples, tests and benchmarks are compiled. None of this reaches a consumer's targets.
+
+option(MACFD_NATIVE "Compile the programs for this machine's processor" ON)
+option(MACFD_SANITIZE "Compile the programs with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
+option(MACFD_WERROR "Treat warnings in the programs as errors" OFF)
+
+get_property(multi_config GLOBAL PROPERTY GENERATOR_IS_MULTI_CONFIG)
+if(PROJECT_IS_TOP_LEVEL AND NOT multi_config AND NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Release, RelWithDebInfo or Debug" FORCE)
+endif()
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+
+add_compile_options(-Wall -Wextra -Wpedantic)
+if(MACFD_WERROR)
+  add_compile_options(-Werror)
+endif()
+if(MACFD_NATIVE)
+  include(CheckCXXCompilerFlag)
+  check_cxx_compiler_flag(-march=native MACFD_HAS_MARCH_NATIVE)
+  if(MACFD_HAS_MARCH_NATIVE)
+    add_compile_options(-march=native)
+  endif()
+endif()
+if(MACFD_SANITIZE)
+  add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer)
+  add_link_options(-fsanitize=address,undefined)
+endif()
+
+find_package(CLI11 QUIET)
+
+# What every program links: the solver's instances, compiled once (see prebuilt.hpp), and the libraries that were found.
+set(MACFD_PREBUILT_HEADER "${CMAKE_CURRENT_LIST_DIR}/prebuilt/prebuilt.hpp")
+file(GLOB instances CONFIGURE_DEPENDS "${CMAKE_CURRENT_LIST_DIR}/prebuilt/*.cpp")
+list(REVERSE instances)  # the slowest first
+add_library(macfd_prebuilt STATIC EXCLUDE_FROM_ALL ${instances})
+target_include_directories(macfd_prebuilt PUBLIC "${PROJECT_SOURCE_DIR}/examples")
+target_link_libraries(macfd_prebuilt PUBLIC macfd::macfd $<TARGET_NAME_IF_EXISTS:macfd::io>
+                      $<TARGET_NAME_IF_EXISTS:macfd::eigen> $<TARGET_NAME_IF_EXISTS:CLI11::CLI11>)
+
+# Parses prebuilt.hpp and any further headers once, for the programs that the current folder defines from here on.
+function(macfd_precompile name)
+  set(source "${CMAKE_CURRENT_BINARY_DIR}/${name}.cpp")
+  file(CONFIGURE OUTPUT "${source}" CONTENT "")
+  add_library(${name} OBJECT EXCLUDE_FROM_ALL "${source}")
+  # The usage requirements alone, so that this need not wait for the instances.
+  foreach(property COMPILE_DEFINITIONS COMPILE_FEATURES COMPILE_OPTIONS INCLUDE_DIRECTORIES)
+    set_property(TARGET ${name} APPEND PROPERTY ${property} $<TARGET_PROPERTY:macfd_prebuilt,INTERFACE_${property}>)
+  endforeach()
+  target_link_libraries(${name} PRIVATE macfd::io $<TARGET_NAME_IF_EXISTS:macfd::eigen>)
+  target_precompile_headers(${name} PRIVATE "${MACFD_PREBUILT_HEADER}" ${ARGN})
+  set(MACFD_PRECOMPILED ${name} PARENT_SCOPE)
+endfunction()
+
+# macfd_add_program(NAME SOURCE...): a program that uses the library.
+function(macfd_add_program name)
+  add_executable(${name} ${ARGN})
+  target_link_libraries(${name} PRIVATE macfd_prebuilt)
+  if(MACFD_PRECOMPILED)
+    target_precompile_headers(${name} REUSE_FROM ${MACFD_PRECOMPILED})
+  else()
+    target_compile_options(${name} PRIVATE "SHELL:-include \"${MACFD_PREBUILT_HEADER}\"")
+  endif()
+endfunction()
+
+# Calls `add(<prefix><stem> FILE)` for each file that matches the pattern.
+function(macfd_add_files add pattern prefix)
+  file(GLOB sources CONFIGURE_DEPENDS "${pattern}")
+  foreach(source IN LISTS sources)
+    get_filename_component(stem "${source}" NAME_WE)
+    cmake_language(CALL ${add} ${prefix}${stem} "${source}")
+  endforeach()
+endfunction()
+
+# Calls `add(<prefix><folder> SOURCE...)` for each folder with *.cpp files, but for those named after the prefix.
+# A folder with a CMakeLists.txt speaks for itself. It may choose other flags, so it gets no precompiled header, and
+# its build folder has a suffix, so that a program can have its name.
+function(macfd_add_folders add prefix)
+  file(GLOB files CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" */*.cpp */CMakeLists.txt)
+  list(TRANSFORM files REPLACE "/.*" "" OUTPUT_VARIABLE folders)
+  list(REMOVE_DUPLICATES folders)
+  list(REMOVE_ITEM folders "" ${ARGN})
+  set(precompiled "${MACFD_PRECOMPILED}")
+  foreach(folder IN LISTS folders)
+    if("${folder}/CMakeLists.txt" IN_LIST files)
+      set(MACFD_PRECOMPILED "")
+      add_subdirectory(${folder} ${folder}.build)
+    else()
+      set(MACFD_PRECOMPILED "${precompiled}")
+      file(GLOB sources "${folder}/*.cpp")
+      cmake_language(CALL ${add} ${prefix}${folder} ${sources})
+    endif()
+  endforeach()
+endfunction()
