@@ -142,15 +142,17 @@ void fill_along(const Storage<Dim, T>& field, const WallRule& rule, int axis, co
 template <int Dim, Floating T>
 MACFD_OUTLINE void fill_halo(const Storage<Dim, T>& field, const WallRule& rule, const HaloWidths& widths) {
   const int widest = std::ranges::max(widths);
-  if (const Partition<Dim>* partition = field.grid().partition(); partition && widest > 0) {
-    partition->exchange(field.origin(), field.strides(), widest);
-  }
-  // Staggered axes come last, so that a corner does not depend on the order of the axes.
-  for (const bool staggered : {false, true}) {
-    for (int axis = 0; axis < Dim; ++axis) {
-      if (is_staggered(rule.axes, axis) == staggered) fill_along(field, rule, axis, widths);
+  const Partition<Dim>* partition = widest > 0 ? field.grid().partition() : nullptr;
+  if (partition) partition->exchange(field.origin(), field.strides(), widest);
+  // A sliding wall's velocity is the user's function, which may throw.
+  together(partition && rule.wall_time && slides(field.grid().boundaries()) ? partition : nullptr, [&] {
+    // Staggered axes come last, so that a corner does not depend on the order of the axes.
+    for (const bool staggered : {false, true}) {
+      for (int axis = 0; axis < Dim; ++axis) {
+        if (is_staggered(rule.axes, axis) == staggered) fill_along(field, rule, axis, widths);
+      }
     }
-  }
+  });
 }
 
 template <int Dim, Floating T>

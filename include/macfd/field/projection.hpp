@@ -55,8 +55,10 @@ double gauss_mean(const F& f, std::array<double, N> x, const std::array<double, 
 /// Sets each value to `f` at the centre of its cell or face. `f` is called from several threads at once.
 template <int Dim, Location L, Floating T, ScalarFunctionOfPlace<Dim> F>
 void sample(Field<Dim, L, T>& field, const F& f) {
-  detail::for_each_index_in_parallel<Dim>(
-      field.extents(), [&](const Indices<Dim>& index) { field[index] = static_cast<T>(f(field.position(index))); });
+  detail::together(field.grid().partition(), [&] {
+    detail::for_each_index_in_parallel<Dim>(
+        field.extents(), [&](const Indices<Dim>& index) { field[index] = static_cast<T>(f(field.position(index))); });
+  });
 }
 
 /// Samples each component at its own places.

@@ -2,13 +2,15 @@
 
 #include <macfd/grid/box.hpp>
 
+#include <exception>
+#include <memory>
 #include <span>
 
 namespace macfd::detail {
 
 /// One process's share of a grid that several hold together. Every call but `box` and `splits` is collective.
 template <int Dim>
-class Partition {
+class Partition : public std::enable_shared_from_this<Partition<Dim>> {
  public:
   Partition() = default;
   Partition(const Partition&) = delete;
@@ -29,6 +31,34 @@ class Partition {
   /// Replaces each value by its sum, or its maximum, over all processes.
   virtual void sum(std::span<double> values) const = 0;
   virtual void maximum(std::span<double> values) const = 0;
+
+  /// Throws on every process if `failure` is set on any.
+  virtual void agree(const std::exception_ptr& failure) const = 0;
+
+  /// The same processes on a grid with half as many cells, rounded up, along some axes. There a box starts at half this
+  /// one's start, rounded down. Null if one process holds everything.
+  virtual std::shared_ptr<const Partition> coarsened(const Indices<Dim>& cells) const = 0;
+
+  /// The same cells in fewer boxes, each held by all the processes whose boxes it joins. Null unless some box is too
+  /// thin for a full halo.
+  virtual std::shared_ptr<const Partition> joined() const = 0;
+
+  /// For a result of `joined`: fills `whole`, a field on it, from the `part` that each process held before.
+  virtual void gather(const float* part, float* whole) const = 0;
 };
+
+/// Calls `work`, which must not communicate. If it throws on one process, this throws on all, so that none is left
+/// waiting. `partition` may be null.
+template <int Dim, std::invocable Work>
+void together(const Partition<Dim>* partition, const Work& work) {
+  std::exception_ptr failure;
+  try {
+    work();
+  } catch (...) {
+    if (partition == nullptr) throw;
+    failure = std::current_exception();
+  }
+  if (partition != nullptr) partition->agree(failure);
+}
 
 }  // namespace macfd::detail

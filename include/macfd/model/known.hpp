@@ -58,7 +58,7 @@ class Known {
     });
     const double least = -sweep<T>(values_.grid(), formula, sinks, now.density(), now.cell_velocity(), before.density(),
                                    before.cell_velocity(), difference.extrapolation)[Dim + 1];
-    add_sources();
+    if (sources_.mass || sources_.force || acceleration_) together(values_.grid().partition(), [&] { add_sources(); });
     if (!sources_.mass) return least;
     return -evaluate<T>(values_.grid(), values_.grid().extents(), components(-density()),
                         tuple_of(Reduce<Fold::maximum>{}))[0];

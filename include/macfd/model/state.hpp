@@ -56,7 +56,7 @@ MACFD_OUTLINE void require_values(std::string_view name, const Storage<Dim, T>& 
     fault = message(name, " must be ", positive ? "positive and " : "", "finite, but is ", value, " at index (",
                     joined(index, ", "), ')');
   });
-  require(fault.empty(), fault);
+  together(field.grid().partition(), [&] { require(fault.empty(), fault); });
 }
 
 template <int Dim, Floating T, bool OnFaces>

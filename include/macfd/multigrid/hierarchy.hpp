@@ -2,9 +2,45 @@
 
 #include <macfd/multigrid/transfer.hpp>
 
+#include <optional>
 #include <vector>
 
 namespace macfd::detail {
+
+/// The transfers between two levels. Where the boxes of a distributed coarse level would be too thin, neighbours join
+/// theirs and each works on the union, so that the way back needs no scatter.
+template <int Dim>
+class LevelTransfer {
+ public:
+  using Values = Storage<Dim, float>;
+
+  /// `halved` has the coarse level's cells, in the boxes that lie under those of `fine`.
+  MACFD_SETUP LevelTransfer(const Grid<Dim>& fine, const Grid<Dim>& halved, bool gathers) : transfer_(fine, halved) {
+    if (gathers) part_.emplace(halved, WallRule{});
+  }
+
+  void restrict_to(const Values& coarse, const Values& fine, const WallRule& rule) const {
+    transfer_.restrict_to(part_ ? *part_ : coarse, fine, rule);
+    if (part_) coarse.grid().partition()->gather(part_->origin(), coarse.origin());
+  }
+
+  void prolong_onto(const Values& fine, const Values& coarse, const WallRule& rule) const {
+    if (part_) take_part(*part_, coarse);
+    transfer_.prolong_onto(fine, part_ ? *part_ : coarse, rule);
+  }
+
+ private:
+  MACFD_OUTLINE static void take_part(const Values& part, const Values& whole) {
+    Indices<Dim> first = part.grid().box().first;
+    for (int axis = 0; axis < Dim; ++axis) first[axis] -= whole.grid().box().first[axis];
+    const float* from = &whole[first];
+    for_each_index(Box<Dim>{.count = part.extents()},
+                   [&](const Indices<Dim>& index) { part[index] = from[offset_of(index, whole.strides())]; });
+  }
+
+  Transfer<Dim> transfer_;
+  std::optional<Values> part_;
+};
 
 /// Ever coarser grids, down to one cell, with lengths in units of the finest spacing; and the work fields of a cycle.
 template <int Dim>
@@ -27,11 +63,14 @@ class Hierarchy {
       options.length[axis] = grid.length()[axis] / grid.min_spacing();
       options.boundaries[axis] = {grid.boundaries()[axis].lower.kind, grid.boundaries()[axis].upper.kind};
     }
-    levels_.emplace_back(Grid<Dim>(options));
+    levels_.emplace_back(Grid<Dim>(options, grid.partition() ? grid.partition()->shared_from_this() : nullptr));
     while (levels_.back().grid.cell_count() > 1) {
       const Grid<Dim> fine = levels_.back().grid;
       options.cells = coarser_cells(fine);
-      transfers_.emplace_back(fine, levels_.emplace_back(Grid<Dim>(options)).grid);
+      const Grid<Dim> halved(options, fine.partition() ? fine.partition()->coarsened(options.cells) : nullptr);
+      const auto joined = halved.partition() ? halved.partition()->joined() : nullptr;
+      levels_.emplace_back(joined ? Grid<Dim>(options, joined) : halved);
+      transfers_.emplace_back(fine, halved, joined != nullptr);
     }
   }
 
@@ -39,7 +78,7 @@ class Hierarchy {
   const Level& operator[](std::size_t level) const { return levels_[level]; }
 
   /// Between a level and the next coarser one.
-  const Transfer<Dim>& transfer(std::size_t level) const { return transfers_[level]; }
+  const LevelTransfer<Dim>& transfer(std::size_t level) const { return transfers_[level]; }
 
  private:
   /// Halves the axes with the finest spacing only: a point smoother does not smooth along the others.
@@ -54,7 +93,7 @@ class Hierarchy {
   }
 
   std::vector<Level> levels_;
-  std::vector<Transfer<Dim>> transfers_;
+  std::vector<LevelTransfer<Dim>> transfers_;
 };
 
 /// A coefficient of an operator on every level of a hierarchy. Coarse ones are made when they are first asked for.

@@ -70,6 +70,11 @@ class Stepper {
     run.add(report);
     for (const Watcher& watcher : watchers)
       run.interrupted = !watcher.observe(watcher.self, state, report) || run.interrupted;
+    if (const auto* partition = state.grid().partition(); partition && !watchers.empty()) {
+      double anywhere = run.interrupted ? 1 : 0;
+      partition->maximum({&anywhere, 1});
+      run.interrupted = anywhere > 0;
+    }
   }
 
   MACFD_OUTLINE RunReport run(StateType& state, const AdvanceOptions& options, Watchers watchers) {
