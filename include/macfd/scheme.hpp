@@ -1,8 +1,10 @@
 #pragma once
 
-// Everything that a first program needs: grids, fields, operators, the scheme, its solvers and its energy.
+// Everything that a first program needs: grids, fields, operators, the scheme, its solvers, its energy and errors.
 
 #include <macfd/analysis/energy_budget.hpp>
+#include <macfd/analysis/error_observer.hpp>
+#include <macfd/analysis/restriction.hpp>
 #include <macfd/field/projection.hpp>
 #include <macfd/model/scheme.hpp>
 #include <macfd/nonlinear/newton.hpp>
