@@ -1,0 +1,25 @@
+# A user's project. consumers.py copies it out of the checkout and adds main.cpp, the README's first program.
+cmake_minimum_required(VERSION 3.21...3.25)
+project(consumer LANGUAGES CXX)
+
+if(WAY STREQUAL "package")
+  find_package(macfd 0.1 REQUIRED)
+  if(TARGET macfd::io OR TARGET macfd::eigen OR TARGET macfd::petsc)
+    message(FATAL_ERROR "macfd brought a component that nobody asked for")
+  endif()
+  find_package(macfd REQUIRED COMPONENTS io eigen)
+elseif(WAY STREQUAL "subdirectory")
+  add_subdirectory("${FROM}" macfd)
+else()
+  include(FetchContent)
+  FetchContent_Declare(macfd GIT_REPOSITORY "${FROM}" GIT_TAG main)
+  FetchContent_MakeAvailable(macfd)
+endif()
+
+if(CMAKE_BUILD_TYPE OR TARGET simulate OR TARGET macfd_test_main OR TARGET macfd::petsc)
+  message(FATAL_ERROR "macfd forced a build type, its programs or PETSc on its consumer")
+endif()
+
+add_executable(first main.cpp second.cpp)
+target_link_libraries(first PRIVATE macfd::macfd)
+set_source_files_properties(main.cpp PROPERTIES COMPILE_OPTIONS "${OPTIMISE}")

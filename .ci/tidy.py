@@ -1,0 +1,83 @@
+"""Runs clang-tidy on all the project's C++, or on the files given.
+
+Most of clang-tidy's time goes into xtensor and the standard library, whatever the file. So the sources of one folder
+are checked as one translation unit, each in a namespace of its own, after all that they include. A file that needs
+the global scope is checked alone, and so are the files of a unit that does not compile.
+"""
+
+import collections
+import pathlib
+import re
+import subprocess
+import sys
+import tempfile
+import time
+
+from common import INCLUDE, INCLUDE_LINE, ROOT, WARNINGS, flags, in_parallel, run, write
+
+FOLDERS = [ROOT / name for name in ("examples", "tests", "benchmarks")]
+PREBUILT = ROOT / "cmake/prebuilt"
+NEEDS_GLOBAL_SCOPE = re.compile(r'^(#define|namespace (macfd|std|Catch)\b|extern "C"|.*\boperator new\b)', re.MULTILINE)
+FLAGS = [*flags(), *WARNINGS, *(f"-I{folder}" for folder in FOLDERS), '-DMACFD_TEST_DATA="data"']
+
+
+def tidy(source, *options):
+    start = time.monotonic()
+    run("clang-tidy", "--quiet", f"--config-file={ROOT / '.clang-tidy'}", source, "--", *FLAGS, *options)
+    print(f"{source.name}: clean in {time.monotonic() - start:.0f} s", flush=True)
+
+
+def tidy_alone(source):
+    uses_prebuilt = not {"peer", "support"} & set(source.parts) and source.parent != PREBUILT
+    tidy(source, *(["-include", PREBUILT / "prebuilt.hpp"] if uses_prebuilt else []))
+
+
+def unit_of(sources):
+    lines = [f'#include "{PREBUILT}/prebuilt.hpp"']
+    for source in sources:
+        for bracket, name in INCLUDE_LINE.findall(source.read_text()):
+            beside = source.parent / name
+            lines.append(f'#include "{beside}"' if bracket == '"' and beside.exists() else f"#include <{name}>")
+    for number, source in enumerate(sources):
+        lines += [f"namespace unit_{number} {{", f'#include "{source}"  // NOLINT(bugprone-suspicious-include)', "}"]
+    return "\n".join(lines) + "\n"
+
+
+def tidy_together(sources, unit):
+    try:
+        # In a namespace, main() is a function like any other.
+        tidy(write(unit, unit_of(sources)), "-Wno-return-type")
+    except subprocess.CalledProcessError as error:
+        if "[clang-diagnostic-error]" not in error.output:
+            raise
+        print(f"{unit.name} does not compile as one unit:", re.search(".*error: .*", error.output)[0], flush=True)
+        in_parallel(tidy_alone, sources)
+
+
+def tidy_library(unit):
+    """Every header, with the solver instantiated in 2D."""
+    headers = "".join(f'#include "{header}"\n' for header in sorted(INCLUDE.rglob("*.hpp")))
+    tidy(write(unit, f'{headers}#include "{PREBUILT}/instances_2d.cpp"  // NOLINT(bugprone-suspicious-include)\n'))
+
+
+with tempfile.TemporaryDirectory() as temporary:
+    units = pathlib.Path(temporary)
+    given = [pathlib.Path(name).resolve() for name in sys.argv[1:]]
+    sources = given or [path for folder in FOLDERS for path in sorted(folder.rglob("*.cpp"))]
+    groups, alone = collections.defaultdict(list), []
+    for source in sources:
+        if source.parent.name == "compile_fail" or source == ROOT / "tests/support/main.cpp":
+            continue  # the first must not compile, and the second is Catch2's own code
+        if NEEDS_GLOBAL_SCOPE.search(source.read_text()):
+            alone.append(source)
+        else:
+            groups[source.parent].append(source)
+
+    work = [] if given else [(tidy_library, units / "library.cpp")]
+    for folder, group in sorted(groups.items(), key=lambda item: -len(item[1])):
+        if len(group) == 1:
+            alone += group
+        else:
+            work.append((tidy_together, group, units / f"{'-'.join(folder.relative_to(ROOT).parts)}.cpp"))
+    work += [(tidy_alone, source) for source in alone]
+    in_parallel(lambda job: job[0](*job[1:]), work)
