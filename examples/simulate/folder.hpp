@@ -1,0 +1,86 @@
+#pragma once
+
+#include <macfd/io/shared_file.hpp>
+#include <simulate/cases.hpp>
+
+#include <sys/file.h>
+
+#include <fstream>
+
+namespace simulate {
+
+namespace fs = std::filesystem;
+
+/// The folder that the user named, or else the checkpoint's, or else output/NAME with a number if that is taken.
+inline fs::path output_folder(const Settings& settings) {
+  if (!settings.output.empty()) return settings.output;
+  if (settings.checkpoint) return settings.restart.has_parent_path() ? settings.restart.parent_path() : ".";
+  const std::string stem = "output/" + (settings.flow ? settings.flow->name : "run");
+  fs::path folder = stem;
+  for (int number = 2; macfd::detail::is_present(folder); ++number) folder = stem + '-' + std::to_string(number);
+  return folder;
+}
+
+/// Whether a run writes a file of this name.
+inline bool is_result(const fs::path& file) {
+  constexpr std::array names{"checkpoint",  "settings.txt",   "history.csv",    "series.pvd",
+                             "density.npy", "velocity_x.npy", "velocity_y.npy", "velocity_z.npy",
+                             "density.png", "speed.png",      "vorticity.png",  "energy.png"};
+  const std::string stem = file.stem().string();
+  const bool frame = stem.starts_with("series_") && stem.find_first_not_of("0123456789_", 7) == std::string::npos &&
+                     (file.extension() == ".vti" || file.extension() == ".pvti");
+  return frame || std::ranges::find(names, file.filename().string()) != names.end();
+}
+
+/// One run's hold on its folder. Making it checks that the folder can be written, and that no other run's results
+/// would be lost; no other run can take the folder while it lives.
+class FolderLock {
+ public:
+  FolderLock(const fs::path& folder, const Settings& settings) {
+    using macfd::detail::require;
+    std::error_code error;
+    require(!fs::exists(folder, error) || fs::is_directory(folder, error), "--output '", folder.string(),
+            "' is a file, not a folder");
+    macfd::detail::require_writable_folder(folder);
+    lock_ = macfd::detail::Descriptor(::open(folder.c_str(), O_RDONLY | O_CLOEXEC));
+    // Some network file systems have no locks; a run goes on there without one.
+    require(::flock(lock_.get(), LOCK_EX | LOCK_NB) == 0 || errno != EWOULDBLOCK, "--output '", folder.string(),
+            "' is in use by another run");
+
+    // Whether a history is this run's shows in its row for the checkpoint's step, but not in the first row.
+    const bool own = settings.checkpoint && fs::equivalent(settings.restart, folder / "checkpoint", error);
+    const bool continued = settings.checkpoint && fs::exists(folder / "history.csv", error) &&
+                           (own || (settings.checkpoint->step() > 0 && !settings.overwrite));
+    if (continued) return;
+    std::vector<fs::path> results;
+    for (const fs::directory_entry& entry : fs::directory_iterator(folder, error)) {
+      if (is_result(entry.path()) && !(settings.checkpoint && fs::equivalent(entry.path(), settings.restart, error)))
+        results.push_back(entry.path());
+    }
+    std::ranges::sort(results);
+    for (const fs::path& file : results) {
+      require(settings.overwrite, "--output '", folder.string(), "' already holds results (", file.filename().string(),
+              "); choose another folder, or give --overwrite");
+      for (const fs::path& input : {settings.density, settings.velocity}) {
+        require(!fs::equivalent(file, input, error), "--overwrite would delete the input '", input.string(),
+                "'; choose another --output");
+      }
+    }
+    for (const fs::path& file : results) {
+      if (!fs::remove(file, error) && error) macfd::detail::cannot_write(file, error.message());
+    }
+  }
+
+ private:
+  macfd::detail::Descriptor lock_;
+};
+
+/// Adds a paragraph of `name = value` lines to the file: one for the run, and one for each restart.
+inline void record_settings(const fs::path& file, const macfd::RunSettings& settings) {
+  std::ostringstream text;
+  if (std::ifstream earlier(file); earlier.peek() != EOF) text << earlier.rdbuf() << '\n';
+  for (const auto& [name, value] : settings) text << name << " = " << value << '\n';
+  macfd::detail::write_file(file, text.str());
+}
+
+}  // namespace simulate

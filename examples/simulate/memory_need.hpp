@@ -1,0 +1,57 @@
+#pragma once
+
+#include <macfd/scheme.hpp>
+
+namespace simulate {
+
+/// The bytes of a run's fields.
+struct MemoryNeed {
+  double written = 0;    ///< they take up the machine's memory
+  double allocated = 0;  ///< with the part of GMRES's basis that only hard steps reach; they count against `ulimit -v`
+};
+
+/// The values of one field with its halo.
+template <int Dim>
+double padded_values(const macfd::Grid<Dim>& grid) {
+  return static_cast<double>(macfd::Box<Dim>{.count = macfd::detail::padded_shape(grid)}.size());
+}
+
+/// The same on all the levels of a multigrid hierarchy, which halves the finest axes until one cell is left.
+template <int Dim>
+double values_on_all_levels(const macfd::Grid<Dim>& grid) {
+  macfd::Indices<Dim> cells = grid.box().count;
+  macfd::Vector<Dim> h = grid.spacings();
+  double values = padded_values(grid);
+  while (std::ranges::max(cells) > 1) {
+    double finest = std::numeric_limits<double>::infinity();
+    for (int axis = 0; axis < Dim; ++axis) finest = cells[axis] > 1 ? std::min(finest, h[axis]) : finest;
+    for (int axis = 0; axis < Dim; ++axis) {
+      if (h[axis] > std::numbers::sqrt2 * finest) continue;
+      cells[axis] = macfd::detail::divide_up(cells[axis], 2);
+      h[axis] *= 2;
+    }
+    values += padded_values(macfd::Grid<Dim>({.cells = cells}));
+  }
+  return values;
+}
+
+/// What this process needs for a state and a stepper whose nonlinear policy keeps `solver_vectors` sets of unknowns.
+/// A direct solver's matrix comes on top, and is checked by that solver.
+template <int Dim>
+MemoryNeed memory_need(const macfd::Grid<Dim>& grid, bool multigrid, int solver_vectors = 1) {
+  constexpr int unknowns = Dim + 1;
+  const double values = padded_values(grid);
+  // Two time levels, the known terms, the iterate and its residual; ū⁰ and the sound speed; the predictor's
+  // differences.
+  double bytes = values * (sizeof(double) * ((5.0 + solver_vectors) * unknowns + Dim + 1) +
+                           sizeof(float) * (macfd::detail::highest_degree<Dim> - 1.0) * unknowns);
+  if (!multigrid) return {bytes, bytes};
+  bytes += sizeof(float) * (values + (4 + 3 * Dim) * values_on_all_levels(grid));
+  const auto with_basis = [&](int iterations) {
+    return bytes + (2.0 * iterations + 1) * unknowns * sizeof(float) * values;
+  };
+  const int restart = macfd::MultigridGmres{}.restart_on(grid);
+  return {with_basis(std::min(restart, 8)), with_basis(restart)};
+}
+
+}  // namespace simulate

@@ -1,0 +1,212 @@
+#include <macfd/io.hpp>
+#include <simulate/folder.hpp>
+#include <simulate/options.hpp>
+#include <simulate/setup.hpp>
+
+#include <iostream>
+
+namespace simulate {
+namespace {
+
+using namespace macfd;
+
+constexpr int bad_input = 2;
+constexpr int failed = 3;
+
+/// Where this process's words go. A stream without a buffer swallows them.
+struct Console {
+  std::ostream& out;
+  std::ostream& err;
+  std::string program;
+  std::string command;
+
+  /// Says it in one line, whatever a file's name holds.
+  void complain(std::string text) const {
+    std::ranges::replace_if(
+        text, [](char letter) { return letter == '\n' || letter == '\r'; }, ' ');
+    err << program + ": " + text + '\n' << std::flush;
+  }
+};
+
+/// The files that grow during a run, as one observer. The checkpoint comes last in each step, so whenever the run is
+/// killed, the others hold all that it has seen.
+template <int Dim>
+class Recorder {
+ public:
+  Recorder(const fs::path& folder, const AnyScheme<Dim>& any, const Settings& settings) {
+    const auto open = [&](const auto& scheme) {
+      history_.emplace(folder / "history.csv", scheme, Existing::resume);
+      if (settings.write_every) series_.emplace(folder / "series.pvd", scheme, *settings.write_every, Existing::resume);
+      checkpointer_.emplace(folder / "checkpoint", scheme,
+                            CheckpointOptions{.every = settings.checkpoint_every,
+                                              .settings = settings.record,
+                                              .existing = Existing::resume,
+                                              .before_saving = [this] { history_->sync(); }});
+    };
+    std::visit(open, any);
+  }
+
+  void open(const State<Dim>& state) {
+    history_->start(state);
+    if (series_) series_->start(state);
+  }
+
+  double next_time(double now) const {
+    return series_ ? series_->next_time(now) : std::numeric_limits<double>::infinity();
+  }
+
+  bool operator()(const State<Dim>& state, const StepReport& report) {
+    (*history_)(state, report);
+    if (series_) (*series_)(state, report);
+    return (*checkpointer_)(state, report);
+  }
+
+  const Checkpointer<Dim>& checkpointer() const { return *checkpointer_; }
+
+ private:
+  std::optional<History<Dim>> history_;
+  std::optional<VtkSeries<Dim>> series_;
+  std::optional<Checkpointer<Dim>> checkpointer_;
+};
+
+template <int Dim>
+RunSettings full_settings(const AnyScheme<Dim>& any, const Settings& settings, const Console& console) {
+  RunSettings all = settings.record;
+  const auto add = [&](const auto& scheme) {
+    all.merge(parameters_of(scheme));
+    if (scheme.alpha()) all["alpha"] = detail::format_number(*scheme.alpha());
+  };
+  std::visit(add, any);
+  all["command"] = console.command;
+  all["program"] = console.program;
+  all["version"] = "macfd " + std::string(version);
+  all["threads"] = std::to_string(thread_count());
+  all["first-step"] = std::to_string(settings.checkpoint ? settings.checkpoint->step() : 0);
+  return all;
+}
+
+/// Returns why the run fell short of its end, if it did so without a signal.
+template <int Dim>
+std::string take_steps(Stepper<Dim>& stepper, State<Dim>& state, Recorder<Dim>& recorder, const Settings& settings,
+                       std::ostream& out) {
+  const AdvanceOptions& run = settings.advance;
+  Progress progress(out, settings.steady ? AdvanceOptions{} : run);
+  try {
+    if (!settings.steady) {
+      const RunReport report = stepper.advance(state, run, progress, recorder);
+      progress.finish();
+      out << report << '\n';
+      return "";
+    }
+    const SteadyOptions options{.residual = *settings.steady,
+                                .dt = state.past.levels > 0 ? state.past.steps[0] : run.dt,
+                                .max_dt = run.max_dt,
+                                .max_steps = run.steps.value_or(SteadyOptions{}.max_steps)};
+    const SteadyReport report = stepper.march_to_steady(state, options, progress, recorder);
+    progress.finish();
+    out << static_cast<const RunReport&>(report) << "\nthe steady residual is " << report.residual << '\n';
+    if (report.steady || report.interrupted) return "";
+    return detail::message("the flow is not steady after step ", state.step, ": its residual is ", report.residual);
+  } catch (const StepFailure& failure) {
+    return failure.what();
+  } catch (const InvalidInput& error) {
+    return error.what();
+  }
+}
+
+/// Returns the picture to look at first.
+template <int Dim>
+fs::path write_pictures(const fs::path& folder, const State<Dim>& state, const Settings& settings) {
+  const HeatMapOptions options{.title = (settings.flow ? settings.flow->name + ", " : "") +
+                                        detail::joined(settings.cells, "×") +
+                                        " cells, t = " + detail::short_label(state.time)};
+  detail::on_root(state.grid(),
+                  [&] { write_plot(folder / "energy.png", energy_plot(read_table(folder / "history.csv"))); });
+  write_picture(folder / "density.png", state, Quantity::density, options);
+  if (Dim > 1) write_picture(folder / "vorticity.png", state, Quantity::vorticity, options);
+  write_picture(folder / "speed.png", state, Quantity::speed, options);
+  return folder / (Dim > 1 ? "speed.png" : "density.png");
+}
+
+template <int Dim>
+int run(const Settings& settings, const Makers<Dim>& make, const Console& console) {
+  std::ostream silent(nullptr);
+  std::ostream& out = settings.quiet ? silent : console.out;
+  const fs::path folder = output_folder(settings);
+
+  // Nothing is written until all input has been accepted.
+  const std::string size_option = settings.checkpoint        ? "--restart"
+                                  : settings.density.empty() ? "--cells"
+                                                             : "--density";
+  const Grid<Dim> grid = naming(size_option + " and --length", [&] { return make.grid(grid_options<Dim>(settings)); });
+  naming(size_option, [&] { require_room_for(grid, settings); });
+  const AnyScheme<Dim> scheme = naming("--alpha", [&] { return make_scheme(grid, settings); });
+  Stepper<Dim> stepper = naming("--linear " + settings.linear, [&] { return make.stepper(scheme, settings); });
+  State<Dim> state = initial_state(grid, settings);
+  std::optional<FolderLock> lock;
+  detail::on_root(grid, [&] { lock.emplace(folder, settings); });
+
+  Recorder<Dim> recorder(folder, scheme, settings);
+  const Checkpointer<Dim>& checkpointer = recorder.checkpointer();
+  // With the checkpoint first, a killed run has either left nothing or can be restarted.
+  if (settings.checkpoint_every > 0 && !settings.checkpoint) checkpointer.save(state);
+  naming("--output", [&] { recorder.open(state); });
+  const RunSettings all = full_settings(scheme, settings, console);
+  detail::on_root(grid, [&] { record_settings(folder / "settings.txt", all); });
+  for (const std::string& warning : std::visit([](const auto& typed) { return typed.warnings(); }, scheme))
+    console.complain("warning: " + warning);
+  out << "macfd " << version << ": " << (settings.flow ? settings.flow->name : "your data") << " on "
+      << detail::joined(grid.cells()) << " cells, " << settings.convection << ", " << settings.time << ", "
+      << settings.solver << " with " << settings.linear << ", " << thread_count()
+      << (thread_count() == 1 ? " thread\n" : " threads\n");
+
+  const std::string failure = take_steps(stepper, state, recorder, settings, out);
+  const std::string resume = "continue with --restart " + (folder / "checkpoint").string();
+  if (checkpointer.signal() != 0) {
+    console.complain(detail::message("stopped by a signal after step ", state.step, "; ", resume));
+    return 128 + checkpointer.signal();
+  }
+  if (!failure.empty()) {
+    console.complain(failure);
+    checkpointer.save(state);
+    out << "step " << state.step << " is saved; " << resume << '\n';
+    return failed;
+  }
+  if (settings.checkpoint || (settings.checkpoint_every > 0 && state.step % settings.checkpoint_every != 0))
+    checkpointer.save(state);
+  write_npy_fields(folder, state);
+  out << "results: " << folder.string() << '\n';
+  if (!settings.pictures) return 0;
+  const fs::path picture = write_pictures(folder, state, settings);
+  out << "picture: " << picture.string() << '\n';
+  return 0;
+}
+
+}  // namespace
+
+int run_program(int argc, const char* const* argv, const Backend& backend) {
+  std::ostream silent(nullptr);
+  const Console console{backend.prints ? std::cout : silent, backend.prints ? std::cerr : silent, backend.name,
+                        detail::joined(std::span(argv, static_cast<std::size_t>(argc)), " ")};
+  std::signal(SIGPIPE, SIG_IGN);  // a run outlives whatever reads its progress
+  try {
+    const std::optional<RunSettings> given = read_command_line(argc, argv, backend.name, console.out);
+    if (!given) return 0;
+    const Settings settings = resolve(*given);
+    if (settings.threads) set_thread_count(*settings.threads);
+    if (settings.cells.size() == 1) return run(settings, std::get<0>(backend.makers), console);
+    if (settings.cells.size() == 2) return run(settings, std::get<1>(backend.makers), console);
+    return run(settings, std::get<2>(backend.makers), console);
+  } catch (const InvalidInput& error) {
+    console.complain(error.what());
+    return bad_input;
+  } catch (const std::bad_alloc&) {
+    console.complain("out of memory");
+    return failed;
+  } catch (const std::exception& error) {
+    console.complain(error.what());
+    return failed;
+  }
+}
+
+}  // namespace simulate

@@ -1,0 +1,198 @@
+#include <macfd/io/npy.hpp>
+#include <simulate/cases.hpp>
+#include <simulate/settings.hpp>
+#include <simulate/values.hpp>
+
+namespace simulate {
+namespace {
+
+using namespace macfd;
+using detail::excerpt;
+using detail::format_number;
+using detail::joined;
+using detail::require;
+
+void require_compatible(const Values& given) {
+  constexpr std::array<std::array<const char*, 2>, 8> rivals{{{"dt", "cfl"},
+                                                              {"a", "mach"},
+                                                              {"alpha", "diffusion"},
+                                                              {"steady", "until"},
+                                                              {"steady", "cfl"},
+                                                              {"steady", "time"},
+                                                              {"steady", "min-dt"},
+                                                              {"dt", "min-dt"}}};
+  for (const auto& [one, other] : rivals)
+    require(!given.has(one) || !given.has(other), "give --", one, " or --", other, ", not both");
+  require(given.has("density") == given.has("velocity"), "give both --density and --velocity");
+}
+
+/// The settings of the run that is continued.
+RunSettings open_checkpoint(Settings& s, const Values& given) {
+  s.restart = given.text("restart");
+  s.checkpoint = naming("--restart", [&] { return std::make_shared<Checkpoint>(s.restart); });
+  const Values saved{s.checkpoint->settings()};
+  require(saved.text("program") == "simulate", "--restart: '", s.restart.string(), "' was written by another program");
+  for (const char* name : {"case", "density", "velocity", "cells", "length", "boundary"}) {
+    require(!given.has(name) || given.text(name) == saved.text(name), "--", name,
+            " cannot change in a restart; the checkpoint has ", saved.has(name) ? excerpt(saved.text(name)) : "none");
+  }
+  return saved.texts;
+}
+
+const Case* find_case(const std::string& name) {
+  std::vector<std::string_view> names;
+  for (const Case& flow : cases()) names.emplace_back(flow.name);
+  return &cases()[to_choice("case", name, names)];
+}
+
+void read_cells(Settings& s, Values& values, const Values& given) {
+  const bool from_arrays = values.has("density") && !s.checkpoint;
+  if (given.has("cells") || !from_arrays) {
+    require(values.has("cells"), "give --case, or --density and --velocity, or --restart; see --help");
+    for (const std::string_view count : split(values.texts["cells"]))
+      s.cells.push_back(to_number<Index>("cells", count, positive_count));
+  }
+  if (from_arrays) {
+    s.density = values.text("density");
+    s.velocity = values.text("velocity");
+    const std::vector<Index> shape = naming("--density", [&] { return npy_cells(s.density); });
+    require(s.cells.empty() || s.cells == shape, "--cells is ", joined(s.cells, ","), ", but '", s.density.string(),
+            "' has ", joined(shape, ","));
+    naming("--velocity", [&] { detail::NpyReader(s.velocity).require_vector(shape); });
+    s.cells = shape;
+    values.texts["cells"] = joined(shape, ",");
+  }
+  const auto [least, most] = s.flow ? s.flow->dimensions : std::array<std::size_t, 2>{1, 3};
+  require(s.cells.size() >= least && s.cells.size() <= most, from_arrays ? "--density" : "--cells", " gives the grid ",
+          joined(s.cells), ", but ", s.flow ? s.flow->name : "a run", " needs ", least,
+          least < most ? detail::message(" to ", most) : "", " axes");
+}
+
+/// Gives the default lists one entry for each axis. A case's last entry serves the axes that it did not think of.
+void complete_lists(const Settings& s, Values& values, const Values& given) {
+  if (!values.has("length")) {
+    std::vector<std::string> sides;
+    for (const Index count : s.cells)
+      sides.push_back(format_number(static_cast<double>(count) / static_cast<double>(s.cells[0])));
+    values.texts["length"] = joined(sides, ",");
+  }
+  for (const char* name : {"length", "boundary"}) {
+    std::string& list = values.texts[name];
+    while (!given.has(name) && split(list).size() < s.cells.size()) list += ',' + std::string(split(list).back());
+  }
+}
+
+void read_box(Settings& s, const Values& values) {
+  for (const std::string_view side : values.per_axis("length", s.cells.size()))
+    s.length.push_back(to_number<double>("length", side, positive));
+  for (const std::string_view axis : values.per_axis("boundary", s.cells.size())) {
+    const std::size_t slash = axis.find('/');
+    const auto kind = [](std::string_view name) {
+      return static_cast<BoundaryKind>(
+          to_choice("boundary", name, {detail::boundary_names.begin(), detail::boundary_names.end()}));
+    };
+    const std::array sides{kind(axis.substr(0, slash)), kind(axis.substr(slash + 1))};
+    require((sides[0] == periodic) == (sides[1] == periodic), "--boundary ", axis, " is periodic on one side only");
+    s.boundary.push_back(sides);
+  }
+  s.lid = values.number("lid", any_number).value_or(0);
+  require(s.lid == 0 || (s.cells.size() > 1 && s.boundary[1][1] == no_slip), "--lid ", s.lid,
+          " needs a no-slip wall at the upper y side, but --boundary is ", values.text("boundary"));
+}
+
+void read_scheme(Settings& s, Values& values) {
+  s.law.gamma = values.number("gamma", {"a number above 1", 1}).value();
+  if (const std::optional<double> mach = values.number("mach", positive)) {
+    const double a = flows::a_for_mach(*mach / (s.flow ? s.flow->speed : Case{}.speed)(s), s.law.gamma);
+    require(std::isnormal(a), "--mach ", *mach, " is out of range: it gives a = ", a);
+    values.overlay({{"a", format_number(a)}});
+  }
+  s.law.a = values.number("a", positive).value();
+  s.viscosity = {values.number("mu", positive).value(), values.number("lambda", any_number).value()};
+  require(s.viscosity.lambda >= -s.viscosity.mu, "--lambda must be at least -mu = ", -s.viscosity.mu, ", but is ",
+          s.viscosity.lambda);
+  s.alpha = values.number("alpha", any_number);
+  s.diffusion = values.number("diffusion", not_negative);
+  s.convection = values.choice("convection", {"upwind", "centred", "limited"});
+  s.time = values.choice("time", {"euler", "bdf2"});
+  s.tolerance = values.number("tolerance", {"a number between 0 and 1", 0, std::nextafter(1.0, 0.0)}).value();
+  s.solver = values.choice("solver", {"newton", "picard", "anderson"});
+  s.linear = values.choice("linear", {"multigrid", "sparse", "dense"});
+}
+
+void read_steps(Settings& s, Values& values, const Values& given) {
+  AdvanceOptions& run = s.advance;
+  s.steady = values.number("steady", positive);
+  if (s.flow && s.flow->steps_per_cell > 0 && !s.steady && !values.has("dt") && !values.has("cfl")) {
+    double h = std::numeric_limits<double>::infinity();
+    for (std::size_t i = 0; i < s.cells.size(); ++i) h = std::min(h, s.length[i] / static_cast<double>(s.cells[i]));
+    values.texts["dt"] = format_number(h / s.flow->steps_per_cell);
+  }
+  run = {.until = values.number("until", not_negative),
+         .steps = values.number<Index>("steps", {"a whole number of at least 0", -1}),
+         .dt = values.number("dt", positive),
+         .cfl = values.number("cfl", positive),
+         .min_dt = values.number("min-dt", positive),
+         .max_dt = values.number("max-dt", positive).value_or(AdvanceOptions{}.max_dt)};
+  require(s.steady || run.dt || run.cfl, "give the step: --dt or --cfl");
+  require(s.steady || run.until || run.steps, "give the end: --until, --steps or --steady");
+  for (const char* name : {"cfl", "time", "min-dt"})
+    require(!s.steady || !given.has(name), "--", name,
+            " has no use in a march to a steady state; give --until or --steps");
+  for (const char* name : {"min-dt", "max-dt"})
+    require(s.steady || run.cfl || !given.has(name), "--", name, " needs --cfl");
+  require(run.min_dt.value_or(0) <= run.max_dt, "--min-dt ", run.min_dt.value_or(0), " is above --max-dt ", run.max_dt);
+  s.write_every = values.number("write-every", positive);
+  for (const char* name : {"dt", "max-dt", "write-every"}) {
+    const std::optional<double> step = values.number(name, positive);
+    require(!step || !run.until || run.steps || *step > 1e-14 * *run.until, "--", name, ' ', values.text(name),
+            " is too small ever to reach --until ", values.text("until"));
+  }
+  if (!s.checkpoint) return;
+  require(run.until.value_or(s.checkpoint->time()) >= s.checkpoint->time() * (1 - 1e-12), "--until ",
+          values.text("until"), " lies before the checkpoint's time ", s.checkpoint->time());
+  if (run.steps) *run.steps -= s.checkpoint->step();
+  require(run.steps.value_or(0) >= 0, "--steps ", values.text("steps"), " lies before the checkpoint's step ",
+          s.checkpoint->step(), "; it counts from the very start");
+}
+
+}  // namespace
+
+Settings resolve(const RunSettings& options) {
+  const Values given{options};
+  require_compatible(given);
+  Settings s;
+  Values values{{{"program", "simulate"},
+                 {"boundary", "periodic"},
+                 {"gamma", "1.4"},
+                 {"a", "1"},
+                 {"mu", "0.01"},
+                 {"lambda", "0"},
+                 {"convection", "upwind"},
+                 {"time", "euler"},
+                 {"tolerance", "1e-8"},
+                 {"solver", "newton"},
+                 {"linear", "multigrid"}}};
+  if (given.has("restart")) values.overlay(open_checkpoint(s, given));
+  if (given.has("case") || values.has("case")) s.flow = find_case((given.has("case") ? given : values).text("case"));
+  if (s.flow && !s.checkpoint) values.overlay(s.flow->defaults);
+  values.overlay(options);
+
+  read_cells(s, values, given);
+  complete_lists(s, values, given);
+  read_box(s, values);
+  read_scheme(s, values);
+  read_steps(s, values, given);
+  s.threads = values.number<int>("threads", {"a whole number from 1 to 4096", 0, 4096});
+  s.checkpoint_every = values.number<Index>("checkpoint-every", positive_count).value_or(0);
+  s.output = values.text("output");
+  s.overwrite = values.has("overwrite");
+  s.pictures = !values.has("no-pictures");
+  s.quiet = values.has("quiet");
+  for (const char* name : {"restart", "output", "threads", "overwrite", "no-pictures", "quiet"})
+    values.texts.erase(name);
+  s.record = values.texts;
+  return s;
+}
+
+}  // namespace simulate

@@ -1,0 +1,67 @@
+#pragma once
+
+#include <macfd/io/checkpoint.hpp>
+#include <macfd/time/options.hpp>
+
+#include <filesystem>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace simulate {
+
+struct Case;
+
+/// One run, checked, with every default filled in.
+struct Settings {
+  const Case* flow = nullptr;
+  std::filesystem::path density;  ///< with `velocity`, the user's initial data; or empty
+  std::filesystem::path velocity;
+  std::filesystem::path restart;
+  std::shared_ptr<macfd::Checkpoint> checkpoint;  ///< that file, open
+
+  std::vector<macfd::Index> cells;
+  std::vector<double> length;
+  std::vector<std::array<macfd::BoundaryKind, 2>> boundary;
+  double lid = 0;
+
+  macfd::Isentropic law;
+  macfd::Viscosity viscosity;
+  std::optional<double> alpha;
+  std::optional<double> diffusion;
+  std::string convection;
+  std::string time;
+
+  macfd::AdvanceOptions advance;  ///< its steps are those still to take
+  std::optional<double> steady;
+  double tolerance = 0;
+  std::string solver;
+  std::string linear;
+  std::optional<int> threads;
+
+  std::filesystem::path output;  ///< empty if the user named none
+  std::optional<double> write_every;
+  macfd::Index checkpoint_every = 0;
+  bool overwrite = false;
+  bool pictures = true;
+  bool quiet = false;
+
+  macfd::RunSettings record;  ///< the options that give this run again
+};
+
+/// Lays the options that were given over a checkpoint's or a case's, and those over the defaults. Throws InvalidInput,
+/// which names the option.
+Settings resolve(const macfd::RunSettings& given);
+
+/// Returns `work()`. If that throws InvalidInput, the message gets `option` in front.
+template <std::invocable Work>
+std::invoke_result_t<Work> naming(const std::string& option, const Work& work) {
+  try {
+    return work();
+  } catch (const macfd::InvalidInput& error) {
+    throw macfd::InvalidInput(option + ": " + error.what());
+  }
+}
+
+}  // namespace simulate

@@ -1,0 +1,91 @@
+#pragma once
+
+#include <macfd/core/memory.hpp>
+#include <macfd/io/npy.hpp>
+#include <simulate/backend.hpp>
+#include <simulate/cases.hpp>
+#include <simulate/memory_need.hpp>
+
+// From the settings to the library's objects.
+
+namespace simulate {
+
+template <int Dim>
+macfd::GridOptions<Dim> grid_options(const Settings& settings) {
+  macfd::GridOptions<Dim> options;
+  for (int axis = 0; axis < Dim; ++axis) {
+    options.cells[axis] = settings.cells[axis];
+    options.length[axis] = settings.length[axis];
+    options.boundaries[axis] = {settings.boundary[axis][0], settings.boundary[axis][1]};
+  }
+  if (settings.lid != 0) options.boundaries.y.upper = macfd::sliding_wall<Dim>(macfd::Vector<Dim>{settings.lid});
+  return options;
+}
+
+/// Refuses a run that would not fit, before anything is allocated.
+template <int Dim>
+void require_room_for(const macfd::Grid<Dim>& grid, const Settings& settings) {
+  using namespace macfd::detail;
+  const MemoryNeed need = memory_need(grid, settings.linear == "multigrid");
+  const std::string what = "a run on " + joined(grid.cells()) + " cells";
+  together(grid.partition(), [&] {
+    require_room(resident_room(), need.written, what);
+    require_room(address_room(), need.allocated, what);
+  });
+}
+
+template <std::size_t N>
+Case::Place place_in_box(const std::array<double, N>& x, const Settings& settings) {
+  Case::Place place{};
+  for (std::size_t axis = 0; axis < N; ++axis) place[axis] = x[axis] / settings.length[axis];
+  return place;
+}
+
+template <int Dim>
+macfd::Vector<Dim> leading(const macfd::Vector<3>& vector) {
+  macfd::Vector<Dim> components{};
+  std::copy_n(vector.begin(), Dim, components.begin());
+  return components;
+}
+
+/// The scheme borrows the settings.
+template <int Dim>
+AnyScheme<Dim> make_scheme(const macfd::Grid<Dim>& grid, const Settings& s) {
+  macfd::SchemeOptions<Dim> options{.alpha = s.alpha, .diffusion = s.diffusion};
+  if (s.flow && s.flow->force) {
+    options.sources.force = [&s](double time, macfd::Point<Dim> x) {
+      return leading<Dim>(s.flow->force(time, place_in_box(x, s), s));
+    };
+  }
+  if (s.convection == "centred") return SchemeWith<Dim, macfd::Centred>(grid, s.law, s.viscosity, options);
+  if (s.convection == "limited") return SchemeWith<Dim, macfd::Limited>(grid, s.law, s.viscosity, options);
+  return SchemeWith<Dim, macfd::Upwind>(grid, s.law, s.viscosity, options);
+}
+
+template <int Dim>
+macfd::State<Dim> initial_state(const macfd::Grid<Dim>& grid, const Settings& s) {
+  using namespace macfd;
+  if (s.checkpoint) return naming("--restart", [&] { return s.checkpoint->state(grid); });
+  CellField<Dim> density(grid);
+  CellVector<Dim> velocity(grid);
+  if (s.density.empty()) {
+    project(density, [&](Point<Dim> x) { return s.flow->density(place_in_box(x, s), s); });
+    project(velocity, [&](Point<Dim> x) { return leading<Dim>(s.flow->velocity(place_in_box(x, s), s)); });
+  } else {
+    naming("--density", [&] {
+      read_npy(s.density, density);
+      detail::require_values("the density in '" + s.density.string() + "'", detail::storage(density), true);
+    });
+    naming("--velocity", [&] {
+      read_npy(s.velocity, velocity);
+      for (int i = 0; i < Dim; ++i) {
+        detail::require_values(
+            detail::message("the ", detail::axis_name(i), " velocity in '", s.velocity.string(), "'"),
+            detail::storage(velocity, i), false);
+      }
+    });
+  }
+  return {std::move(density), std::move(velocity)};
+}
+
+}  // namespace simulate

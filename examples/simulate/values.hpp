@@ -1,0 +1,87 @@
+#pragma once
+
+#include <macfd/io/run_settings.hpp>
+
+#include <algorithm>
+#include <limits>
+#include <vector>
+
+namespace simulate {
+
+/// The numbers above `above` and up to `most`, and how to say so.
+struct Range {
+  const char* words;
+  double above = -std::numeric_limits<double>::infinity();
+  double most = std::numeric_limits<double>::max();
+};
+
+inline constexpr Range any_number{"a finite number"};
+inline constexpr Range positive{"a positive number", 0};
+inline constexpr Range not_negative{"a number of at least 0", -std::numeric_limits<double>::denorm_min()};
+inline constexpr Range positive_count{"a whole number of at least 1", 0};
+
+/// The number that is the whole of `text`, for the option `name`.
+template <class T>
+T to_number(std::string_view name, std::string_view text, const Range& range) {
+  using namespace macfd::detail;
+  const std::optional<T> value = parse_number<T>(text);
+  const bool comma = std::floating_point<T> && text.find(',') != std::string_view::npos;
+  require(value && static_cast<double>(*value) > range.above && static_cast<double>(*value) <= range.most, "--", name,
+          " needs ", range.words, ", not ", excerpt(text), comma ? "; the decimal mark is a point" : "");
+  return *value;
+}
+
+/// The place of `text` among `choices`.
+inline std::size_t to_choice(std::string_view name, std::string_view text,
+                             const std::vector<std::string_view>& choices) {
+  using namespace macfd::detail;
+  const auto found = std::ranges::find(choices, text);
+  require(found != choices.end(), "--", name, " needs one of ", joined(choices, ", "), ", not ", excerpt(text));
+  return static_cast<std::size_t>(found - choices.begin());
+}
+
+inline std::vector<std::string_view> split(std::string_view text, char separator = ',') {
+  std::vector<std::string_view> parts;
+  for (std::size_t end = 0; (end = text.find(separator)) != std::string_view::npos; text.remove_prefix(end + 1))
+    parts.push_back(text.substr(0, end));
+  parts.push_back(text);
+  return parts;
+}
+
+/// Options as text, in layers, read strictly.
+struct Values {
+  macfd::RunSettings texts;
+
+  bool has(std::string_view name) const { return texts.contains(name); }
+  std::string text(std::string_view name) const { return has(name) ? texts.find(name)->second : ""; }
+
+  /// Lays `upper` over these. One option of a group there hides the group's others here.
+  void overlay(const macfd::RunSettings& upper) {
+    static const std::vector<std::vector<std::string>> groups{
+        {"dt", "cfl"}, {"until", "steps", "steady"}, {"a", "mach"}, {"alpha", "diffusion"}};
+    for (const std::vector<std::string>& group : groups) {
+      if (std::ranges::none_of(group, [&](const std::string& name) { return upper.contains(name); })) continue;
+      for (const std::string& name : group) texts.erase(name);
+    }
+    for (const auto& [name, value] : upper) texts[name] = value;
+  }
+
+  template <class T = double>
+  std::optional<T> number(std::string_view name, const Range& range) const {
+    return has(name) ? std::optional(to_number<T>(name, text(name), range)) : std::nullopt;
+  }
+
+  std::string choice(std::string_view name, const std::vector<std::string_view>& choices) const {
+    return std::string(choices[to_choice(name, text(name), choices)]);
+  }
+
+  /// The entries of a list that must have one for each axis.
+  std::vector<std::string_view> per_axis(const std::string& name, std::size_t axes) const {
+    std::vector<std::string_view> parts = split(texts.at(name));
+    macfd::detail::require(parts.size() == axes, "--", name, " needs one entry for each of the ", axes, " axes, not ",
+                           macfd::detail::excerpt(text(name)));
+    return parts;
+  }
+};
+
+}  // namespace simulate

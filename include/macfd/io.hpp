@@ -1,0 +1,11 @@
+#pragma once
+
+// Files, pictures, checkpoints and progress. It needs libpng and zlib: link macfd::io.
+
+#include <macfd/io/checkpointer.hpp>
+#include <macfd/io/energy_plot.hpp>
+#include <macfd/io/history.hpp>
+#include <macfd/io/npy.hpp>
+#include <macfd/io/picture.hpp>
+#include <macfd/io/progress.hpp>
+#include <macfd/io/vtk_series.hpp>

@@ -1,0 +1,58 @@
+#pragma once
+
+#include <macfd/model/state.hpp>
+
+namespace macfd::detail {
+
+/// What is shown of a state's velocity, cell by cell, so that output needs no field of its own. A cell is given by its
+/// offset in the storage. The state is borrowed.
+template <int Dim, Floating T>
+class CellValues {
+ public:
+  explicit CellValues(const State<Dim, T>& state) : strides_(strides_of(state.grid())) {
+    const Level<Dim, T> now(state, 0);
+    fill_halos(state, 1, state.time);
+    for (int i = 0; i < Dim; ++i) {
+      faces_[i] = part(state, i + 1).origin();
+      initial_[i] = now.initial ? storage(*now.initial, i).origin() : nullptr;
+      per_spacing_[i] = 1 / state.grid().spacing(i);
+    }
+  }
+
+  /// Component i of ū; zero beyond the dimension.
+  double velocity(int i, Index cell) const {
+    if (i >= Dim) return 0;
+    return initial_[i] ? initial_[i][cell] : mean(i, cell);
+  }
+
+  double speed(Index cell) const { return std::hypot(velocity(0, cell), velocity(1, cell), velocity(2, cell)); }
+
+  /// div_T u.
+  double divergence(Index cell) const {
+    double sum = 0;
+    for (int i = 0; i < Dim; ++i) sum += (double{faces_[i][cell + strides_[i]]} - faces_[i][cell]) * per_spacing_[i];
+    return sum;
+  }
+
+  /// Component i of the curl: the mean over the cell's four edges along axis i.
+  double vorticity(int i, Index cell) const {
+    const int j = (i + 1) % 3;
+    const int k = (i + 2) % 3;
+    return slope(k, j, cell) - slope(j, k, cell);
+  }
+
+ private:
+  double mean(int i, Index cell) const { return (double{faces_[i][cell]} + faces_[i][cell + strides_[i]]) / 2; }
+
+  double slope(int i, int along, Index cell) const {
+    if (i >= Dim || along >= Dim) return 0;
+    return (mean(i, cell + strides_[along]) - mean(i, cell - strides_[along])) * per_spacing_[along] / 2;
+  }
+
+  Indices<Dim> strides_;
+  PerAxis<const T*, Dim> faces_{};
+  PerAxis<const T*, Dim> initial_{};
+  Vector<Dim> per_spacing_{};
+};
+
+}  // namespace macfd::detail

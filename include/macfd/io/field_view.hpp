@@ -1,0 +1,42 @@
+#pragma once
+
+#include <macfd/field/field.hpp>
+#include <macfd/io/array_view.hpp>
+
+namespace macfd::detail {
+
+/// `values`, with `unused` on the axes beyond them.
+template <class T, std::size_t N>
+std::array<T, 3> in_space(const std::array<T, N>& values, std::type_identity_t<T> unused) {
+  std::array<T, 3> padded{unused, unused, unused};
+  std::ranges::copy(values, padded.begin());
+  return padded;
+}
+
+/// Where this process's values start in the whole array.
+template <int Dim>
+Indices<3> first_of(const Grid<Dim>& grid) {
+  return in_space(grid.box().first, 0);
+}
+
+/// The number of values along each axis at a location, on all processes together.
+template <int Dim>
+Indices<Dim> whole_extents(const Grid<Dim>& grid, unsigned axes) {
+  Indices<Dim> count = grid.cells();
+  for (int axis = 0; axis < Dim; ++axis) count[axis] += is_staggered(axes, axis) && !grid.is_periodic(axis);
+  return count;
+}
+
+/// This process's values of a field.
+template <int Dim, Floating T>
+ArrayView<T> values_of(const Storage<Dim, T>& field) {
+  return {field.origin(), in_space(field.extents(), 1), in_space(field.strides(), 0)};
+}
+
+/// The same with one value for each cell: without those on an upper wall.
+template <int Dim, Floating T>
+ArrayView<T> cell_range_of(const Storage<Dim, T>& field) {
+  return values_of(field).part({}, in_space(field.grid().extents(), 1));
+}
+
+}  // namespace macfd::detail

@@ -1,0 +1,136 @@
+#pragma once
+
+#include <macfd/analysis/energy_budget.hpp>
+#include <macfd/io/csv_writer.hpp>
+#include <macfd/io/shared_file.hpp>
+#include <macfd/io/table.hpp>
+#include <macfd/time/reports.hpp>
+
+#include <fstream>
+
+namespace macfd {
+namespace detail {
+
+/// The values of one row with the names of their columns.
+using HistoryRow = std::vector<std::pair<std::string_view, double>>;
+
+/// The seven losses of the energy budget, as a history names them.
+inline constexpr std::array<std::pair<std::string_view, double EnergyBudget::*>, 7> energy_losses{
+    {{"shear", &EnergyBudget::shear},
+     {"bulk", &EnergyBudget::bulk},
+     {"density_diffusion", &EnergyBudget::density_diffusion},
+     {"density_upwinding", &EnergyBudget::density_upwinding},
+     {"density_in_time", &EnergyBudget::density_in_time},
+     {"velocity_in_time", &EnergyBudget::velocity_in_time},
+     {"velocity_upwinding", &EnergyBudget::velocity_upwinding}}};
+
+/// A row's first columns tell one run's state from another's, whatever the pressure law.
+inline constexpr std::size_t identifying_columns = 5;
+
+template <class SchemeType, int Dim, Floating T>
+HistoryRow history_row(const SchemeType& scheme, const State<Dim, T>& state, const StepReport& report) {
+  const EnergyBudget budget = energy_budget(scheme, state);
+  HistoryRow row{{"step", static_cast<double>(state.step)},
+                 {"time", state.time},
+                 {"dt", state.past.levels > 0 ? state.past.steps[0] : 0},
+                 {"mass", mass(state)},
+                 {"kinetic_energy", kinetic_energy(state)},
+                 {"energy", energy(scheme, state)},
+                 {"min_density", minimum(state.density)},
+                 {"energy_defect", budget.defect()}};
+  for (const auto& [name, loss] : energy_losses) row.emplace_back(name, budget.*loss);
+  row.insert(row.end(), {{"source_work", budget.source_work},
+                         {"wall_work", budget.wall_work},
+                         {"nonlinear_iterations", report.nonlinear_iterations},
+                         {"linear_iterations", report.linear_iterations},
+                         {"rejected_steps", report.rejected_steps},
+                         {"retaken_by_euler", report.retaken_by_euler ? 1 : 0},
+                         {"seconds", report.seconds}});
+  return row;
+}
+
+/// How many rows of a history lead up to `row`, its own included; 0 if the file is missing or has a header alone.
+inline Index rows_up_to(const std::filesystem::path& path, const HistoryRow& row) {
+  std::ifstream file(path);
+  std::string line;
+  std::getline(file, line);
+  const std::string step = format_number(row[0].second);
+  Index rows = 0;
+  for (; std::getline(file, line); ++rows) {
+    if (!line.starts_with(step + ',')) continue;
+    const std::vector<std::string_view> cells = split_cells(line);
+    for (std::size_t k = 0; k < identifying_columns; ++k) {
+      const auto& [name, value] = row[k];
+      const double listed = k < cells.size() ? parse_number(cells[k]).value_or(std::nan("")) : std::nan("");
+      require(std::abs(listed - value) <= 1e-9 * std::abs(value), "'", path.string(), "' is another run's: at step ",
+              step, " its ", name, " is ", listed, ", not ", value);
+    }
+    return rows + 1;
+  }
+  require(rows == 0, "'", path.string(), "' cannot be continued: it has no row for step ", step);
+  return 0;
+}
+
+}  // namespace detail
+
+/// An observer that writes a CSV row for the first state and for each step: totals, energy budget and solver's work.
+template <int Dim, Floating T = double>
+class History {
+ public:
+  template <PressureLaw Law, ConvectionPolicy Convection>
+  History(std::filesystem::path path, const Scheme<Dim, T, Law, Convection>& scheme,
+          Existing existing = Existing::refuse)
+      : path_(std::move(path)),
+        grid_(scheme.grid()),
+        existing_(existing),
+        row_([scheme](const State<Dim, T>& state, const StepReport& report) {
+          return detail::history_row(scheme, state, report);
+        }) {
+    detail::claim(grid_, path_, existing);
+  }
+
+  /// Throws InvalidInput, and leaves the file alone, if it is to be resumed but has no row of this state.
+  void start(const State<Dim, T>& state) {
+    if (last_ == std::pair(state.step, state.time)) return;
+    const detail::HistoryRow row = row_(state, {});
+    detail::on_root(grid_, [&] {
+      std::vector<std::string> columns;
+      for (const auto& column : row) columns.emplace_back(column.first);
+      const Index rows = existing_ == Existing::resume ? detail::rows_up_to(path_, row) : 0;
+      file_ = rows > 0 ? detail::CsvWriter::resume(path_, columns, rows) : detail::CsvWriter::create(path_, columns);
+      if (rows == 0) append(row);
+    });
+    existing_ = Existing::resume;
+    last_ = {state.step, state.time};
+  }
+
+  void operator()(const State<Dim, T>& state, const StepReport& report) {
+    detail::require(last_.has_value(), "the history '", path_.string(), "' needs a call of start first");
+    const detail::HistoryRow row = row_(state, report);
+    detail::on_root(grid_, [&] { append(row); });
+    last_ = {state.step, state.time};
+  }
+
+  /// Waits until the rows are on the disk. They survive a kill without it, but not a power cut.
+  void sync() {
+    detail::on_root(grid_, [&] {
+      if (file_) file_->sync();
+    });
+  }
+
+ private:
+  void append(const detail::HistoryRow& row) {
+    std::vector<double> values;
+    for (const auto& column : row) values.push_back(column.second);
+    file_->append(values);
+  }
+
+  std::filesystem::path path_;
+  Grid<Dim> grid_;
+  Existing existing_;
+  std::function<detail::HistoryRow(const State<Dim, T>&, const StepReport&)> row_;
+  std::optional<detail::CsvWriter> file_;         // open on the root alone
+  std::optional<std::pair<Index, double>> last_;  // the step and the time of the last row
+};
+
+}  // namespace macfd

@@ -1,0 +1,96 @@
+#pragma once
+
+#include <macfd/io/cell_values.hpp>
+#include <macfd/io/field_view.hpp>
+#include <macfd/io/shared_file.hpp>
+#include <macfd/io/vti_file.hpp>
+#include <macfd/model/scheme.hpp>
+
+namespace macfd {
+namespace detail {
+
+/// The array whose component c in the cell at a storage offset is `value(c, cell)`.
+template <int Components, int Dim, class F>
+VtkArray cell_array(std::string name, const Grid<Dim>& grid, bool single_precision, F value) {
+  auto fill_row = [value, strides = in_space(strides_of(grid), 0)](Index j, Index k, std::span<double> row) {
+    const Index first = j * strides[1] + k * strides[2];
+    for (Index i = 0; i < std::ssize(row) / Components; ++i)
+      for_each_axis<Components>([&](int c) { row[i * Components + c] = value(c, first + i); });
+  };
+  return {std::move(name), Components, single_precision, std::move(fill_row)};
+}
+
+/// Writes arrays that hold this process's box.
+template <int Dim>
+void write_image(const std::filesystem::path& path, const Grid<Dim>& grid, std::span<const VtkArray> arrays,
+                 std::optional<double> time) {
+  const VtkImage image{Dim, in_space(grid.cells(), 1), in_space(grid.origin(), 0), in_space(grid.spacings(), 1), time};
+  write_vti_file(path, image, arrays, {first_of(grid), in_space(grid.box().count, 1)});
+}
+
+}  // namespace detail
+
+/// A field with a name, as in `{"density", state.density}`. It borrows the field.
+template <int Dim>
+class NamedField {
+ public:
+  /// A scalar in cells.
+  template <Floating T>
+  NamedField(std::string name, const CellField<Dim, T>& field)
+      : grid_(field.grid()), array_(detail::vtk_scalar(std::move(name), detail::values_of(detail::storage(field)))) {}
+
+  /// A vector. One on faces is averaged to the cells.
+  template <Floating T, bool OnFaces>
+  NamedField(std::string name, const VectorField<Dim, T, OnFaces>& field) : grid_(field.grid()) {
+    std::array<const T*, 3> lower{};
+    Indices<3> to_upper{};
+    for (int i = 0; i < Dim; ++i) {
+      const detail::Storage<Dim, T>& values = detail::storage(field, i);
+      detail::require_same_grid(grid_, values.grid());
+      if (OnFaces) detail::fill_halo(values, values.rule, 1);
+      lower[i] = values.origin();
+      to_upper[i] = OnFaces ? values.strides()[i] : 0;
+    }
+    array_ = detail::cell_array<3>(std::move(name), grid_, std::same_as<T, float>, [=](int i, Index cell) {
+      return i < Dim ? (double{lower[i][cell]} + lower[i][cell + to_upper[i]]) / 2 : 0;
+    });
+  }
+
+ private:
+  template <int D>
+  friend void write_vti(const std::filesystem::path&, const Grid<D>&, const std::vector<NamedField<D>>&);
+
+  Grid<Dim> grid_;
+  detail::VtkArray array_;
+};
+
+/// Writes fields of one grid as the cell data of a .vti file: `write_vti("a.vti", grid, {{"f", f}, {"v", v}})`.
+template <int Dim>
+void write_vti(const std::filesystem::path& path, const Grid<Dim>& grid, const std::vector<NamedField<Dim>>& fields) {
+  std::vector<detail::VtkArray> arrays;
+  for (const NamedField<Dim>& field : fields) {
+    detail::require_same_grid(grid, field.grid_);
+    arrays.push_back(field.array_);
+  }
+  detail::write_image(path, grid, arrays, {});
+}
+
+/// Writes a frame: the time, and in cells the density, pressure, velocity, vorticity (a vector in 3D) and divergence.
+/// The last two are in single precision.
+template <int Dim, Floating T, PressureLaw Law>
+void write_vti(const std::filesystem::path& path, const Law& law, const State<Dim, T>& state) {
+  using namespace detail;
+  constexpr bool single = std::same_as<T, float>;
+  const Grid<Dim>& grid = state.grid();
+  const CellValues<Dim, T> flow(state);
+  const CellField<Dim, T> p(grid, pressure(law, state.density));
+  const std::array arrays{
+      vtk_scalar("density", values_of(storage(state.density))), vtk_scalar("pressure", values_of(storage(p))),
+      cell_array<3>("velocity", grid, single, [flow](int i, Index cell) { return flow.velocity(i, cell); }),
+      cell_array<(Dim == 3 ? 3 : 1)>("vorticity", grid, true,
+                                     [flow](int i, Index cell) { return flow.vorticity(Dim == 3 ? i : 2, cell); }),
+      cell_array<1>("divergence", grid, true, [flow](int, Index cell) { return flow.divergence(cell); })};
+  write_image(path, grid, arrays, state.time);
+}
+
+}  // namespace macfd
