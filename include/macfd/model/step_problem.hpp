@@ -42,6 +42,9 @@ struct Physics {
 template <int Dim, Floating T>
 class BlockPreconditioner;
 
+template <int Dim>
+class Sparsity;
+
 }  // namespace detail
 
 /// The nonlinear system of one step, as solvers see it. It allocates when it is made, and never after.
@@ -166,6 +169,7 @@ class StepProblem {
 
  private:
   friend detail::BlockPreconditioner<Dim, T>;
+  friend detail::Sparsity<Dim>;
 
   /// A relative change in density up to which the linearisation is trusted.
   static constexpr double trusted_change = 0.25;

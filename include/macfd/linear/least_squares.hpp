@@ -1,0 +1,60 @@
+#pragma once
+
+#include <macfd/core/xtensor.hpp>
+#include <macfd/linear/lapack.hpp>
+
+#include <span>
+#include <vector>
+
+namespace macfd::detail {
+
+/// Least squares with a few long columns that are known only by their products with each other.
+class GramLeastSquares {
+ public:
+  /// `precision` is the relative error of the products. Directions that it would drown are left out.
+  MACFD_SETUP GramLeastSquares(std::size_t most, double precision)
+      : gram_(Matrix::from_shape({most, most})),
+        scaled_(Matrix::from_shape({most, most})),
+        scales_(most),
+        work_(4 * most + 1),
+        pivots_(most),
+        cutoff_(100 * precision) {}
+
+  void set_product(std::size_t i, std::size_t j, double product) { gram_(i, j) = gram_(j, i) = product; }
+
+  /// Turns the products of the first columns with a vector into the weights with which they come nearest to it.
+  /// Returns false if there are none.
+  MACFD_OUTLINE bool solve(std::span<double> x) {
+    for (std::size_t i = 0; i < x.size(); ++i) {
+      if (!std::isfinite(gram_(i, i)) || !std::isfinite(x[i])) return false;
+      scales_[i] = std::isnormal(gram_(i, i)) ? 1 / std::sqrt(gram_(i, i)) : 0;
+      for (std::size_t j = 0; j <= i; ++j) scaled_(i, j) = scaled_(j, i) = scales_[i] * gram_(i, j) * scales_[j];
+      x[i] *= scales_[i];
+      pivots_[i] = 0;
+    }
+    const auto size = static_cast<LapackInt>(x.size());
+    const auto stride = static_cast<LapackInt>(scales_.size());
+    const auto room = static_cast<LapackInt>(work_.size());
+    const LapackInt one = 1;
+    LapackInt rank = 0;
+    LapackInt info = 0;
+    const SerialAlgebra serial;
+    const auto least_squares = &cxxlapack::LAPACK_IMPL(dgelsy);
+    least_squares(&size, &size, &one, scaled_.data(), &stride, x.data(), &size, pivots_.data(), &cutoff_, &rank,
+                  work_.data(), &room, &info);
+    for (std::size_t i = 0; i < x.size(); ++i) x[i] *= scales_[i];
+    return info == 0 && rank > 0;
+  }
+
+ private:
+  using Matrix = xt::xtensor<double, 2, xt::layout_type::column_major>;
+
+  Matrix gram_;
+  Matrix scaled_;
+  std::vector<double> scales_;
+  std::vector<double> work_;
+  std::vector<LapackInt> pivots_;
+  double cutoff_;
+};
+
+}  // namespace macfd::detail
