@@ -14,8 +14,7 @@ set(MACFD_TEST_ENVIRONMENT
     PYTHONDONTWRITEBYTECODE=1
     "MACFD_SOURCE=${PROJECT_SOURCE_DIR}"
     "MACFD_EXAMPLES=${PROJECT_BINARY_DIR}/examples"
-    "MACFD_TESTS=${CMAKE_CURRENT_BINARY_DIR}"
-    "MACFD_TOOLS=${CMAKE_CURRENT_BINARY_DIR}")
+    "MACFD_TESTS=${CMAKE_CURRENT_BINARY_DIR}")
 
 # macfd_add_test(NAME COMMAND...): a test with the environment and the time limit of all the others.
 function(macfd_add_test name)

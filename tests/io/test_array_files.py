@@ -15,7 +15,7 @@ from numpy.testing import assert_array_equal
 from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkIOXML import vtkXMLImageDataReader, vtkXMLPImageDataReader
 
-TOOL = pathlib.Path(os.environ["MACFD_TOOLS"]) / "array_files"
+TOOL = pathlib.Path(os.environ["MACFD_TESTS"]) / "array_files"
 SHAPES = [(5,), (5, 7), (5, 7, 3), (4, 1, 2)]
 
 
