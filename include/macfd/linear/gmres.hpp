@@ -129,6 +129,15 @@ class Gmres {
     }
   }
 
+  /// Applies the preconditioner alone, in the basis's precision.
+  template <class System, class Vector>
+  void precondition(System& system, const Vector& b, double b_norm, Vector& x) {
+    const double inverse = b_norm > 0 ? 1 / b_norm : 0;
+    System::combine(basis_[0], 0, std::span<const double>(&inverse, 1), std::span<const Vector>(&b, 1), {});
+    system.precondition(basis_[0], directions_[0]);
+    system.add(x, 0, std::span<const double>(&b_norm, 1), std::span<const Basis>(directions_).first(1));
+  }
+
  private:
   /// A cycle that leaves more than this of the residual is the last.
   static constexpr double stagnation = 0.98;

@@ -28,6 +28,11 @@ class MultigridGmresSolver {
     return report;
   }
 
+  /// x ≈ J⁻¹ b, for somebody else's Krylov method.
+  MACFD_OUTLINE void precondition(const Unknowns<Dim, T>& b, Unknowns<Dim, T>& x) {
+    gmres_.precondition(*system_, b, norm(b), x);
+  }
+
  private:
   std::unique_ptr<BlockPreconditioner<Dim, T>> system_;
   Gmres<Unknowns<Dim, float>> gmres_;
