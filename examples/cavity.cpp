@@ -1,0 +1,60 @@
+// The lid-driven cavity at Mach 0.05, marched to its steady state. The velocities on the two centrelines are compared
+// with published tables if their paths are given.
+
+#include <macfd/scheme.hpp>
+
+#include "common/comparison.hpp"
+#include "common/flows.hpp"
+
+namespace {
+
+using namespace macfd;
+
+State<2> steady_cavity(Index cells, double reynolds) {
+  const Grid<2> grid({.cells = {cells, cells}, .boundaries = {.x = no_slip, .y = {no_slip, sliding_wall<2>({1, 0})}}});
+  const Isentropic law{.gamma = 1.4, .a = flows::a_for_mach(0.05, 1.4)};
+  const Scheme scheme(grid, law, Viscosity{.mu = 1 / reynolds}, Centred{});
+  auto state = scheme.project([](Point<2>) { return 1.0; }, [](Point<2>) { return Vector<2>{}; });
+
+  const SteadyReport report = Stepper(scheme).march_to_steady(state, {.residual = 1e-6});
+  std::cout << report << "\nsteady residual: " << report.residual << '\n';
+  if (!report.steady) throw std::runtime_error("the flow has not become steady");
+  return state;
+}
+
+}  // namespace
+
+int main(int argc, char** argv) {
+  Index cells = 128;
+  int reynolds = 1000;
+  std::array<std::string, 2> tables;
+  std::string picture;
+  CLI::App options("The steady lid-driven cavity.");
+  options.add_option("--cells", cells, "along each side")->check(flows::positive)->capture_default_str();
+  options.add_option("--reynolds", reynolds, "1/mu")->check(flows::positive)->capture_default_str();
+  options.add_option("--reference-u", tables[0], "a table of y and u on x = 0.5");
+  options.add_option("--reference-v", tables[1], "a table of x and v on y = 0.5");
+  flows::add_plot_option(options, picture);
+
+  return flows::run(options, argc, argv, [&] {
+    const std::string re = std::to_string(reynolds);
+    const std::array references{flows::read_reference(tables[0], "u_Re" + re),
+                                flows::read_reference(tables[1], "v_Re" + re)};
+    const State<2> state = steady_cavity(cells, reynolds);
+
+    Plot plot{.title = "Cavity, Re = " + re + ", " + std::to_string(cells) + " cells a side",
+              .x = {"y for u, x for v"},
+              .y = {"velocity on the centreline"}};
+    for (const int axis : {0, 1}) {
+      const std::string name = axis == 0 ? "u" : "v";
+      const flows::Profile line = flows::cavity_centreline(state, axis);
+      std::cout << "least " << name << " on its centreline: " << std::ranges::min(line.y) << '\n';
+      plot.curves.push_back({name, line.x, line.y});
+      if (const auto& reference = references[axis]) {
+        std::cout << "largest difference from the table in " << name << ": " << line.distance_to(*reference) << '\n';
+        plot.curves.push_back({name + ", table", reference->x, reference->y, CurveStyle::markers});
+      }
+    }
+    if (!picture.empty()) write_plot(picture, plot);
+  });
+}
