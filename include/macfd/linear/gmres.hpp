@@ -1,5 +1,6 @@
 #pragma once
 
+#include <macfd/core/types.hpp>
 #include <macfd/linear/policy.hpp>
 
 #include <algorithm>
