@@ -1,0 +1,107 @@
+#pragma once
+
+#include <macfd/multigrid/multigrid_gmres.hpp>
+#include <macfd/petsc/aij_jacobian.hpp>
+
+namespace macfd::detail {
+
+/// A step's problem in terms of PETSc's vectors, which hold the unknowns as FlatLayout orders them.
+template <int Dim, Floating T>
+class VectorProblem {
+ public:
+  explicit VectorProblem(StepProblem<Dim, T>& problem)
+      : problem_(problem),
+        layout_(problem.grid()),
+        point_(problem.make_vector()),
+        in_(problem.make_vector()),
+        out_(problem.make_vector()) {
+    require(layout_.global_size() <= std::numeric_limits<PetscInt>::max(), layout_.global_size(),
+            " unknowns are more than this PETSc can index: it needs --with-64-bit-indices");
+  }
+
+  const FlatLayout<Dim>& layout() const { return layout_; }
+
+  void use_multigrid() { multigrid_.emplace(problem_, 1, 1); }
+  Mat use_matrix() { return assembled_.emplace(problem_).matrix(); }
+  bool has_matrix() const { return assembled_.has_value(); }
+
+  void read(Vec from, Unknowns<Dim, T>& to) const {
+    const PetscScalar* values = nullptr;
+    check(VecGetArrayRead(from, &values));
+    layout_.unflatten({values, static_cast<std::size_t>(layout_.size())}, to);
+    check(VecRestoreArrayRead(from, &values));
+  }
+
+  void write(const Unknowns<Dim, T>& from, Vec to) const {
+    PetscScalar* values = nullptr;
+    check(VecGetArrayWrite(to, &values));
+    layout_.flatten(from, {values, static_cast<std::size_t>(layout_.size())});
+    check(VecRestoreArrayWrite(to, &values));
+  }
+
+  /// To be called when another step has been posed.
+  void begin() { linearised_ = false; }
+
+  /// Returns false, and writes nothing, unless the density is positive.
+  bool residual(Vec x, Vec r) {
+    read(x, in_);
+    if (std::isnan(problem_.mass_defect(in_))) return false;
+    problem_.residual(in_, out_);
+    write(out_, r);
+    return true;
+  }
+
+  void move_to(Vec x) {
+    read(x, point_);
+    linearised_ = false;
+    if (!assembled_) return;
+    linearise();
+    assembled_->assemble();
+  }
+
+  void multiply(Vec v, Vec product) {
+    linearise();
+    read(v, in_);
+    problem_.jacobian_product(in_, out_);
+    write(out_, product);
+  }
+
+  void prepare() {
+    linearise();
+    multigrid_->prepare();
+  }
+
+  void precondition(Vec r, Vec z) {
+    read(r, in_);
+    multigrid_->precondition(in_, out_);
+    write(out_, z);
+  }
+
+  /// Changes a step so that x − step has a positive density, as the library's own Newton does.
+  void keep_positive(Vec x, Vec step) {
+    read(x, in_);
+    read(step, out_);
+    problem_.correct(in_, out_);
+    linearised_ = false;
+    write(out_, step);
+    check(VecAYPX(step, -1, x));
+  }
+
+ private:
+  /// On demand, since a line search may ask for a product after `correct` has ended the linearisation.
+  void linearise() {
+    if (!linearised_) problem_.linearise(point_);
+    linearised_ = true;
+  }
+
+  StepProblem<Dim, T>& problem_;
+  FlatLayout<Dim> layout_;
+  Unknowns<Dim, T> point_;
+  Unknowns<Dim, T> in_;
+  Unknowns<Dim, T> out_;
+  std::optional<MultigridGmresSolver<Dim, T>> multigrid_;
+  std::optional<AijJacobian<Dim, T>> assembled_;
+  bool linearised_ = false;
+};
+
+}  // namespace macfd::detail
