@@ -5,38 +5,44 @@
 
 #include <functional>
 #include <tuple>
-#include <variant>
 
 namespace simulate {
 
-template <int Dim, class Convection>
-using SchemeWith = macfd::Scheme<Dim, double, macfd::Isentropic, Convection>;
-
+/// Any nonlinear policy, so that the stepper is compiled once for all of them.
 template <int Dim>
-using AnyScheme =
-    std::variant<SchemeWith<Dim, macfd::Upwind>, SchemeWith<Dim, macfd::Centred>, SchemeWith<Dim, macfd::Limited>>;
+class AnySolver {
+ public:
+  using Problem = macfd::StepProblem<Dim>;
 
-/// A stepper with this solver and the settings' time method and tolerance.
-template <int Dim, class Solver>
-macfd::Stepper<Dim> stepper_with(const Solver& solver, const AnyScheme<Dim>& any, const Settings& settings) {
-  const auto make = [&](const auto& scheme) -> macfd::Stepper<Dim> {
-    if (settings.time == "bdf2") return {scheme, solver, macfd::Bdf2{}, {.tolerance = settings.tolerance}};
-    return {scheme, solver, macfd::BackwardEuler{}, {.tolerance = settings.tolerance}};
+  struct Bound {
+    std::function<macfd::SolveReport(macfd::Iterate<macfd::Unknowns<Dim>>&, const macfd::Goal&)> solve;
   };
-  return std::visit(make, any);
-}
 
-/// The stepper with the policies that --solver and --linear name.
+  template <class Policy>
+  requires(!std::same_as<Policy, AnySolver>) explicit AnySolver(const Policy& policy)
+      : bind_([policy](Problem& problem) {
+          using Solver = decltype(policy.bind(problem));
+          const std::shared_ptr<Solver> solver(new Solver(policy.bind(problem)));  // it need not be movable
+          return Bound{[solver](auto& iterate, const macfd::Goal& goal) { return solver->solve(iterate, goal); }};
+        }) {}
+
+  Bound bind(Problem& problem) const { return bind_(problem); }
+
+ private:
+  std::function<Bound(Problem&)> bind_;
+};
+
+/// The pair of policies that --solver and --linear name.
 template <int Dim>
-macfd::Stepper<Dim> chosen_stepper(const AnyScheme<Dim>& scheme, const Settings& settings);
+AnySolver<Dim> chosen_solver(const Settings& settings);
 
-/// How a run in one dimension gets its grid and its stepper.
+/// How a run in one dimension gets its grid and its solver.
 template <int Dim>
 struct Makers {
   std::function<macfd::Grid<Dim>(const macfd::GridOptions<Dim>&)> grid = [](const macfd::GridOptions<Dim>& options) {
     return macfd::Grid<Dim>(options);
   };
-  std::function<macfd::Stepper<Dim>(const AnyScheme<Dim>&, const Settings&)> stepper = chosen_stepper<Dim>;
+  std::function<AnySolver<Dim>(const Settings&)> solver = chosen_solver<Dim>;
 };
 
 /// All that differs between a run in one process, which the defaults describe, and a distributed one.

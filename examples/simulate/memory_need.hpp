@@ -1,5 +1,6 @@
 #pragma once
 
+#include <macfd/nonlinear/anderson.hpp>
 #include <macfd/scheme.hpp>
 
 namespace simulate {
@@ -35,10 +36,11 @@ double values_on_all_levels(const macfd::Grid<Dim>& grid) {
   return values;
 }
 
-/// What this process needs for a state and a stepper whose nonlinear policy keeps `solver_vectors` sets of unknowns.
+/// What this process needs for a state and a stepper.
 /// A direct solver's matrix comes on top, and is checked by that solver.
 template <int Dim>
-MemoryNeed memory_need(const macfd::Grid<Dim>& grid, bool multigrid, int solver_vectors = 1) {
+MemoryNeed memory_need(const macfd::Grid<Dim>& grid, bool multigrid, bool anderson) {
+  const int solver_vectors = 1 + (anderson ? 2 * macfd::Anderson<>{}.depth : 0);
   constexpr int unknowns = Dim + 1;
   const double values = padded_values(grid);
   // Two time levels, the known terms, the iterate and its residual; ū⁰ and the sound speed; the predictor's

@@ -125,7 +125,8 @@ fs::path write_pictures(const fs::path& folder, const State<Dim>& state, const S
   write_picture(folder / "density.png", state, Quantity::density, options);
   if (Dim > 1) write_picture(folder / "vorticity.png", state, Quantity::vorticity, options);
   write_picture(folder / "speed.png", state, Quantity::speed, options);
-  return folder / (Dim > 1 ? "speed.png" : "density.png");
+  if (Dim == 1 || (settings.flow && settings.flow->dimensions[0] == 1)) return folder / "density.png";
+  return folder / (settings.lid != 0 ? "speed.png" : "vorticity.png");  // a lid's corners outshine all other vorticity
 }
 
 template <int Dim>
@@ -141,7 +142,8 @@ int run(const Settings& settings, const Makers<Dim>& make, const Console& consol
   const Grid<Dim> grid = naming(size_option + " and --length", [&] { return make.grid(grid_options<Dim>(settings)); });
   naming(size_option, [&] { require_room_for(grid, settings); });
   const AnyScheme<Dim> scheme = naming("--alpha", [&] { return make_scheme(grid, settings); });
-  Stepper<Dim> stepper = naming("--linear " + settings.linear, [&] { return make.stepper(scheme, settings); });
+  Stepper<Dim> stepper =
+      naming("--linear " + settings.linear, [&] { return make_stepper(scheme, make.solver(settings), settings); });
   State<Dim> state = initial_state(grid, settings);
   std::optional<FolderLock> lock;
   detail::on_root(grid, [&] { lock.emplace(folder, settings); });
@@ -189,6 +191,7 @@ int run_program(int argc, const char* const* argv, const Backend& backend) {
   const Console console{backend.prints ? std::cout : silent, backend.prints ? std::cerr : silent, backend.name,
                         detail::joined(std::span(argv, static_cast<std::size_t>(argc)), " ")};
   std::signal(SIGPIPE, SIG_IGN);  // a run outlives whatever reads its progress
+  std::cout << std::unitbuf;
   try {
     const std::optional<RunSettings> given = read_command_line(argc, argv, backend.name, console.out);
     if (!given) return 0;

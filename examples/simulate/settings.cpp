@@ -13,14 +13,8 @@ using detail::joined;
 using detail::require;
 
 void require_compatible(const Values& given) {
-  constexpr std::array<std::array<const char*, 2>, 8> rivals{{{"dt", "cfl"},
-                                                              {"a", "mach"},
-                                                              {"alpha", "diffusion"},
-                                                              {"steady", "until"},
-                                                              {"steady", "cfl"},
-                                                              {"steady", "time"},
-                                                              {"steady", "min-dt"},
-                                                              {"dt", "min-dt"}}};
+  constexpr std::array<std::array<const char*, 2>, 4> rivals{
+      {{"dt", "cfl"}, {"a", "mach"}, {"alpha", "diffusion"}, {"steady", "until"}}};
   for (const auto& [one, other] : rivals)
     require(!given.has(one) || !given.has(other), "give --", one, " or --", other, ", not both");
   require(given.has("density") == given.has("velocity"), "give both --density and --velocity");
@@ -84,7 +78,7 @@ void complete_lists(const Settings& s, Values& values, const Values& given) {
 
 void read_box(Settings& s, const Values& values) {
   for (const std::string_view side : values.per_axis("length", s.cells.size()))
-    s.length.push_back(to_number<double>("length", side, positive));
+    s.length.push_back(to_number<double>("length", side, {"numbers between 1e-100 and 1e100", 1e-100, 1e100}));
   for (const std::string_view axis : values.per_axis("boundary", s.cells.size())) {
     const std::size_t slash = axis.find('/');
     const auto kind = [](std::string_view name) {

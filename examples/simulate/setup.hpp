@@ -6,9 +6,18 @@
 #include <simulate/cases.hpp>
 #include <simulate/memory_need.hpp>
 
+#include <variant>
+
 // From the settings to the library's objects.
 
 namespace simulate {
+
+template <int Dim, class Convection>
+using SchemeWith = macfd::Scheme<Dim, double, macfd::Isentropic, Convection>;
+
+template <int Dim>
+using AnyScheme =
+    std::variant<SchemeWith<Dim, macfd::Upwind>, SchemeWith<Dim, macfd::Centred>, SchemeWith<Dim, macfd::Limited>>;
 
 template <int Dim>
 macfd::GridOptions<Dim> grid_options(const Settings& settings) {
@@ -26,11 +35,15 @@ macfd::GridOptions<Dim> grid_options(const Settings& settings) {
 template <int Dim>
 void require_room_for(const macfd::Grid<Dim>& grid, const Settings& settings) {
   using namespace macfd::detail;
-  const MemoryNeed need = memory_need(grid, settings.linear == "multigrid");
+  const MemoryNeed need = memory_need(grid, settings.linear == "multigrid", settings.solver == "anderson");
+  // Output needs buffers, a frame its pressure, and the work of a force that force; each further thread has a stack.
+  const int scratch_fields = settings.flow && settings.flow->force ? Dim : settings.write_every.has_value();
+  const double reserve = 20e6 + scratch_fields * padded_values(grid) * sizeof(double);
+  const double stacks = 8.4e6 * (macfd::thread_count() - 1);
   const std::string what = "a run on " + joined(grid.cells()) + " cells";
   together(grid.partition(), [&] {
-    require_room(resident_room(), need.written, what);
-    require_room(address_room(), need.allocated, what);
+    require_room(resident_room(), need.written + reserve, what);
+    require_room(address_room(), need.allocated + reserve + stacks, what);
   });
 }
 
@@ -60,6 +73,15 @@ AnyScheme<Dim> make_scheme(const macfd::Grid<Dim>& grid, const Settings& s) {
   if (s.convection == "centred") return SchemeWith<Dim, macfd::Centred>(grid, s.law, s.viscosity, options);
   if (s.convection == "limited") return SchemeWith<Dim, macfd::Limited>(grid, s.law, s.viscosity, options);
   return SchemeWith<Dim, macfd::Upwind>(grid, s.law, s.viscosity, options);
+}
+
+template <int Dim>
+macfd::Stepper<Dim> make_stepper(const AnyScheme<Dim>& any, const AnySolver<Dim>& solver, const Settings& s) {
+  const auto make = [&](const auto& scheme) -> macfd::Stepper<Dim> {
+    if (s.time == "bdf2") return {scheme, solver, macfd::Bdf2{}, {.tolerance = s.tolerance}};
+    return {scheme, solver, macfd::BackwardEuler{}, {.tolerance = s.tolerance}};
+  };
+  return std::visit(make, any);
 }
 
 template <int Dim>

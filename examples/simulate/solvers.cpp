@@ -1,4 +1,10 @@
+#include <macfd/linear/dense_direct.hpp>
+#include <macfd/nonlinear/anderson.hpp>
 #include <simulate/backend.hpp>
+
+#ifdef MACFD_HAS_EIGEN
+#include <macfd/linear/sparse_direct.hpp>
+#endif
 
 namespace simulate {
 namespace {
@@ -6,22 +12,27 @@ namespace {
 using namespace macfd;
 
 template <int Dim, class Linear>
-Stepper<Dim> with_linear(const Linear& linear, const AnyScheme<Dim>& scheme, const Settings& settings) {
-  if (settings.solver == "picard") return stepper_with<Dim>(Picard<Linear>{linear}, scheme, settings);
-  detail::require(settings.solver == "newton", "--solver ", settings.solver, " is not in this build");
-  return stepper_with<Dim>(Newton<Linear>{linear}, scheme, settings);
+AnySolver<Dim> with_linear(const Settings& settings) {
+  if (settings.solver == "picard") return AnySolver<Dim>(Picard<Linear>{});
+  if (settings.solver == "anderson") return AnySolver<Dim>(Anderson<Linear>{});
+  return AnySolver<Dim>(Newton<Linear>{});
 }
 
 }  // namespace
 
 template <int Dim>
-Stepper<Dim> chosen_stepper(const AnyScheme<Dim>& scheme, const Settings& settings) {
-  detail::require(settings.linear == "multigrid", "this build lacks it");
-  return with_linear<Dim>(MultigridGmres{}, scheme, settings);
+AnySolver<Dim> chosen_solver(const Settings& settings) {
+  if (settings.linear == "multigrid") return with_linear<Dim, MultigridGmres>(settings);
+  if (settings.linear == "dense") return with_linear<Dim, DenseDirect>(settings);
+#ifdef MACFD_HAS_EIGEN
+  return with_linear<Dim, SparseDirect>(settings);
+#else
+  throw InvalidInput("this program was built without Eigen; install it and build again");
+#endif
 }
 
-template Stepper<1> chosen_stepper<1>(const AnyScheme<1>&, const Settings&);
-template Stepper<2> chosen_stepper<2>(const AnyScheme<2>&, const Settings&);
-template Stepper<3> chosen_stepper<3>(const AnyScheme<3>&, const Settings&);
+template AnySolver<1> chosen_solver<1>(const Settings&);
+template AnySolver<2> chosen_solver<2>(const Settings&);
+template AnySolver<3> chosen_solver<3>(const Settings&);
 
 }  // namespace simulate

@@ -62,8 +62,9 @@ inline Index rows_up_to(const std::filesystem::path& path, const HistoryRow& row
     for (std::size_t k = 0; k < identifying_columns; ++k) {
       const auto& [name, value] = row[k];
       const double listed = k < cells.size() ? parse_number(cells[k]).value_or(std::nan("")) : std::nan("");
-      require(std::abs(listed - value) <= 1e-9 * std::abs(value), "'", path.string(), "' is another run's: at step ",
-              step, " its ", name, " is ", listed, ", not ", value);
+      const double tolerance = name == "time" ? 1e-6 : 1e-9;  // a run's end may move the time without a step
+      require(std::abs(listed - value) <= tolerance * std::abs(value), "'", path.string(),
+              "' is another run's: at step ", step, " its ", name, " is ", listed, ", not ", value);
     }
     return rows + 1;
   }

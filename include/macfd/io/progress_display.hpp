@@ -3,7 +3,10 @@
 #include <macfd/core/types.hpp>
 #include <macfd/io/text.hpp>
 
+// It defines NCC, which is the name of a parameter in xtensor-blas's declarations of LAPACK.
+#pragma push_macro("NCC")
 #include <sys/ioctl.h>
+#pragma pop_macro("NCC")
 #include <unistd.h>
 
 #include <algorithm>
