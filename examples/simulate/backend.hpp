@@ -55,4 +55,7 @@ struct Backend {
 /// The whole program. Returns its exit status.
 int run_program(int argc, const char* const* argv, const Backend& backend);
 
+/// The same, but it lets exceptions pass: of several processes, the one that fails may not be the one that prints.
+int run_or_throw(int argc, const char* const* argv, const Backend& backend);
+
 }  // namespace simulate

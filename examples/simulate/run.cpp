@@ -186,28 +186,33 @@ int run(const Settings& settings, const Makers<Dim>& make, const Console& consol
 
 }  // namespace
 
-int run_program(int argc, const char* const* argv, const Backend& backend) {
+int run_or_throw(int argc, const char* const* argv, const Backend& backend) {
   std::ostream silent(nullptr);
   const Console console{backend.prints ? std::cout : silent, backend.prints ? std::cerr : silent, backend.name,
                         detail::joined(std::span(argv, static_cast<std::size_t>(argc)), " ")};
   std::signal(SIGPIPE, SIG_IGN);  // a run outlives whatever reads its progress
   std::cout << std::unitbuf;
+  const std::optional<RunSettings> given = read_command_line(argc, argv, backend.name, console.out);
+  if (!given) return 0;
+  const Settings settings = resolve(*given);
+  if (settings.threads) set_thread_count(*settings.threads);
+  if (settings.cells.size() == 1) return run(settings, std::get<0>(backend.makers), console);
+  if (settings.cells.size() == 2) return run(settings, std::get<1>(backend.makers), console);
+  return run(settings, std::get<2>(backend.makers), console);
+}
+
+int run_program(int argc, const char* const* argv, const Backend& backend) {
+  const auto complain = [&](const char* text) { Console{std::cout, std::cerr, backend.name, ""}.complain(text); };
   try {
-    const std::optional<RunSettings> given = read_command_line(argc, argv, backend.name, console.out);
-    if (!given) return 0;
-    const Settings settings = resolve(*given);
-    if (settings.threads) set_thread_count(*settings.threads);
-    if (settings.cells.size() == 1) return run(settings, std::get<0>(backend.makers), console);
-    if (settings.cells.size() == 2) return run(settings, std::get<1>(backend.makers), console);
-    return run(settings, std::get<2>(backend.makers), console);
+    return run_or_throw(argc, argv, backend);
   } catch (const InvalidInput& error) {
-    console.complain(error.what());
+    complain(error.what());
     return bad_input;
   } catch (const std::bad_alloc&) {
-    console.complain("out of memory");
+    complain("out of memory");
     return failed;
   } catch (const std::exception& error) {
-    console.complain(error.what());
+    complain(error.what());
     return failed;
   }
 }
