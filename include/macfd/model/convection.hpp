@@ -26,15 +26,17 @@ struct Centred : Upwind {
 
 namespace detail {
 
-/// φ(behind/ahead) · ahead with van Albada's φ(r) = 2r/(1 + r²), and 0 at an extremum. As φ <= min(1, 2r), the result
-/// lies between 0 and `ahead` and adds no extremum; φ is smooth where it is not 0, which suits Newton's method.
+/// φ(r) · ahead with r = behind/ahead: φ is 0 at an extremum (r <= 0), r(2 − r) up to r = 1, and 1 beyond.
+///
+/// As φ <= min(1, 2r), the result lies between 0 and `ahead` and adds no extremum. φ′ is continuous for r > 0, which
+/// suits Newton's method. φ must not fall again beyond 1: that steepens smooth slopes into stairs, and costs the order.
 template <class V>
 MACFD_INLINE V limited_jump(const V& behind, const V& ahead) {
   using T = typename decltype(constant_like(ahead, 0))::value_type;
-  const V product = behind * ahead;
-  const V phi = (product + product) / (behind * behind + ahead * ahead);
-  const auto zero = constant_like(ahead, 0);
-  return choose(value_of(product) > constant_like(ahead, std::numeric_limits<T>::min()), phi * ahead, ahead * zero);
+  const auto product = value_of(behind) * value_of(ahead);
+  const auto steepens = product < value_of(ahead) * value_of(ahead);
+  const V jump = choose(steepens, behind + behind - behind * (behind / ahead), ahead);
+  return choose(product > constant_like(ahead, std::numeric_limits<T>::min()), jump, ahead * constant_like(ahead, 0));
 }
 
 /// Moves from the upwind value at most half way to the downwind one.
