@@ -43,6 +43,21 @@ bool reads_neighbours(const E& expression, const void* target) {
   return found;
 }
 
+/// Whether an expression calls a function of single numbers.
+template <class E>
+inline constexpr bool has_map = false;
+template <unsigned Where, class Op, class Sequence, class... Es>
+inline constexpr bool has_map<Node<Where, Op, Sequence, Es...>> = (has_map<Es> || ...);
+template <unsigned Where, class F, class Sequence, class... Es>
+inline constexpr bool has_map<Node<Where, OnNumbers<F>, Sequence, Es...>> = true;
+
+/// Whether a vector does so, and has its components at different locations.
+template <class V>
+inline constexpr bool maps_across_locations = false;
+template <class First, class... Es>
+inline constexpr bool maps_across_locations<Components<First, Es...>> =
+    (has_map<First> || ... || has_map<Es>)&&((Es::location != First::location) || ...);
+
 /// Evaluates each output into its target, all in one pass.
 template <int Dim, Floating T, std::size_t N, class Outputs>
 void assign_all(const std::array<Storage<Dim, T>*, N>& targets, const Outputs& outputs) {
@@ -62,9 +77,15 @@ void assign_all(const std::array<Storage<Dim, T>*, N>& targets, const Outputs& o
 
   std::array<std::optional<Storage<Dim, T>>, N> temporaries;
   for (std::size_t k = 0; overlaps && k < N; ++k) temporaries[k].emplace(grid, targets[k]->rule);
-  evaluate<std::conditional_t<Outputs::single, T, double>>(
-      grid, grid.extents(any), outputs,
-      sinks_of<int{N}>([&](int k) { return into(overlaps ? *temporaries[k] : *targets[k]); }));
+  using Real = std::conditional_t<Outputs::single, T, double>;
+  const auto sink = [&](int k) { return into(overlaps ? *temporaries[k] : *targets[k]); };
+  if constexpr (maps_across_locations<Outputs>) {
+    // The user's function must not see that halo, so each component gets a pass of its own.
+    for_each_axis<int{N}>(
+        [&](auto k) { evaluate<Real>(grid, targets[k]->extents(), components(outputs[k]), tuple_of(sink(k))); });
+  } else {
+    evaluate<Real>(grid, grid.extents(any), outputs, sinks_of<int{N}>(sink));
+  }
   for (std::size_t k = 0; overlaps && k < N; ++k) targets[k]->copy_values(*temporaries[k]);
 }
 
