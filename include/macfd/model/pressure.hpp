@@ -75,8 +75,14 @@ struct Isothermal {
   }
   template <Value V>
   MACFD_INLINE V potential(const V& rho) const {
-    using std::log;
-    return pressure(rho) * log(rho);
+    // xsimd 8's log does not compile for AVX-512 without optimisation.
+    if constexpr (std::same_as<V, double>) {
+      return pressure(rho) * std::log(rho);
+    } else {
+      auto values = detail::to_array(rho);
+      for (auto& value : values) value = std::log(value);
+      return pressure(rho) * V::load_unaligned(values.data());
+    }
   }
 
   void validate() const { detail::require_positive("a", a); }
