@@ -15,6 +15,12 @@ inline double time_slack(double time, double dt) {
   return std::max(8 * std::numeric_limits<double>::epsilon() * std::abs(time), 1e-7 * dt);
 }
 
+/// The gap that is not worth a step: what is left over when a step or a time was rounded to single precision.
+inline double negligible_time(double time, double dt) {
+  return std::max(time_slack(time, dt),
+                  std::min(2 * double{std::numeric_limits<float>::epsilon()} * std::abs(time), 1e-2 * dt));
+}
+
 /// One step as the clock plans it.
 struct Tick {
   double dt = 0;
@@ -22,12 +28,12 @@ struct Tick {
   double time_error = 0;
 };
 
-/// The step of size `dt`, or the one that lands on `target` if that is nearer. With `even_out`, two steps of half what
-/// is left take the place of a full one and a short one.
+/// The step of size `dt`, or the one that lands on `target` if that is nearer or negligibly further. With `even_out`,
+/// two steps of half what is left take the place of a full one and a short one.
 inline Tick tick(double time, double time_error, double dt, double target, bool even_out) {
   const double left = target - time - time_error;
-  const double slack = time_slack(time + dt, dt);
-  if (left <= dt + slack) return {.dt = left < dt - slack ? left : dt, .time = target};
+  if (left <= dt + negligible_time(time + dt, dt))
+    return {.dt = std::abs(left - dt) > time_slack(time + dt, dt) ? left : dt, .time = target};
   if (even_out && left < 2 * dt) dt = left / 2;
   const double step = dt + time_error;
   const double next = time + step;
@@ -41,6 +47,17 @@ inline Tick tick(double time, double time_error, double dt, double target, bool 
 class Every {
  public:
   explicit Every(double interval) : interval_(interval) { detail::require_positive("the output interval", interval); }
+
+  /// An interval in single precision stands for the shortest decimal that rounds to it, if that has at most 6 digits.
+  template <std::same_as<float> Float>
+  explicit Every(Float interval) : Every(double{interval}) {
+    for (double scale = 1; scale <= 1e12 && interval_ * scale < 1e6; scale *= 10) {
+      const double decimal = std::round(interval_ * scale) / scale;
+      if (static_cast<float>(decimal) != interval) continue;
+      interval_ = decimal;
+      break;
+    }
+  }
 
   /// The first of the times after `now`.
   double next_time(double now) const { return multiple(std::floor((now + slack(now)) / interval_) + 1); }

@@ -20,7 +20,8 @@ struct AdvanceOptions {
   std::optional<Index> steps{};   ///< the most steps to take
   std::optional<double> dt{};     ///< a fixed step
   std::optional<double> cfl{};    ///< adaptive steps, in which the flow crosses this many cells
-  /// An adaptive step that fails is cut to a quarter, but not below this; by default 1e-6 of what `cfl` asks for.
+  /// An adaptive step that fails is cut to a quarter, but not below this. By default it is 1e-6 of the time in which
+  /// the flow or sound, whichever is faster, crosses `cfl` cells, or of `max_dt` if that is less.
   std::optional<double> min_dt{};
   double max_dt = std::numeric_limits<double>::infinity();  ///< of an adaptive step
 };

@@ -84,15 +84,17 @@ class Stepper {
     RunReport run{.time = state.time};
     const double until = options.until.value_or(never);
     while (!run.interrupted && run.steps < options.steps.value_or(std::numeric_limits<Index>::max())) {
-      if (until - state.time <= detail::time_slack(state.time, 0)) {
+      if (until - state.time <=
+          detail::negligible_time(state.time, std::min(last_dt(state), options.dt.value_or(options.max_dt)))) {
+        if (until != state.time) state.past.time_error = 0;
         run.time = state.time = until;
         break;
       }
-      const double dt = options.dt ? *options.dt : std::min(adaptive_dt(state, *options.cfl), options.max_dt);
+      const double dt = options.dt
+                            ? *options.dt
+                            : std::clamp(adaptive_dt(state, *options.cfl), options.min_dt.value_or(0), options.max_dt);
       const double target = next_stop(state.time, dt, until, watchers);
-      const double least = options.dt ? dt : options.min_dt.value_or(1e-6 * dt);
-      notify(watchers, state, take(state, std::max(dt, least), least, target, difference_, tolerance_, !options.dt),
-             run);
+      notify(watchers, state, take(state, dt, target, options, difference_, tolerance_), run);
     }
     return run;
   }
@@ -108,21 +110,35 @@ class Stepper {
     return first < until && until - first > detail::time_slack(first, 1e-5 * dt) ? first : until;
   }
 
-  /// A fluid at rest has no speed of its own, so it starts from that of sound.
+  static double last_dt(const StateType& state) { return state.past.levels > 0 ? state.past.steps[0] : 0; }
+
+  double acoustic_rate(const StateType& state) { return solver_->sound_speed(state) / state.grid().min_spacing(); }
+
+  /// A fluid at rest has no speed of its own, so it goes by that of sound.
   double adaptive_dt(const StateType& state, double cfl) {
     constexpr double growth = 2;
-    const double rate = crossing_rate(state);
-    if (state.past.planned_dt > 0) return std::min(cfl / rate, growth * state.past.planned_dt);
-    return cfl / (rate > 0 ? rate : solver_->sound_speed(state) / state.grid().min_spacing());
+    const double flow_rate = crossing_rate(state);
+    const double dt = cfl / (flow_rate > 0 ? flow_rate : acoustic_rate(state));
+    detail::require(dt > 0, "cfl gives the step ", dt, " at time ", state.time,
+                    ": the speed of the flow or of sound is not finite");
+    return state.past.planned_dt > 0 ? std::min(dt, growth * state.past.planned_dt) : dt;
   }
 
-  /// One step of at most `dt`. While it fails it is cut, down to `least`.
-  StepReport take(StateType& state, double dt, double least, double target,
-                  BackwardDifference (*difference)(double, double), double tolerance, bool adaptive) {
+  /// The minimum of an adaptive step. It does not depend on earlier cuts, or steps could shrink without end.
+  double least_dt(const StateType& state, const AdvanceOptions& options) {
+    const double resolved = 2 * detail::time_slack(state.time, 0);
+    if (options.min_dt) return std::max(resolved, *options.min_dt);
+    const double rate = std::max(crossing_rate(state), acoustic_rate(state));
+    return std::max(resolved, 1e-6 * std::min(options.cfl.value_or(1) / rate, options.max_dt));
+  }
+
+  /// One step of at most `dt`. Unless the options fix the step, it is cut while it fails.
+  StepReport take(StateType& state, double dt, double target, const AdvanceOptions& options,
+                  BackwardDifference (*difference)(double, double), double tolerance) {
+    const bool adaptive = !options.dt;
     for (StepReport spent;; ++spent.rejected_steps) {
       const detail::Tick tick = detail::tick(state.time, state.past.time_error, dt, target, adaptive);
-      const double previous_dt = state.past.levels > 0 ? state.past.steps[0] : 0;
-      StepReport report = solver_->step(state, tick.dt, tick.time, difference(tick.dt, previous_dt), tolerance);
+      StepReport report = solver_->step(state, tick.dt, tick.time, difference(tick.dt, last_dt(state)), tolerance);
       report.nonlinear_iterations = spent.nonlinear_iterations += report.nonlinear_iterations;
       report.linear_iterations = spent.linear_iterations += report.linear_iterations;
       report.seconds = spent.seconds += report.seconds;
@@ -134,6 +150,7 @@ class Stepper {
       }
       // No shorter step cures a residual that is not finite at the old state.
       if (!adaptive || !std::isfinite(report.reference_residual)) throw StepFailure(report);
+      const double least = least_dt(state, options);
       if (tick.dt <= least || dt <= least) throw StepFailure(report, detail::message(" at the minimum step ", least));
       dt = std::max(tick.dt / 4, least);
     }
@@ -153,7 +170,7 @@ class Stepper {
       run.residual = residual;
       run.steady = residual <= std::max(options.residual, round_off);
       if (run.steady || run.interrupted || run.steps >= options.max_steps) return run;
-      const StepReport report = take(state, dt, 1e-6 * dt, never, &BackwardEuler::difference, loosely, true);
+      const StepReport report = take(state, dt, never, {.min_dt = 1e-6 * dt}, &BackwardEuler::difference, loosely);
       notify(watchers, state, report, run);
       dt = report.dt * (report.linear_iterations <= cheap ? options.growth : 1 / options.growth);
     }
