@@ -7,6 +7,7 @@
 #include <macfd/analysis/restriction.hpp>
 #include <macfd/field/projection.hpp>
 #include <macfd/model/scheme.hpp>
+#include <macfd/nonlinear/anderson.hpp>
 #include <macfd/nonlinear/newton.hpp>
 #include <macfd/nonlinear/picard.hpp>
 #include <macfd/operators/operators.hpp>
