@@ -5,7 +5,7 @@
 
 namespace macfd::detail {
 
-/// An approximate inverse of the scheme's Jacobian, in single precision; docs/solvers.md derives it.
+/// An approximate inverse of the scheme's Jacobian, in single precision; docs/multigrid.md derives it.
 ///
 /// It solves for the velocity as if the density did not change, then for the potential φ of the compressive part that
 /// this misses, and takes the density from both. It works in the units of <macfd/multigrid/blocks.hpp>, which keep its
