@@ -1,9 +1,7 @@
 #pragma once
 
 #include <macfd/io/cell_values.hpp>
-#include <macfd/io/field_view.hpp>
-#include <macfd/io/shared_file.hpp>
-#include <macfd/io/vti_file.hpp>
+#include <macfd/io/vtk_pieces.hpp>
 #include <macfd/model/scheme.hpp>
 
 namespace macfd {
@@ -18,14 +16,6 @@ VtkArray cell_array(std::string name, const Grid<Dim>& grid, bool single_precisi
       for_each_axis<Components>([&](int c) { row[i * Components + c] = value(c, first + i); });
   };
   return {std::move(name), Components, single_precision, std::move(fill_row)};
-}
-
-/// Writes arrays that hold this process's box.
-template <int Dim>
-void write_image(const std::filesystem::path& path, const Grid<Dim>& grid, std::span<const VtkArray> arrays,
-                 std::optional<double> time) {
-  const VtkImage image{Dim, in_space(grid.cells(), 1), in_space(grid.origin(), 0), in_space(grid.spacings(), 1), time};
-  write_vti_file(path, image, arrays, {first_of(grid), in_space(grid.box().count, 1)});
 }
 
 }  // namespace detail

@@ -59,13 +59,14 @@ class VtkSeries {
   }
 
   void remove_frames_from(Index frame) const {
-    for (std::error_code ignored; std::filesystem::remove(frame_path(frame), ignored);) ++frame;
+    while (detail::remove_image(frame_path(frame))) ++frame;
   }
 
   void add_frame(const State<Dim, T>& state) {
     const std::filesystem::path file = frame_path(frames_);
     write_(file, state);
-    detail::on_root(state.grid(), [&] { series_.add(state.time, file.filename().string()); });
+    detail::on_root(state.grid(),
+                    [&] { series_.add(state.time, detail::image_path(file, state.grid()).filename().string()); });
     ++frames_;
   }
 
