@@ -1,0 +1,11 @@
+if(NOT TARGET macfd::petsc)
+  return()
+endif()
+
+macfd_add_program(taylor_green_mpi taylor_green_mpi.cpp)
+target_link_libraries(taylor_green_mpi PRIVATE macfd::petsc)
+
+# It is simulate with another main.
+macfd_add_program(simulate_mpi simulate_mpi.cpp "$<FILTER:$<TARGET_OBJECTS:simulate>,EXCLUDE,/main\\.cpp\\.[a-z]+$>")
+add_dependencies(simulate_mpi simulate)
+target_link_libraries(simulate_mpi PRIVATE macfd::petsc)

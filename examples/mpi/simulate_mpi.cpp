@@ -1,0 +1,84 @@
+// simulate on any number of ranks. See docs/mpi.md.
+
+#include <macfd/core/memory.hpp>
+#include <macfd/petsc/distribute.hpp>
+#include <macfd/petsc/session.hpp>
+#include <macfd/petsc/snes.hpp>
+#include <simulate/backend.hpp>
+#include <simulate/memory_need.hpp>
+
+#include <iostream>
+
+namespace {
+
+using namespace macfd;
+
+/// The command line in two parts. PETSc's options have one dash and an underscore, and at most one value.
+struct Arguments {
+  Arguments(int argc, char** argv) : own{argv[0]}, petsc{argv[0]} {
+    bool takes_value = false;
+    for (char* argument : std::span(argv, static_cast<std::size_t>(argc)).subspan(1)) {
+      const std::string_view text = argument;
+      const bool names_one =
+          text.size() > 2 && text[0] == '-' && text[1] != '-' && text.find('_') != std::string_view::npos;
+      (names_one || (takes_value && !text.starts_with("--")) ? petsc : own).push_back(argument);
+      takes_value = names_one;
+    }
+    petsc.push_back(nullptr);
+  }
+
+  std::vector<char*> own;
+  std::vector<char*> petsc;
+};
+
+/// Whether PETSc has an option for a solver, from the command line, a file or the environment.
+bool wants_snes() {
+  char* all = nullptr;
+  detail::check(PetscOptionsGetAll(nullptr, &all));
+  const std::string options = detail::message(' ', static_cast<const char*>(all));
+  detail::check(PetscFree(all));
+  return std::ranges::any_of(std::array{" -snes_", " -ksp_", " -pc_"},
+                             [&](const char* start) { return options.find(start) != std::string::npos; });
+}
+
+/// The fraction of all ranks that run on this machine.
+double share_of_this_machine(int ranks) {
+  MPI_Comm machine = MPI_COMM_NULL;
+  int here = 0;
+  detail::check_mpi(MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine));
+  detail::check_mpi(MPI_Comm_size(machine, &here));
+  detail::check_mpi(MPI_Comm_free(&machine));
+  return static_cast<double>(here) / ranks;
+}
+
+template <int Dim>
+simulate::Makers<Dim> makers(double share) {
+  const auto grid = [share](const GridOptions<Dim>& options) {
+    detail::require_room(detail::resident_room(),
+                         share * simulate::memory_need(Grid<Dim>(options), true, false).written,
+                         "this machine's part of a run on " + detail::joined(options.cells) + " cells");
+    return petsc::distribute(options);
+  };
+  const auto solver = [](const simulate::Settings& settings) {
+    if (!wants_snes()) return simulate::chosen_solver<Dim>(settings);
+    detail::require(settings.solver == "newton" && settings.linear == "multigrid",
+                    "with -snes_, -ksp_ or -pc_ options PETSc solves the steps, so leave out --solver and --linear");
+    return simulate::AnySolver<Dim>(petsc::Snes{});
+  };
+  return {grid, solver};
+}
+
+}  // namespace
+
+int main(int argc, char** argv) {
+  Arguments arguments(argc, argv);
+  const petsc::Session session(static_cast<int>(arguments.petsc.size()) - 1, arguments.petsc.data());
+  const auto program = [&] {
+    const double share = share_of_this_machine(session.size());
+    return simulate::run_or_throw(static_cast<int>(arguments.own.size()), arguments.own.data(),
+                                  {.name = "simulate_mpi",
+                                   .prints = session.rank() == 0,
+                                   .makers = {makers<1>(share), makers<2>(share), makers<3>(share)}});
+  };
+  return session.run(program, std::cerr, "simulate_mpi");
+}

@@ -1,0 +1,12 @@
+if(NOT TARGET macfd::petsc)
+  return()
+endif()
+
+macfd_add_program(test_petsc test_distribution.cpp test_snes.cpp)
+target_link_libraries(test_petsc PRIVATE macfd_test_main macfd::petsc)
+
+# The scripts start the ranks.
+foreach(script test_ranks.py test_simulate_mpi.py)
+  macfd_add_test(petsc/${script} "${MACFD_PYTHON}" "${CMAKE_CURRENT_SOURCE_DIR}/${script}")
+  set_tests_properties(petsc/${script} PROPERTIES RUN_SERIAL ON)
+endforeach()

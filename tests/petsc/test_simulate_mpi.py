@@ -1,0 +1,124 @@
+"""simulate_mpi against simulate."""
+
+import os
+import subprocess
+import tempfile
+import unittest
+from pathlib import Path
+from xml.etree import ElementTree
+
+import numpy as np
+from launch import mpirun
+from vtkmodules.util.numpy_support import vtk_to_numpy
+from vtkmodules.vtkIOXML import vtkXMLGenericDataObjectReader
+
+EXAMPLES = Path(os.environ["MACFD_EXAMPLES"])
+FLOW = "--density rho.npy --velocity u.npy --dt 0.02 --tolerance 1e-12 --no-pictures"
+
+
+def frames(folder):
+    """The cell arrays of each frame in the series."""
+    for entry in ElementTree.parse(folder / "series.pvd").iter("DataSet"):
+        reader = vtkXMLGenericDataObjectReader()
+        reader.SetFileName(str(folder / entry.get("file")))
+        reader.Update()
+        cells = reader.GetOutput().GetCellData()
+        yield {cells.GetArrayName(k): vtk_to_numpy(cells.GetArray(k)) for k in range(cells.GetNumberOfArrays())}
+
+
+class SimulateMpi(unittest.TestCase):
+    def setUp(self):
+        folder = tempfile.TemporaryDirectory()
+        self.addCleanup(folder.cleanup)
+        self.here = Path(folder.name)
+
+    def save_flow(self, *cells):
+        random = np.random.default_rng(7)
+        np.save(self.here / "rho.npy", random.uniform(0.8, 1.2, cells))
+        np.save(self.here / "u.npy", random.uniform(-0.3, 0.3, (len(cells), *cells)))
+
+    def run_on(self, ranks, arguments, status=0):
+        """No ranks means the serial program."""
+        if ranks:
+            job = mpirun(ranks, [EXAMPLES / "simulate_mpi", *arguments.split()], cwd=self.here)
+        else:
+            job = subprocess.run([EXAMPLES / "simulate", *arguments.split()], cwd=self.here, text=True,
+                                 capture_output=True, timeout=240, check=False)
+        self.assertEqual(job.returncode, status, job.stdout + job.stderr)
+        return job
+
+    def assert_same(self, name, expected="serial"):
+        ours, theirs = self.here / name, self.here / expected
+        self.assertGreater(len(list(theirs.glob("*.npy"))), 1)
+        for file in theirs.glob("*.npy"):
+            np.testing.assert_allclose(np.load(ours / file.name), np.load(file), rtol=0, atol=1e-9)
+        a, b = (np.genfromtxt(folder / "history.csv", delimiter=",", names=True) for folder in (ours, theirs))
+        for column in ("step", "time", "mass", "energy", "min_density", "energy_defect"):
+            np.testing.assert_allclose(a[column], b[column], rtol=0, atol=1e-9, err_msg=column)
+        if (theirs / "series.pvd").exists():
+            for frame, wanted in zip(frames(ours), frames(theirs), strict=True):
+                self.assertEqual(frame.keys(), wanted.keys())
+                for field, values in wanted.items():
+                    np.testing.assert_allclose(frame[field], values, rtol=2 * np.finfo(values.dtype).eps, atol=1e-9)
+
+    def refused(self, ranks, arguments, words, status=2):
+        job = self.run_on(ranks, arguments, status)
+        lines = [line for line in job.stderr.splitlines() if line.startswith("simulate_mpi: ")]
+        self.assertEqual(len(lines), 1, job.stderr)
+        self.assertIn(words, lines[0])
+
+    def test_files_agree_with_the_serial_ones(self):
+        for ranks, cells, options in ((2, (37,), "--boundary slip --solver picard"),
+                                      (3, (14, 19), "--boundary no-slip,no-slip --lid 1 --solver anderson"),
+                                      (4, (9, 11, 13), "--boundary periodic,slip,no-slip --convection centred")):
+            with self.subTest(ranks=ranks):
+                self.save_flow(*cells)
+                arguments = f"{FLOW} {options} --steps 2 --write-every 0.04 --overwrite --output"
+                self.run_on(0, f"{arguments} serial")
+                self.run_on(ranks, f"{arguments} shared")
+                self.assert_same("shared")
+                self.assertEqual(len(list(self.here.glob("shared/series_0001_*.vti"))), ranks)
+
+    def test_a_checkpoint_restarts_on_any_number_of_ranks(self):
+        self.save_flow(17, 13)
+        start = f"{FLOW} --boundary periodic,no-slip --time bdf2 --write-every 0.04 --checkpoint-every 1"
+        self.run_on(0, f"{start} --steps 8 --output serial")
+        self.run_on(3, f"{start} --steps 2 --output relay")
+        for ranks, steps in ((4, 3), (0, 5), (2, 7), (1, 8)):
+            self.run_on(ranks, f"--restart relay/checkpoint --steps {steps} --no-pictures")
+        self.assert_same("relay")
+
+    def test_petsc_options_bring_in_snes(self):
+        self.save_flow(17, 13)
+        self.run_on(0, f"{FLOW} --steps 2 --output serial")
+        job = self.run_on(2, f"-snes_view {FLOW} -ksp_rtol 1e-4 --steps 2 --output snes")
+        self.assertIn("macfd block multigrid", job.stdout)
+        self.assert_same("snes")
+
+    def test_one_rank_prints_and_draws(self):
+        job = self.run_on(3, "--case gresho --cells 32,32 --steps 1")
+        self.assertEqual(job.stdout.count("picture:"), 1)
+        self.run_on(0, "--case gresho --cells 32,32 --steps 1 --output serial")
+        self.assertEqual(*((self.here / name / "speed.png").read_bytes() for name in ("output/gresho", "serial")))
+
+    def test_bad_input_gives_one_message_and_no_files(self):
+        self.refused(3, "--case gresho --cells 8,8 --output out", "3 ranks cannot share 8x8 cells")
+        self.refused(2, "--case gresho --mu -1 --output out", "--mu")
+        self.refused(2, "--case gresho --cells 16,16 -pc_type nonesuch --output out", "nonesuch")
+        self.refused(2, "--case taylor-green --cells 9000,9000,9000 --output out", "of memory")
+        self.save_flow(16, 16)
+        density = np.load(self.here / "rho.npy")
+        density[15, 14] = -1
+        np.save(self.here / "rho.npy", density)
+        self.refused(4, f"{FLOW} --steps 1 --output out", "is -1 at index (15, 14)")
+        self.assertFalse((self.here / "out").exists())
+
+    def test_a_failure_in_the_run_gives_one_message(self):
+        self.save_flow(16, 16)
+        self.refused(3, f"{FLOW} --steps 1 -snes_max_it 1 --output step", "step 1 to t = 0.02", status=3)
+        (self.here / "blocked/.series_0001_2.vti.partial").mkdir(parents=True)
+        self.refused(3, f"{FLOW} --steps 2 --write-every 0.02 --output blocked", "series_0001_2.vti", status=3)
+
+
+if __name__ == "__main__":
+    unittest.main()
