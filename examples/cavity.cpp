@@ -38,8 +38,9 @@ int main(int argc, char** argv) {
 
   return flows::run(options, argc, argv, [&] {
     const std::string re = std::to_string(reynolds);
-    const std::array references{flows::read_reference(tables[0], "u_Re" + re),
-                                flows::read_reference(tables[1], "v_Re" + re)};
+    const std::array references{flows::read_reference(tables[0], "u_Re" + re, 1),
+                                flows::read_reference(tables[1], "v_Re" + re, 1)};
+    flows::require_memory_for(std::pow(cells, 2));
     const State<2> state = steady_cavity(cells, reynolds);
 
     Plot plot{.title = "Cavity, Re = " + re + ", " + std::to_string(cells) + " cells a side",

@@ -64,7 +64,8 @@ int main(int argc, char** argv) {
 
   return flows::run(options, argc, argv, [&] {
     if (cells % 2 != 0) throw InvalidInput("--cells must be even, but is " + std::to_string(cells));
-    const auto reference = flows::read_reference(table, "dissipation");
+    const auto reference = flows::read_reference(table, "dissipation", until);
+    flows::require_memory_for(std::pow(cells / 2, 3));
     const Dissipation rates = decay(cells, reynolds, until);
 
     Plot plot{.title = "Taylor-Green vortex, Re = " + std::to_string(reynolds) + ", " + std::to_string(cells) +

@@ -2,6 +2,7 @@
 
 // What the programs that compare a flow with a published table share.
 
+#include <macfd/core/memory.hpp>
 #include <macfd/io/plot.hpp>
 #include <macfd/io/table.hpp>
 
@@ -14,7 +15,8 @@
 namespace flows {
 
 /// From the table at `path`, unless that is empty: the column `name`, or else the second, against the first.
-inline std::optional<Profile> read_reference(const std::string& path, const std::string& name) {
+/// It must have a row between 0 and `last`, where the program has values.
+inline std::optional<Profile> read_reference(const std::string& path, const std::string& name, double last) {
   if (path.empty()) return {};
   const macfd::Table table = macfd::read_table(path);
   if (table.columns.size() < 2) throw macfd::InvalidInput(path + " needs two columns, but has one");
@@ -23,11 +25,13 @@ inline std::optional<Profile> read_reference(const std::string& path, const std:
       named ? static_cast<std::size_t>(std::ranges::find(table.names, name) - table.names.begin()) : 1;
   if (!named && table.names.size() > 1 && table.names[1].find("_Re") != std::string::npos)
     throw macfd::InvalidInput(path + " has columns for several Reynolds numbers, but none named " + name);
-  const Profile reference{table.columns[0], table.columns[column]};
+  Profile reference{table.columns[0], table.columns[column]};
   for (std::size_t k = 0; k < reference.x.size(); ++k) {
     if (!std::isfinite(reference.x[k]) || !std::isfinite(reference.y[k]))
       throw macfd::InvalidInput(path + " has a value that is not finite in row " + std::to_string(k + 1));
   }
+  if (std::ranges::none_of(reference.x, [&](double x) { return x >= 0 && x <= last; }))
+    throw macfd::InvalidInput(path + " has no row whose first value lies between 0 and " + std::to_string(last));
   return reference;
 }
 
@@ -44,6 +48,9 @@ inline std::string positive(const std::string& text) {
   const double value = macfd::detail::parse_number(text).value_or(0);
   return std::isfinite(value) && value > 0 ? "" : "must be a positive number, but is " + text;
 }
+
+/// Refuses a grid whose `count` cells, at about 500 bytes each, do not fit in memory.
+inline void require_memory_for(double count) { macfd::require_memory(500 * count, "a grid of so many --cells"); }
 
 /// Parses the command line and calls `program`. Returns the exit status: 2 for bad input, 3 for a failed run.
 template <std::invocable Program>
