@@ -9,17 +9,29 @@ import sys
 import tempfile
 from pathlib import Path
 
+import numpy as np
+
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests" / "petsc"))
 from launch import mpirun  # noqa: E402
 
 EXAMPLES = Path(sys.argv[1]).resolve()
 
 
+def save_vortex(folder, cells):
+    """Values at the cell centres: the built-in case's quadrature would take longer than the few steps."""
+    x, y, z = np.meshgrid(*[(np.arange(cells) + 0.5) * 2 * np.pi / cells] * 3, indexing="ij", sparse=True)
+    pressure = (np.cos(2 * x) + np.cos(2 * y)) * (np.cos(2 * z) + 2) / 16
+    np.save(f"{folder}/rho.npy", (1 + 1.4 * 0.1**2 * pressure) ** (1 / 1.4))
+    np.save(f"{folder}/u.npy", [np.sin(x) * np.cos(y) * np.cos(z), -np.cos(x) * np.sin(y) * np.cos(z), 0 * pressure])
+
+
 def taylor_green(ranks, cells, steps, *more, wrapper=()):
     """The rows of the steps, and what the job printed. No ranks means the serial program. The Courant number is 0.5."""
     with tempfile.TemporaryDirectory() as folder:
-        options = ["--case", "taylor-green", "--cells", f"{cells},{cells},{cells}", "--dt", str(3.14 / cells), "--steps",
-                   str(steps), "--threads", "1", "--quiet", "--no-pictures", "--output", folder, *more]
+        save_vortex(folder, cells)
+        options = ["--density", f"{folder}/rho.npy", "--velocity", f"{folder}/u.npy", "--mach", "0.1", "--mu", "0.01",
+                   "--length", ",".join([str(2 * np.pi)] * 3), "--dt", str(np.pi / cells), "--steps", str(steps),
+                   "--threads", "1", "--quiet", "--no-pictures", "--output", folder, *more]
         if ranks:
             job = mpirun(ranks, [*wrapper, EXAMPLES / "simulate_mpi", *options], limit=900, yielding=ranks > 2)
         else:
@@ -36,7 +48,7 @@ def mean(rows, column):
 
 def time():
     """The first step is left out: it touches the memory and sets up the exchanges."""
-    serial, one, two = (mean(taylor_green(ranks, 128, 5)[0][1:], "seconds") for ranks in (0, 1, 2))
+    serial, one, two = (mean(taylor_green(ranks, 128, 4)[0][1:], "seconds") for ranks in (0, 1, 2))
     print(f"128^3, seconds a step: serial {serial:.3f}, 1 rank {one:.3f} ({one / serial:.2f} of serial), "
           f"2 ranks {two:.3f} ({one / two:.2f} times as fast)")
 
