@@ -4,6 +4,7 @@
 #include "published.hpp"
 
 #include <CLI/CLI.hpp>
+#include <macfd/core/memory.hpp>
 #include <macfd/io/output_file.hpp>
 #include <macfd/io/plot.hpp>
 #include <macfd/io/text.hpp>
@@ -113,7 +114,20 @@ Plot plot_of(const ConvergenceTable& table, const std::string& title) {
   return plot;
 }
 
+/// Experiment 1 holds one grid at a time, and Experiment 2 all at once.
+void require_room(const Options& options) {
+  const auto bytes = [](Index cells) { return 500 * std::pow(static_cast<double>(cells), 2); };
+  if (options.experiment == 1) {
+    require_memory(bytes(options.cells.back()), detail::message("--cells ", options.cells.back()));
+    return;
+  }
+  double all = bytes(options.reference);
+  for (const Index cells : options.cells) all += bytes(cells);
+  require_memory(all, detail::message("--reference ", options.reference));
+}
+
 void run(const Options& options) {
+  require_room(options);
   for (const std::string& warning : convergence::paper_scheme(1, options.gamma).warnings()) {
     std::cerr << "convergence: warning: " << warning << '\n';
   }
