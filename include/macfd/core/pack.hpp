@@ -43,6 +43,14 @@ MACFD_INLINE Pack<T> load_pack(const S* from) {
   using Stored = typename Unaligned<S, lanes<T>>::Type;
   using Wanted = typename Unaligned<T, lanes<T>>::Type;
   using Register = typename Pack<T>::register_type;
+  // g++ widens in two halves unless it is told the instruction.
+#if defined(__AVX512F__)
+  if constexpr (sizeof(T) > sizeof(S) && sizeof(Pack<T>) == 64)
+    return Pack<T>(_mm512_cvtps_pd(*reinterpret_cast<const Stored*>(from)));
+#elif defined(__AVX__)
+  if constexpr (sizeof(T) > sizeof(S) && sizeof(Pack<T>) == 32)
+    return Pack<T>(_mm256_cvtps_pd(*reinterpret_cast<const Stored*>(from)));
+#endif
   return Pack<T>(reinterpret_cast<Register>(__builtin_convertvector(*reinterpret_cast<const Stored*>(from), Wanted)));
 }
 

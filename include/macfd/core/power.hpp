@@ -30,22 +30,25 @@ inline constexpr auto exp2_series = [] {
   return terms;
 }();
 
-/// terms[First] + terms[First + 2] x + terms[First + 4] x² + ...
-template <std::size_t First, Floating T, std::size_t N>
-MACFD_INLINE Pack<T> every_other_term(const std::array<T, N>& terms, const Pack<T>& x) {
-  if constexpr (First + 2 >= N) {
+/// `Count` terms from `First` on by Estrin's scheme, whose chains of dependent operations are short.
+/// `powers[k]` is x^(2^k).
+template <std::size_t First, std::size_t Count, Floating T, std::size_t N>
+MACFD_INLINE Pack<T> estrin(const std::array<T, N>& terms, const std::array<Pack<T>, 4>& powers) {
+  if constexpr (Count == 1) {
     return Pack<T>(terms[First]);
   } else {
-    return xsimd::fma(every_other_term<First + 2>(terms, x), x, Pack<T>(terms[First]));
+    constexpr std::size_t low = std::bit_floor(Count - 1);
+    return xsimd::fma(estrin<First + low, Count - low>(terms, powers), powers[std::countr_zero(low)],
+                      estrin<First, low>(terms, powers));
   }
 }
 
-/// Horner's rule in two independent chains. The constant term comes last, so that it is rounded once.
+/// The constant term comes last, so that it is rounded once.
 template <Floating T, std::size_t N>
 MACFD_INLINE Pack<T> polynomial(const std::array<T, N>& terms, const Pack<T>& x) {
-  const Pack<T> square = x * x;
-  const Pack<T> rest = xsimd::fma(every_other_term<2>(terms, square), x, every_other_term<1>(terms, square));
-  return xsimd::fma(rest, x, Pack<T>(terms[0]));
+  const Pack<T> second = x * x;
+  const Pack<T> fourth = second * second;
+  return xsimd::fma(estrin<1, N - 1>(terms, {x, second, fourth, fourth * fourth}), x, Pack<T>(terms[0]));
 }
 
 }  // namespace detail

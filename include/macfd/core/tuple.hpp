@@ -22,7 +22,7 @@ template <class... Ts>
 using Tuple = Items<std::make_integer_sequence<int, sizeof...(Ts)>, Ts...>;
 
 template <class... Ts>
-constexpr Tuple<Ts...> tuple_of(const Ts&... values) {
+MACFD_INLINE constexpr Tuple<Ts...> tuple_of(const Ts&... values) {
   return {{values}...};
 }
 

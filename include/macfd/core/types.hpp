@@ -10,9 +10,16 @@
 // The expression tree must dissolve into its loop. Unoptimised and sanitised builds keep the calls, and compile sooner.
 #if defined(__OPTIMIZE__) && !defined(__SANITIZE_ADDRESS__)
 #define MACFD_INLINE [[gnu::always_inline]] inline
+#define MACFD_INLINE_LAMBDA __attribute__((always_inline))
+#ifdef __clang__
 #define MACFD_KERNEL [[gnu::flatten, gnu::noinline]]
+#else  // At -O3, g++ would copy each loop of a kernel many times over, for nothing.
+#define MACFD_KERNEL \
+  [[gnu::flatten, gnu::noinline, gnu::optimize("no-split-loops,no-unswitch-loops,no-peel-loops,no-tree-vectorize")]]
+#endif
 #else
 #define MACFD_INLINE inline
+#define MACFD_INLINE_LAMBDA
 #define MACFD_KERNEL
 #endif
 

@@ -40,27 +40,21 @@ struct Cursor {
   MACFD_INLINE Index first_lane() const { return std::max<Index>(first - index[0], 0); }
   MACFD_INLINE Index end_lane() const { return std::min(end - index[0], lanes<T>); }
 
+  /// The storage offset of row (j, k).
+  MACFD_INLINE Index row_at(Index j, Index k) const {
+    return (Dim > 1 ? j * geometry.strides[Dim / 2] : 0) + (Dim > 2 ? k * geometry.strides[Dim - 1] : 0);
+  }
+
   MACFD_INLINE void move_to_row(Index j, Index k) {
     index[1] = j;
     index[2] = k;
-    if constexpr (Dim == 2) row = j * geometry.strides[1];
-    if constexpr (Dim == 3) row = j * geometry.strides[1] + k * geometry.strides[2];
+    row = row_at(j, k);
   }
 
-  /// The storage offset of the row at `O`.
-  template <int X, int Y, int Z>
-  MACFD_INLINE Index row_address(At<X, Y, Z> /*offset*/) const {
-    if constexpr (Z != 0)
-      return row + Y * geometry.strides[1] + Z * geometry.strides[2];
-    else if constexpr (Y != 0)
-      return row + Y * geometry.strides[1];
-    else
-      return row;
-  }
-
+  /// The storage offset of the pack at (X, Y, Z) from here.
   template <int X, int Y, int Z>
   MACFD_INLINE Index address(At<X, Y, Z> /*offset*/) const {
-    return row_address(At<0, Y, Z>{}) + index[0] + X;
+    return row + row_at(Y, Z) + index[0] + X;
   }
 
   /// Where buffer I of stage S holds the pack at `O`.

@@ -85,6 +85,8 @@ struct View : Leaf<Dim, Where, std::same_as<S, float>, true> {
   MACFD_INLINE Pack<typename C::Real> at(const C& cursor, O offset) const {
     return load_pack<typename C::Real>(origin + cursor.address(offset));
   }
+
+  MACFD_INLINE const void* place(Index address) const { return origin + address; }
 };
 
 /// A field's values, kept alive by the expression. Evaluation fills their halo.

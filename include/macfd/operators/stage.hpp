@@ -4,6 +4,7 @@
 #include <macfd/field/tiling.hpp>
 #include <macfd/operators/expression.hpp>
 
+#include <bit>
 #include <limits>
 
 // Staging: a quantity that many places read is computed once, into a few rows or planes that stay in cache.
@@ -109,12 +110,20 @@ struct StageList {
   }
 };
 
-/// `List` holds the stages that E needs, each after those that it needs itself; `need<S>` is where E reads stage S.
+/// `List` holds the stages that E needs, each after those that it needs itself; `need<S>` is where E reads stage S, and
+/// `need<Axis<N>>` where it reads argument N.
 template <class E>
 struct StagesOf {
   using List = StageList<>;
   template <class S>
   static constexpr Reach need = Reach::none();
+};
+
+template <int N, int I, class E>
+struct StagesOf<Argument<N, I, E>> {
+  using List = StageList<>;
+  template <class S>
+  static constexpr Reach need = std::is_same_v<S, Axis<N>> ? E::reach : Reach::none();
 };
 
 template <unsigned Where, class Op, class... Es>
@@ -154,33 +163,38 @@ MACFD_OUTLINE inline void* thread_scratch() {
 
 /// The layout of the buffers for the formulas `Outputs`. A sweep marches along the last axis of a tile, and each stage
 /// keeps a ring of as many slices (rows in 2D, planes in 3D) as its readers span.
-template <int Dim, class Outputs, class List = typename StagesOf<Outputs>::List>
+template <int Dim, Floating T, class Outputs, class List = typename StagesOf<Outputs>::List>
 struct Plan;
 
-template <int Dim, class Outputs, class... Ss>
-struct Plan<Dim, Outputs, StageList<Ss...>> {
+template <int Dim, Floating T, class Outputs, class... Ss>
+struct Plan<Dim, T, Outputs, StageList<Ss...>> {
   using Stages = StageList<Ss...>;
+  static constexpr int stage_count = sizeof...(Ss);
   static constexpr int march = Dim == 1 ? 1 : Dim - 1;  // in 1D, an axis of length one
-
-  static constexpr Indices<Dim> tile = [] {
-    if constexpr (sizeof...(Ss) == 0)
-      return plain_tile<Dim>();
-    else if constexpr (Dim == 1)
-      return Indices<Dim>{512};
-    else if constexpr (Dim == 2)
-      return Indices<Dim>{512, 64};
-    else
-      return Indices<Dim>{256, 12, 48};
-  }();
 
   template <class S>
   static constexpr Reach need = StagesOf<Outputs>::template need<S>;
 
-  static constexpr Index row = tile[0] + 2 * row_unit;
-  static constexpr Index slice = Dim == 3 ? row * (tile[Dim / 2] + 2 * halo_width) + row_unit : row;
-
   template <class S>
   static constexpr Index depth = need<S>.high[march] - need<S>.low[march] + 1;
+
+  /// In 2D the rows in use fit the first-level cache, and in 3D the planes in use fit the second.
+  static constexpr Indices<Dim> tile = [] {
+    constexpr std::size_t rows_in_use = (6 + ... + (depth<Ss> * Ss::size));
+    constexpr auto length = static_cast<Index>(
+        std::max<std::size_t>(std::bit_floor(32768 / (rows_in_use * sizeof(T))), Dim == 3 ? 256 : 128));
+    if constexpr (sizeof...(Ss) == 0)
+      return plain_tile<Dim>();
+    else if constexpr (Dim == 1)
+      return Indices<Dim>{length};
+    else if constexpr (Dim == 2)
+      return Indices<Dim>{length, 64};
+    else
+      return Indices<Dim>{length, 12, 48};
+  }();
+
+  static constexpr Index row = tile[0] + 2 * row_unit;
+  static constexpr Index slice = Dim == 3 ? row * (tile[Dim / 2] + 2 * halo_width) + row_unit : row;
 
   /// The room for one slice of each formula of a stage, values and tangents.
   template <class S>
@@ -193,10 +207,11 @@ struct Plan<Dim, Outputs, StageList<Ss...>> {
     return offset;
   }();
 
-  /// How many slices ahead of the first output the march begins.
-  static constexpr Index lead_in = std::max({Index{1}, depth<Ss>...}) - 1;
+  /// How far ahead of the first output the march begins along an axis.
+  template <int Along>
+  static constexpr Index lead_in = std::max({0, (need<Ss>.high[Along] - need<Ss>.low[Along])...});
 
-  static_assert((0 + ... + (depth<Ss> * slot<Ss>)) * sizeof(double) <= scratch_bytes);
+  static_assert((0 + ... + (depth<Ss> * slot<Ss>)) * sizeof(T) <= scratch_bytes);
 };
 
 }  // namespace macfd::detail

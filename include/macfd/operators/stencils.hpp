@@ -95,7 +95,7 @@ struct WallFactorOp : InPlace {
   template <class C, class O, class E>
   MACFD_INLINE auto operator()(const C& cursor, O offset, const E& e) const {
     const auto value = e.at(cursor, offset);
-    const auto times = [&]<int Halves>(Axis<Halves>) {
+    const auto times = [&]<int Halves>(Axis<Halves>) MACFD_INLINE_LAMBDA {
       if constexpr (Halves == 0) return cursor.constant(0);
       if constexpr (Halves == 2) return value;
       if constexpr (Halves != 0 && Halves != 2) return value * cursor.constant(0.5 * Halves);

@@ -1,63 +1,12 @@
 #pragma once
 
 #include <macfd/operators/cursor.hpp>
+#include <macfd/operators/prefetch.hpp>
+#include <macfd/operators/sinks.hpp>
 
 // The one stencil loop. It evaluates several formulas at once and hands each pack of results to a sink.
 
 namespace macfd::detail {
-
-/// Writes to a field. The last pack of a row spills into the halo.
-template <Floating S>
-struct Store {
-  static constexpr Fold fold = Fold::none;
-  S* origin;
-
-  template <class C, class V>
-  MACFD_INLINE V put(const C& cursor, const V& value) const {
-    store_pack(origin + cursor.address(Here{}), value);
-    return value;
-  }
-};
-
-template <int Dim, Floating S>
-Store<S> into(const Storage<Dim, S>& field) {
-  return {field.origin()};
-}
-
-/// Writes to a field, and sums the squares.
-template <Floating S>
-struct StoreAndSquare {
-  static constexpr Fold fold = Fold::sum;
-  Store<S> target;
-
-  template <class C, class V>
-  MACFD_INLINE V put(const C& cursor, const V& value) const {
-    return target.put(cursor, value) * value;
-  }
-};
-
-/// Only folds.
-template <Fold How>
-struct Reduce {
-  static constexpr Fold fold = How;
-
-  template <class C, class V>
-  MACFD_INLINE V put(const C& /*cursor*/, const V& value) const {
-    return value;
-  }
-};
-
-template <Fold How, Floating T>
-MACFD_INLINE Pack<T> folded(const Pack<T>& total, const Pack<T>& value) {
-  if constexpr (How == Fold::maximum) return choose((value > total) | xsimd::isnan(value), value, total);
-  return total + value;
-}
-
-template <Floating T, std::size_t N>
-MACFD_OUTLINE double folded_lanes(Fold how, double total, const std::array<T, N>& lanes) {
-  for (const T lane : lanes) total = folded(how, total, lane);
-  return total;
-}
 
 template <int Dim, Floating T, class Outputs, class Sinks, class Arguments>
 class Kernel;
@@ -65,7 +14,7 @@ class Kernel;
 template <int Dim, Floating T, class Outputs, int... K, class... Sinks, class Arguments>
 class Kernel<Dim, T, Outputs, Items<std::integer_sequence<int, K...>, Sinks...>, Arguments> {
  public:
-  using Layout = Plan<Dim, Outputs>;
+  using Layout = Plan<Dim, T, Outputs>;
   using Totals = std::array<double, sizeof...(K)>;
 
   static Totals run(const Grid<Dim>& grid, const Indices<Dim>& extents, const Outputs& outputs,
@@ -74,7 +23,8 @@ class Kernel<Dim, T, Outputs, Items<std::integer_sequence<int, K...>, Sinks...>,
     const Place start{arguments, Geometry<Dim, T>(grid)};
     Totals totals{};
     fold_tiles(grid, extents, Layout::tile, how, totals, [&](const Box<Dim>& tile, double* partial) {
-      march(tile, start, outputs, sinks, partial, typename Layout::Stages{});
+      march(tile, start, outputs, sinks, partial, typename Layout::Stages{},
+            std::make_integer_sequence<int, Layout::stage_count>{});
     });
     return totals;
   }
@@ -83,36 +33,60 @@ class Kernel<Dim, T, Outputs, Items<std::integer_sequence<int, K...>, Sinks...>,
   using Place = Cursor<Dim, T, Layout, Arguments>;
   using Packs = std::array<Pack<T>, sizeof...(K)>;
 
-  template <class... Ss>
+  template <class... Ss, int... Loop>
   MACFD_KERNEL static void march(const Box<Dim> tile, const Place& start, const Outputs& outputs,
-                                 const Tuple<Sinks...> sinks, double* totals, StageList<Ss...> /*stages*/) {
+                                 const Tuple<Sinks...> sinks, double* totals, StageList<Ss...> /*stages*/,
+                                 std::integer_sequence<int, Loop...> /*loops*/) {
     Place cursor = start;
     if constexpr (sizeof...(Ss) > 0) {
       cursor.scratch = static_cast<T*>(thread_scratch());
       cursor.corner = row_unit - tile.first[0] + (Dim == 3 ? (halo_width - tile.first[Dim / 2]) * Layout::row : 0);
     }
     Packs running{Place::constant(neutral(Sinks::fold))...};
-    const Index first = Dim == 1 ? 0 : tile.first[Dim - 1];
-    const Index end = Dim == 1 ? 1 : tile.end(Dim - 1);
-    for (Index slice = first - Layout::lead_in; slice < end; ++slice) {
-      (fill<Ss>(cursor, tile, slice, first, typename Ss::Formulas{}), ...);
-      if (slice < first) continue;
-      each_pack(cursor, tile, slice, Reach{}, [&] {
-        const auto values = tuple_of(item<K>(outputs.items).at(cursor, Here{})...);
-        (accumulate<Sinks::fold>(cursor, running[K], item<K>(sinks).put(cursor, item<K>(values))), ...);
-      });
+    const Rows rows(tile);
+    for (Index k = rows.first[2] - Layout::template lead_in<2>; k < rows.end[2]; ++k) {
+      for (Index j = rows.first[1] - Layout::template lead_in<1>; j < rows.end[1]; ++j) {
+        (fill<Ss, Loop>(cursor, sinks, rows, j, k, typename Ss::Formulas{}), ...);
+        each_pack(cursor, rows, j, k, Reach{}, [&]() MACFD_INLINE_LAMBDA {
+          prefetch<sizeof...(Ss)>(cursor, sinks, j + 1);
+          const auto values = tuple_of(item<K>(outputs.items).at(cursor, Here{})...);
+          (accumulate<Sinks::fold>(cursor, running[K], item<K>(sinks).put(cursor, item<K>(values))), ...);
+        });
+      }
     }
     (collect<Sinks::fold>(totals[K], running[K]), ...);
   }
 
-  /// Computes the slice of stage S that the outputs' slice `slice` is the first to need.
-  template <class S, int... I, class... Es>
-  MACFD_INLINE static void fill(Place& cursor, const Box<Dim>& tile, Index slice, Index first,
-                                const Items<std::integer_sequence<int, I...>, Es...>& formulas) {
+  /// A tile's index range on three axes.
+  struct Rows {
+    MACFD_INLINE explicit Rows(const Box<Dim>& tile) {
+      for (int axis = 0; axis < Dim; ++axis) {
+        first[axis] = tile.first[axis];
+        end[axis] = tile.end(axis);
+      }
+    }
+    Indices<3> first{0, 0, 0};
+    Indices<3> end{1, 1, 1};
+  };
+
+  template <int Loop>
+  MACFD_INLINE static void prefetch(const Place& cursor, const Tuple<Sinks...>& sinks, Index row) {
+    if constexpr (Dim == 2 && Layout::stage_count > 0) {
+      const Index address = cursor.row_at(row, 0) + cursor.index[0];
+      Prefetcher<Loop, Layout::stage_count + 1> prefetcher;
+      prefetcher.template arguments<Layout>(cursor.arguments, address, cursor.row_at(1, 0));
+      prefetcher.each(sinks, address);
+    }
+  }
+
+  /// Computes the row of stage S that the outputs' row (j, k) is the first to need.
+  template <class S, int Loop, int... I, class... Es>
+  MACFD_INLINE static void fill(Place& cursor, const Tuple<Sinks...>& sinks, const Rows& rows, Index j, Index k,
+                                const Items<std::integer_sequence<int, I...>, Es...>& /*formulas*/) {
     constexpr Reach need = Layout::template need<S>;
-    if (slice + need.high[Layout::march] < first + need.low[Layout::march]) return;
-    each_pack(cursor, tile, slice + need.high[Layout::march], need, [&] {
-      const auto values = tuple_of(item<I>(formulas).at(cursor, Here{})...);
+    each_pack(cursor, rows, j + need.high[1], k + need.high[2], need, [&]() MACFD_INLINE_LAMBDA {
+      prefetch<Loop>(cursor, sinks, j + 1);
+      const auto values = tuple_of(Es::at(cursor, Here{})...);
       (keep<S, I>(cursor, item<I>(values)), ...);
     });
   }
@@ -130,22 +104,20 @@ class Kernel<Dim, T, Outputs, Items<std::integer_sequence<int, K...>, Sinks...>,
     }
   }
 
-  /// Moves the cursor over one slice of a tile, widened by `margin`. Packs stay aligned, so a margin costs a whole one.
+  /// Moves the cursor along row (j, k), if that lies in the tile widened by `margin`. Packs stay aligned, so a margin
+  /// along x costs a whole one.
   template <class F>
-  MACFD_INLINE static void each_pack(Place& cursor, const Box<Dim>& tile, Index slice, const Reach& margin,
+  MACFD_INLINE static void each_pack(Place& cursor, const Rows& rows, Index j, Index k, const Reach& margin,
                                      const F& f) {
-    cursor.first = tile.first[0] + margin.low[0];
-    cursor.end = tile.end(0) + margin.high[0];
-    const Index first_row = Dim == 3 ? tile.first[Dim / 2] + margin.low[1] : slice;
-    const Index end_row = Dim == 3 ? tile.end(Dim / 2) + margin.high[1] : slice + 1;
-    for (Index row = first_row; row < end_row; ++row) {
-      cursor.move_to_row(row, slice);
-      cursor.index[0] = tile.first[0] - round_up(-margin.low[0], lanes<T>);
-      do {
-        f();
-        cursor.index[0] += lanes<T>;
-      } while (cursor.index[0] < cursor.end);
-    }
+    if (j < rows.first[1] + margin.low[1] || k < rows.first[2] + margin.low[2]) return;
+    cursor.first = rows.first[0] + margin.low[0];
+    cursor.end = rows.end[0] + margin.high[0];
+    cursor.move_to_row(j, k);
+    cursor.index[0] = rows.first[0] - round_up(-margin.low[0], lanes<T>);
+    do {
+      f();
+      cursor.index[0] += lanes<T>;
+    } while (cursor.index[0] < cursor.end);
   }
 
   template <Fold How>
