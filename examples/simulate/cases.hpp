@@ -18,6 +18,7 @@ struct Case {
   int steps_per_cell = 0;                 ///< the default dt is h over this, unless the defaults have a cfl
   double (*density)(Place, const Settings&) = [](Place, const Settings&) { return 1.0; };
   macfd::Vector<3> (*velocity)(Place, const Settings&) = [](Place, const Settings&) { return macfd::Vector<3>{}; };
+  bool gives_means = false;  ///< the two functions give the cell's values at its centre, and need no quadrature
   macfd::Vector<3> (*force)(double, Place, const Settings&) = nullptr;
   double (*speed)(const Settings&) = [](const Settings& s) { return s.lid != 0 ? std::abs(s.lid) : 1; };  ///< of --mach
 };
@@ -42,10 +43,20 @@ inline Place in_vortex_cube(Place x) {
 }
 
 inline double taylor_green_density(Place x, const Settings& s) {
-  const double density = flows::taylor_green_density(in_vortex_cube(x), s.law.gamma, s.law.a);
-  macfd::detail::require(density > 0, "--a (or --mach) gives a = ", s.law.a,
+  macfd::detail::require(s.law.a > 0.375, "--a (or --mach) gives a = ", s.law.a,
                          ", but taylor-green needs a > 0.375 for a positive pressure");
-  return density;
+  return flows::taylor_green_density(in_vortex_cube(x), s.law.gamma, s.law.a);
+}
+
+/// The exact cell means. On the largest grids quadrature would take longer than many steps.
+inline Vector<3> taylor_green_means(Place x, const Settings& s) {
+  Vector<3> u = flows::taylor_green_velocity(in_vortex_cube(x));
+  for (const macfd::Index cells : s.cells) {
+    const double half_cell = pi / static_cast<double>(cells);
+    const double mean_over_centre = std::sin(half_cell) / half_cell;
+    for (double& component : u) component *= mean_over_centre;
+  }
+  return u;
 }
 
 inline Vector<3> shear_layer(Place x, const Settings& /*settings*/) {
@@ -83,7 +94,8 @@ inline std::vector<Case> all() {
                         {"cfl", "0.5"},
                         {"until", "10"}},
            .density = taylor_green_density,
-           .velocity = [](Place x, const Settings&) { return flows::taylor_green_velocity(in_vortex_cube(x)); }},
+           .velocity = taylor_green_means,
+           .gives_means = true},
           {.name = "cavity",
            .summary = "the lid-driven cavity at Re = 1/mu (2D or 3D)",
            .dimensions = {2, 3},

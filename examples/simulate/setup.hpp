@@ -91,8 +91,9 @@ macfd::State<Dim> initial_state(const macfd::Grid<Dim>& grid, const Settings& s)
   CellField<Dim> density(grid);
   CellVector<Dim> velocity(grid);
   if (s.density.empty()) {
-    project(density, [&](Point<Dim> x) { return s.flow->density(place_in_box(x, s), s); });
-    project(velocity, [&](Point<Dim> x) { return leading<Dim>(s.flow->velocity(place_in_box(x, s), s)); });
+    const auto set = [&](auto& field, const auto& f) { s.flow->gives_means ? sample(field, f) : project(field, f); };
+    set(density, [&](Point<Dim> x) { return s.flow->density(place_in_box(x, s), s); });
+    set(velocity, [&](Point<Dim> x) { return leading<Dim>(s.flow->velocity(place_in_box(x, s), s)); });
   } else {
     naming("--density", [&] {
       read_npy(s.density, density);

@@ -29,24 +29,25 @@ void for_each_index_in_parallel(const Indices<Dim>& extents, const F& f) {
   });
 }
 
-/// The mean of `f` over the cell or face with centre `x`, by three-point Gauss quadrature along the axes below `Axes`
-/// that are not staggered. It is exact to degree 5, and for a constant to the last bit.
+/// The mean of `f`, which returns an array, over the cell or face with centre `x`, by three-point Gauss quadrature
+/// along the axes below `Axes` that are not staggered. It is exact to degree 5, and for a constant to the last bit.
 template <int Axes, std::size_t N, class F>
-double gauss_mean(const F& f, std::array<double, N> x, const std::array<double, N>& h, unsigned staggered) {
+std::invoke_result_t<F, std::array<double, N>> gauss_mean(const F& f, std::array<double, N> x,
+                                                          const std::array<double, N>& h, unsigned staggered) {
   if constexpr (Axes == 0) {
     return f(x);
   } else {
     constexpr int axis = Axes - 1;
     constexpr double node = 0.3872983346207417;  // sqrt(3/20)
-    const double middle = gauss_mean<axis>(f, x, h, staggered);
-    if (is_staggered(staggered, axis)) return middle;
+    auto mean = gauss_mean<axis>(f, x, h, staggered);
+    if (is_staggered(staggered, axis)) return mean;
     const double centre = x[axis];
-    double sides = 0;
-    for (const double offset : {-node, node}) {
-      x[axis] = centre + offset * h[axis];
-      sides += gauss_mean<axis>(f, x, h, staggered) - middle;
-    }
-    return middle + sides * (5.0 / 18);
+    x[axis] = centre - node * h[axis];
+    const auto below = gauss_mean<axis>(f, x, h, staggered);
+    x[axis] = centre + node * h[axis];
+    const auto above = gauss_mean<axis>(f, x, h, staggered);
+    for (std::size_t k = 0; k < mean.size(); ++k) mean[k] += ((below[k] - mean[k]) + (above[k] - mean[k])) * (5.0 / 18);
+    return mean;
   }
 }
 
@@ -64,22 +65,40 @@ void sample(Field<Dim, L, T>& field, const F& f) {
 /// Samples each component at its own places.
 template <int Dim, Floating T, bool OnFaces, VectorFunctionOfPlace<Dim> F>
 void sample(VectorField<Dim, T, OnFaces>& field, const F& f) {
-  for_each_axis<Dim>(
-      [&]<int I>(Axis<I> i) { sample(field[i], [&](const Point<Dim>& x) -> double { return f(x)[I]; }); });
+  if constexpr (OnFaces) {
+    for_each_axis<Dim>(
+        [&]<int I>(Axis<I> i) { sample(field[i], [&](const Point<Dim>& x) -> double { return f(x)[I]; }); });
+  } else {
+    const Grid<Dim>& grid = field.grid();
+    detail::together(grid.partition(), [&] {
+      detail::for_each_index_in_parallel<Dim>(grid.extents(), [&](const Indices<Dim>& index) {
+        const Vector<Dim> value = f(grid.position(index));
+        for_each_axis<Dim>([&](auto i) { field[i][index] = static_cast<T>(value[i]); });
+      });
+    });
+  }
 }
 
 /// Π_T or Π_E: sets each value to the mean of `f` over its cell or face. `f` is called from several threads at once.
 template <int Dim, Location L, Floating T, ScalarFunctionOfPlace<Dim> F>
 void project(Field<Dim, L, T>& field, const F& f) {
   const Vector<Dim> h = field.grid().spacings();
-  sample(field, [&](const Point<Dim>& x) { return detail::gauss_mean<Dim>(f, x, h, L::axes); });
+  const auto as_array = [&](const Point<Dim>& x) { return std::array{static_cast<double>(f(x))}; };
+  sample(field, [&](const Point<Dim>& x) { return detail::gauss_mean<Dim>(as_array, x, h, L::axes)[0]; });
 }
 
 /// Projects each component on its own cells or faces.
 template <int Dim, Floating T, bool OnFaces, VectorFunctionOfPlace<Dim> F>
 void project(VectorField<Dim, T, OnFaces>& field, const F& f) {
-  for_each_axis<Dim>(
-      [&]<int I>(Axis<I> i) { project(field[i], [&](const Point<Dim>& x) -> double { return f(x)[I]; }); });
+  if constexpr (OnFaces) {
+    for_each_axis<Dim>(
+        [&]<int I>(Axis<I> i) { project(field[i], [&](const Point<Dim>& x) -> double { return f(x)[I]; }); });
+  } else {
+    const auto as_array = [&](const Point<Dim>& x) -> Vector<Dim> { return f(x); };
+    sample(field, [&](const Point<Dim>& x) {
+      return detail::gauss_mean<Dim>(as_array, x, field.grid().spacings(), Cell::axes);
+    });
+  }
 }
 
 }  // namespace macfd
