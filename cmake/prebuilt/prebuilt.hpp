@@ -20,16 +20,21 @@
   PREFIX template double mass(const State<DIM>&);                                                                     \
   PREFIX template double kinetic_energy(const State<DIM>&);
 
-#define MACFD_SCHEME_INSTANCES(PREFIX, DIM, CONVECTION)                                                        \
-  PREFIX template double detail::residual<CONVECTION, DIM, double, Isentropic>(                                \
-      const Isentropic&, const detail::Coefficients&, const detail::Known<DIM, double>&, const Unknowns<DIM>&, \
-      const detail::Scales&, Unknowns<DIM>&);                                                                  \
-  PREFIX template void detail::jacobian_product<CONVECTION, DIM, double>(                                      \
-      const detail::Coefficients&, const detail::Known<DIM, double>&, const detail::Tangency<DIM, double>&,    \
-      const detail::Scaled<DIM, double>&, const detail::Scaled<DIM, double>&);                                 \
+#define MACFD_SCHEME_INSTANCES(PREFIX, DIM, CONVECTION)                                                                \
+  PREFIX template double detail::residual<CONVECTION, DIM, double, Isentropic>(                                        \
+      const Isentropic&, const detail::Coefficients&, const detail::Known<DIM, double>&, const Unknowns<DIM>&,         \
+      const detail::Scales&, Unknowns<DIM>&);                                                                          \
+  PREFIX template void detail::jacobian_product<CONVECTION, DIM, double>(                                              \
+      const detail::Linearised<DIM, double>&, const detail::Scaled<DIM, double>&, const detail::Scaled<DIM, double>&); \
   PREFIX template EnergyBudget energy_budget(const Scheme<DIM, double, Isentropic, CONVECTION>&, const State<DIM>&);
 
+#define MACFD_ROUNDED_INSTANCE(PREFIX, DIM, CONVECTION)                  \
+  PREFIX template void detail::jacobian_product<CONVECTION, DIM, float>( \
+      const detail::Linearised<DIM, float>&, const detail::Scaled<DIM, float>&, const detail::Scaled<DIM, float>&);
+
 #define MACFD_INSTANCES(PREFIX, DIM)           \
+  MACFD_ROUNDED_INSTANCE(PREFIX, DIM, Upwind)  \
+  MACFD_ROUNDED_INSTANCE(PREFIX, DIM, Centred) \
   MACFD_SOLVER_INSTANCES(PREFIX, DIM)          \
   MACFD_SCHEME_INSTANCES(PREFIX, DIM, Upwind)  \
   MACFD_SCHEME_INSTANCES(PREFIX, DIM, Centred) \

@@ -43,12 +43,12 @@ MemoryNeed memory_need(const macfd::Grid<Dim>& grid, bool multigrid, bool anders
   const int solver_vectors = 1 + (anderson ? 2 * macfd::Anderson<>{}.depth : 0);
   constexpr int unknowns = Dim + 1;
   const double values = padded_values(grid);
-  // Two time levels, the known terms, the iterate and its residual; ū⁰ and the sound speed; the predictor's
-  // differences.
-  double bytes = values * (sizeof(double) * ((5.0 + solver_vectors) * unknowns + Dim + 1) +
+  // Two time levels, the known terms, the iterate and its residual; ū⁰, the sound speed and the line search's density;
+  // the predictor's differences.
+  double bytes = values * (sizeof(double) * ((5.0 + solver_vectors) * unknowns + Dim + 2) +
                            sizeof(float) * (macfd::detail::highest_degree<Dim> - 1.0) * unknowns);
   if (!multigrid) return {bytes, bytes};
-  bytes += sizeof(float) * (values + (4 + 3 * Dim) * values_on_all_levels(grid));
+  bytes += sizeof(float) * (2 * values + (4 + 3 * Dim) * values_on_all_levels(grid));
   const auto with_basis = [&](int iterations) {
     return bytes + (2.0 * iterations + 1) * unknowns * sizeof(float) * values;
   };

@@ -45,7 +45,7 @@ template <Floating T, Floating S>
 MACFD_INLINE void combine_row(T* out, T keep, std::span<const T> weights, const S* const* fields, Index offset,
                               Index length) {
   constexpr Index w = lanes<T>;
-  const auto packs = [&]<int Count>(Axis<Count>, Index i) {
+  const auto packs = [&]<int Count>(Axis<Count>, Index i) MACFD_INLINE_LAMBDA {
     std::array<Pack<T>, Count> sums;
     for (int p = 0; p < Count; ++p) sums[p] = keep == 0 ? Pack<T>(T{0}) : Pack<T>(keep) * load_pack<T>(out + i + p * w);
     for (std::size_t k = 0; k < weights.size(); ++k) {

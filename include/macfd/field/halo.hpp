@@ -133,6 +133,9 @@ void fill_along(const Storage<Dim, T>& field, const WallRule& rule, int axis, co
         if (!grid.touches_wall(axis, side)) continue;
         if (layer > 0) reflect_layer(field, rule, lines, slab, axis, side, layer);
         if (layer == 0 && closes) lines.each(slab, [=](T* line) { line[side * end] = 0; });
+        if (layer == 0 && side == 1 && rule.extended && is_staggered(rule.axes, axis)) {
+          lines.each(slab, [=](T* line) { line[end] = line[end - stride]; });
+        }
       }
     }
   });

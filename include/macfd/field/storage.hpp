@@ -44,6 +44,7 @@ struct WallRule {
   bool odd = false;                   ///< along a staggered axis, they are odd about the value on the wall
   bool sticks = false;                ///< along a no-slip wall, they are odd about the wall's velocity
   bool impermeable = false;           ///< the values on the walls are zero, and filling the halo makes them so
+  bool extended = false;              ///< the values on an upper wall are not given, and repeat those before them
   std::optional<double> wall_time{};  ///< sliding walls move as at this time; without it they rest
 
   /// The rule of a velocity component, or of a correction to one if there is no time.

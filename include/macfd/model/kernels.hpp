@@ -22,12 +22,18 @@ struct EitherPrecision : Leaf<Dim, Where, std::same_as<T, float>, true> {
 
   template <class C, class O>
   MACFD_INLINE Pack<T> at(const C& cursor, O offset) const {
-    return rounded ? load_pack<T>(rounded + cursor.address(offset)) : load_pack<T>(full + cursor.address(offset));
+    return is_rounded() ? load_pack<T>(rounded + cursor.address(offset)) : load_pack<T>(full + cursor.address(offset));
   }
+
+  MACFD_INLINE const void* place(Index address) const {
+    return is_rounded() ? static_cast<void*>(rounded + address) : full + address;
+  }
+
+  MACFD_INLINE bool is_rounded() const { return std::same_as<T, float> || rounded != nullptr; }
 
   template <class C>
   MACFD_INLINE Pack<T> put(const C& cursor, const Pack<T>& value) const {
-    if (rounded)
+    if (is_rounded())
       store_pack(rounded + cursor.address(Here{}), value);
     else
       store_pack(full + cursor.address(Here{}), value);
@@ -87,6 +93,20 @@ MACFD_OUTLINE double residual(const Law& law, const Coefficients& k, const Known
   return std::sqrt(std::accumulate(squares.begin(), squares.end(), 0.0) / static_cast<double>(x.grid().cell_count()));
 }
 
+/// All that the Jacobian depends on, borrowed, with filled halos. Any consistent units will do.
+template <int Dim, Floating T>
+struct Linearised {
+  const Grid<Dim>& grid;
+  Coefficients coefficients;
+  double dt;
+  Linearisation kind;
+  const T* density;
+  const T* sound_speed_squared;
+  PerAxis<const T*, Dim> velocity;
+  PerAxis<const T*, Dim> acceleration;
+  Index row_mask;  ///< of the acceleration; see FieldOrZero
+};
+
 /// The point at which the equations are linearised, with p′ there, which serves a whole linear solve.
 template <int Dim, Floating T>
 struct Tangency {
@@ -102,6 +122,17 @@ struct Tangency {
     fill_halo(storage(sound_speed_squared), {}, 1);
   }
 
+  Linearised<Dim, T> linearised(const Coefficients& k, const Known<Dim, T>& known) const {
+    Linearised<Dim, T> at{
+        point->grid(), k, known.dt(), kind, part(*point, 0).origin(), storage(sound_speed_squared).origin(), {}, {}, 0};
+    for_each_axis<Dim>([&](auto i) {
+      at.velocity[i] = part(*point, i + 1).origin();
+      at.acceleration[i] = known.acceleration()[i].origin;
+      at.row_mask = known.acceleration()[i].row_mask;
+    });
+    return at;
+  }
+
   const Unknowns<Dim, T>* point = nullptr;
   Linearisation kind = Linearisation::exact;
   CellField<Dim, T> sound_speed_squared;
@@ -109,8 +140,7 @@ struct Tangency {
 
 /// Writes the derivative of the residual in the direction v. The caller fills the halos of v.
 template <ConvectionPolicy Convection, int Dim, Floating T>
-MACFD_OUTLINE void jacobian_product(const Coefficients& k, const Known<Dim, T>& known, const Tangency<Dim, T>& at,
-                                    const Scaled<Dim, T>& v, const Scaled<Dim, T>& out) {
+MACFD_OUTLINE void jacobian_product(const Linearised<Dim, T>& at, const Scaled<Dim, T>& v, const Scaled<Dim, T>& out) {
   const auto formula = [](auto cell_scale, auto face_scale, auto rho, auto u, auto c2, auto v_rho, auto v_u,
                           auto rho_unit, auto u_unit, auto transport_varies, auto zero, auto acceleration,
                           auto... numbers) {
@@ -122,12 +152,16 @@ MACFD_OUTLINE void jacobian_product(const Coefficients& k, const Known<Dim, T>& 
     return scaled_outputs<stencil_width<Convection>>(
         both, [](const auto& e) { return tangent_of(e); }, cell_scale, face_scale);
   };
-  const Unknowns<Dim, T>& x = *at.point;
-  sweep<T>(x.grid(), formula, sinks_of<Dim + 1>([&](auto i) { return out[i]; }), out.scales[0], out.scales[1],
-           view(x.density), view(x.velocity), view(at.sound_speed_squared), v[Axis<0>{}],
-           per_axis<Dim>([&]<int I>(Axis<I>) { return v[Axis<I + 1>{}]; }), v.scales[0], v.scales[1],
-           at.kind == Linearisation::exact ? 1 : 0, 0, known.acceleration(), 1 / known.dt(), k.epsilon, k.mu, k.kappa,
-           k.caution);
+  const auto cells = [](const T* origin) { return View<Dim, Cell::axes, T>{{}, origin}; };
+  const auto u = per_axis<Dim>([&]<int I>(Axis<I>) { return View<Dim, Face<I>::axes, T>{{}, at.velocity[I]}; });
+  const auto g = per_axis<Dim>([&]<int I>(Axis<I>) {
+    return FieldOrZero<Dim, Face<I>::axes, T>{{}, at.acceleration[I], at.row_mask};
+  });
+  const auto v_u = per_axis<Dim>([&]<int I>(Axis<I>) { return v[Axis<I + 1>{}]; });
+  const Coefficients& k = at.coefficients;
+  sweep<T>(at.grid, formula, sinks_of<Dim + 1>([&](auto i) { return out[i]; }), out.scales[0], out.scales[1],
+           cells(at.density), u, cells(at.sound_speed_squared), v[Axis<0>{}], v_u, v.scales[0], v.scales[1],
+           at.kind == Linearisation::exact ? 1 : 0, 0, g, 1 / at.dt, k.epsilon, k.mu, k.kappa, k.caution);
 }
 
 }  // namespace macfd::detail

@@ -64,6 +64,15 @@ class Known {
                         tuple_of(Reduce<Fold::maximum>{}))[0];
   }
 
+  /// Adds the force −viscosity · Δ_E u of the velocity of x.
+  MACFD_OUTLINE void add_antidiffusion(double viscosity, const Unknowns<Dim, T>& x) {
+    fill_halos(x, 1, time_);
+    sweep<T>(
+        x.grid(), [](auto known, auto u, auto weight) { return known - weight * laplacian(u); },
+        sinks_of<Dim>([&](int i) { return into(part(values_, i + 1)); }), momentum(), view(x.velocity),
+        viscosity * dt_);
+  }
+
   double dt() const { return dt_; }
   double time() const { return time_; }
   auto density() const { return view(values_.density); }

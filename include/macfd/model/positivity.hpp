@@ -15,6 +15,15 @@ struct AddKeepingPositive {
   }
 };
 
+/// The change from which AddKeepingPositive made `next`.
+struct RecoverChange {
+  template <Floating T>
+  MACFD_INLINE Pack<T> operator()(const Pack<T>& rho, const Pack<T>& next) const {
+    const Pack<T> half = rho * constant_like(rho, 0.5);
+    return choose(next < half, -half * (half / next), next - rho);
+  }
+};
+
 struct PositivePart {
   template <Floating T>
   MACFD_INLINE Pack<T> operator()(const Pack<T>& x) const {

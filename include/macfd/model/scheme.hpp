@@ -73,7 +73,8 @@ class Scheme {
     at.move_to(x, Linearisation::exact, law_, old.time + dt, detail::stencil_width<Convection>);
     detail::fill_halos(v, detail::stencil_width<Convection>);
     Unknowns<Dim, T> result(grid_);
-    detail::jacobian_product<Convection, Dim, T>(coefficients_, posed(old, dt), at, {v, {1, 1}}, {result, {1, 1}});
+    const detail::Known<Dim, T> known = posed(old, dt);
+    detail::jacobian_product<Convection, Dim, T>(at.linearised(coefficients_, known), {v, {1, 1}}, {result, {1, 1}});
     detail::fill_halos(result, 0);
     return result;
   }

@@ -101,7 +101,7 @@ class Sparsity {
         const Unknowns<Dim, T> impulse(grid);
         part(impulse, column)[on_every_axis<Index, Dim>(middle)] = 1;
         fill_halos(impulse, physics.width);
-        physics.product(coefficients, known, at, {impulse, {1, 1}}, {response, {1, 1}});
+        physics.product(at.linearised(coefficients, known), {impulse, {1, 1}}, {response, {1, 1}});
         for (int row = 0; row < parts; ++row) add_support(part(response, row), middle, stencils_[row][column]);
       }
     }

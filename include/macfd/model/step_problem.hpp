@@ -23,24 +23,35 @@ struct Physics {
         width(stencil_width<Convection>),
         sound_speed_squared([law = scheme.law()](double rho) -> double { return law.sound_speed_squared(rho); }),
         residual(
-            [law = scheme.law(), k = coefficients](const auto& known, const auto& x, const Scales& scales, auto& out) {
-              return detail::residual<Convection>(law, k, known, x, scales, out);
-            }),
+            [law = scheme.law()](const Coefficients& k, const auto& known, const auto& x, const Scales& scales,
+                                 auto& out) { return detail::residual<Convection>(law, k, known, x, scales, out); }),
         linearise([law = scheme.law()](Tangency<Dim, T>& at, const auto& x, Linearisation how, double time) {
           at.move_to(x, how, law, time, stencil_width<Convection>);
         }),
-        product(&jacobian_product<Convection, Dim, T>) {}
+        product(&jacobian_product<Convection, Dim, T>) {
+    // A limiter compares small differences of the state, which rounding would garble.
+    if constexpr (!std::same_as<Convection, Limited>) {
+      if (!scheme.options().sources.acceleration) rounded_product = &jacobian_product<Convection, Dim, float>;
+    }
+  }
 
   Coefficients coefficients;
   int width;
   std::function<double(double)> sound_speed_squared;
-  std::function<double(const Known<Dim, T>&, const Unknowns<Dim, T>&, const Scales&, Unknowns<Dim, T>&)> residual;
+  std::function<double(const Coefficients&, const Known<Dim, T>&, const Unknowns<Dim, T>&, const Scales&,
+                       Unknowns<Dim, T>&)>
+      residual;
   std::function<void(Tangency<Dim, T>&, const Unknowns<Dim, T>&, Linearisation, double)> linearise;
-  decltype(&jacobian_product<Upwind, Dim, T>) product;
+  void (*product)(const Linearised<Dim, T>&, const Scaled<Dim, T>&, const Scaled<Dim, T>&);
+  /// The same in single precision and without acceleration, or null where that will not do.
+  void (*rounded_product)(const Linearised<Dim, float>&, const Scaled<Dim, float>&,
+                          const Scaled<Dim, float>&) = nullptr;
 };
 
 template <int Dim, Floating T>
 class BlockPreconditioner;
+template <int Dim, Floating T>
+class StepSolver;
 
 template <int Dim>
 class Sparsity;
@@ -61,7 +72,11 @@ class StepProblem {
 
   template <class Law, class Convection>
   MACFD_SETUP explicit StepProblem(const Scheme<Dim, T, Law, Convection>& scheme)
-      : grid_(scheme.grid()), physics_(scheme), known_(grid_, scheme.options().sources), tangency_(grid_) {
+      : grid_(scheme.grid()),
+        physics_(scheme),
+        known_(grid_, scheme.options().sources),
+        tangency_(grid_),
+        density_step_(grid_) {
     detail::parallel_for(thread_count(), grid_.cell_count(), [](Index) { detail::thread_scratch(); });
   }
 
@@ -79,6 +94,7 @@ class StepProblem {
   /// Sets up the step from `state` to `time`. Returns whether its solution is known to have a positive density.
   MACFD_OUTLINE bool pose(const State<Dim, T>& state, const BackwardDifference& difference, double time) {
     const double least = known_.pose(state, difference, time);
+    coefficients_ = physics_.coefficients;
     tangency_.point = nullptr;
     measure(state);
     density_unit_ = sizes_.density;
@@ -109,12 +125,12 @@ class StepProblem {
   /// Writes the residual at x to r, and returns its norm.
   double residual(const Vector& x, Vector& r) const {
     require_pair(x, r);
-    return physics_.residual(known_, x, scales_, r);
+    return physics_.residual(coefficients_, known_, x, scales_, r);
   }
 
   /// The norm that rounding alone gives the residual, near the old state or the last result of `correct`.
   MACFD_OUTLINE double round_off() const {
-    const detail::Coefficients& k = physics_.coefficients;
+    const detail::Coefficients& k = coefficients_;
     const double rate = 1 / known_.dt();
     const double slope = std::sqrt(double{Dim}) / grid_.min_spacing();
     const double speed = sizes_.momentum / sizes_.density;
@@ -155,21 +171,46 @@ class StepProblem {
     const auto totals = sweep<T>(grid_, formula, sinks, view(x.density), view(x.velocity), view(correction.density),
                                  view(correction.velocity));
     record(std::span(totals).template last<4>());
-    density_change_ = totals[Dim + 1];
-    finish_trial(correction);
+    tangency_.point = nullptr;
+    search_ = {.change = totals[Dim + 1]};
+    fill_halos(correction, 0);
+    if (search_.change <= trusted_change) return;
+    evaluate<T>(grid_, grid_.extents(),
+                components(map_packs(RecoverChange{}, view(x.density), view(correction.density))),
+                tuple_of(into(storage(density_step_))));
+    take_density_from_continuity(correction);
   }
 
-  /// Moves `trial`, a result of `correct`, half way back to x.
+  /// Replaces `trial`, a result of `correct` or of this call that did not do, by a more cautious one: that with the
+  /// linearisation's density, if it had the continuity equation's, or else that for half the correction.
   MACFD_OUTLINE void backtrack(const Vector& x, Vector& trial) {
-    combine(trial, 0.5, 0.5, x);
+    require_pair(x, trial);
+    using namespace detail;
+    const bool halve = !std::exchange(search_.from_continuity, false);
+    if (halve) {
+      combine(trial, 0.5, 0.5, x);
+      search_.fraction /= 2;
+    }
+    if (search_.change > trusted_change) {
+      evaluate<T>(grid_, grid_.extents(),
+                  components(map_packs(AddKeepingPositive{}, view(x.density), search_.fraction * view(density_step_))),
+                  tuple_of(into(storage(trial.density))));
+    }
     measure(trial);
-    density_change_ /= 2;
-    finish_trial(trial);
+    if (halve && search_.fraction * search_.change > trusted_change) take_density_from_continuity(trial);
   }
 
  private:
   friend detail::BlockPreconditioner<Dim, T>;
+  friend detail::StepSolver<Dim, T>;
   friend detail::Sparsity<Dim>;
+
+  /// Where the search along the last correction stands.
+  struct Search {
+    double change = 0;  ///< the largest relative change in density, for the whole correction
+    double fraction = 1;
+    bool from_continuity = false;
+  };
 
   /// A relative change in density up to which the linearisation is trusted.
   static constexpr double trusted_change = 0.25;
@@ -181,21 +222,25 @@ class StepProblem {
     detail::require(known_.dt() > 0, "no step has been posed");
   }
 
+  /// Until the next `pose`, adds a viscosity that acts on the velocity's departure from that of x.
+  void damp(double viscosity, const Vector& x) {
+    coefficients_.mu += viscosity;
+    known_.add_antidiffusion(viscosity, x);
+  }
+
   /// The product for a direction that is given in `units`.
   template <Floating S>
   void multiply(const Unknowns<Dim, S>& v, const detail::Scales& units, Unknowns<Dim, S>& product) const {
     detail::require(tangency_.point != nullptr, "jacobian_product needs a call of linearise first");
     detail::fill_halos(v, physics_.width);
-    physics_.product(physics_.coefficients, known_, tangency_, {v, units}, {product, scales_});
+    physics_.product(tangency_.linearised(coefficients_, known_), {v, units}, {product, scales_});
     detail::fill_halos(product, 0);
   }
 
-  void finish_trial(Vector& trial) {
-    tangency_.point = nullptr;
-    detail::fill_halos(trial, 0);
-    if (density_change_ > trusted_change) {
-      detail::solve_continuity(known_, physics_.coefficients.epsilon, trial, tangency_.sound_speed_squared);
-    }
+  /// The linearisation has ended, so its field is spare.
+  void take_density_from_continuity(Vector& trial) {
+    detail::solve_continuity(known_, coefficients_.epsilon, trial, tangency_.sound_speed_squared);
+    search_.from_continuity = true;
   }
 
   static constexpr auto magnitude_terms(const auto& rho, const auto& u) {
@@ -221,13 +266,15 @@ class StepProblem {
 
   Grid<Dim> grid_;
   detail::Physics<Dim, T> physics_;
+  detail::Coefficients coefficients_;  ///< the scheme's, unless `damp` has changed them
   detail::Known<Dim, T> known_;
   detail::Tangency<Dim, T> tangency_;
+  CellField<Dim, T> density_step_;  ///< written only when the density changes by much
   detail::Magnitudes sizes_;
   detail::Scales scales_{};
   double density_unit_ = 0;
   double speed_unit_ = 0;
-  double density_change_ = 0;
+  Search search_;
 };
 
 }  // namespace macfd

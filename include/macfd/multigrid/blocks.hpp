@@ -14,10 +14,10 @@ namespace macfd::detail {
 template <int Dim>
 struct Medium {
   MACFD_SETUP explicit Medium(const Grid<Dim>& grid)
-      : levels(grid), density(levels[0].grid, {}), compliance(levels, {}) {
+      : levels(grid), density(levels[0].grid, {}), sound_speed_squared(levels[0].grid, {}), compliance(levels, {}) {
     for (int i = 0; i < Dim; ++i) {
-      inertia.emplace_back(levels, WallRule{.axes = 1U << i});
-      mobility.emplace_back(levels, WallRule{.axes = 1U << i});
+      inertia.emplace_back(levels, WallRule{.axes = 1U << i, .extended = true});
+      mobility.emplace_back(levels, WallRule{.axes = 1U << i, .extended = true});
       velocity.emplace_back(levels, WallRule{.axes = 1U << i, .odd = true, .impermeable = true});
     }
   }
@@ -52,11 +52,12 @@ struct Medium {
   }
 
   Hierarchy<Dim> levels;
-  Storage<Dim, float> density;             ///< ρ, on the finest level
-  Coefficient<Dim> compliance;             ///< 1/(ρc² + 2μ + λ)
-  std::vector<Coefficient<Dim>> inertia;   ///< {ρ}
-  std::vector<Coefficient<Dim>> mobility;  ///< 1/{ρ}
-  std::vector<Coefficient<Dim>> velocity;  ///< u
+  Storage<Dim, float> density;              ///< ρ, on the finest level
+  Storage<Dim, float> sound_speed_squared;  ///< c², likewise
+  Coefficient<Dim> compliance;              ///< 1/(ρc² + 2μ + λ)
+  std::vector<Coefficient<Dim>> inertia;    ///< {ρ}
+  std::vector<Coefficient<Dim>> mobility;   ///< 1/{ρ}
+  std::vector<Coefficient<Dim>> velocity;   ///< u
 
   double mu = 0;
   double kappa = 0;

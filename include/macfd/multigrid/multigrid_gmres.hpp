@@ -23,6 +23,7 @@ class MultigridGmresSolver {
       combine(x, 0, 0, b);
       return {};
     }
+    system_->aim_at(reduction);
     const LinearReport report = gmres_.solve(*system_, b, size, x, std::max(reduction, attainable), max_iterations_);
     fill_halos(x, 0);
     return report;

@@ -15,50 +15,30 @@ class BlockPreconditioner {
  public:
   using Basis = Unknowns<Dim, float>;
 
-  explicit BlockPreconditioner(const StepProblem<Dim, T>& problem) : problem_(problem), medium_(problem.grid()) {}
+  explicit BlockPreconditioner(const StepProblem<Dim, T>& problem)
+      : problem_(problem), medium_(problem.grid()), zeros_(padded_shape(problem.grid())[0]) {}
   BlockPreconditioner(const BlockPreconditioner&) = delete;
   BlockPreconditioner& operator=(const BlockPreconditioner&) = delete;
 
   /// Takes the coefficients from the problem's linearisation.
+  ///
+  /// The splitting holds for sound that outruns the flow, or for a flow that crosses few cells in a step. Where a fast
+  /// flow crosses many, it is taken for a shorter step: GMRES then converges slowly, but surely.
   void prepare() {
-    const Tangency<Dim, T>& at = problem_.tangency_;
-    require(at.point != nullptr, "a linear solver needs a call of linearise first");
-    const Coefficients& k = problem_.physics_.coefficients;
-    const double h = problem_.grid().min_spacing();
-    const double dt = problem_.known_.dt();
-    Medium<Dim>& m = medium_;
-    units_ = {problem_.density_unit_, h / dt};
-    m.epsilon = k.epsilon * dt / (h * h);
-    m.mu = k.mu * dt / (units_[0] * h * h);
-    m.kappa = k.kappa * dt / (units_[0] * h * h);
+    constexpr double most_cells = 2;
+    const double supersonic_courant = take_coefficients(1);
+    shortened_ = supersonic_courant > most_cells;
+    if (shortened_) take_coefficients(most_cells / supersonic_courant);
+  }
 
-    const auto formula = [](auto density, auto velocity, auto c2, auto per_density, auto per_speed, auto nu, auto one,
-                            auto diffusive) {
-      const auto rho = per_density * density;
-      const auto u = per_speed * velocity;
-      const auto mobility = one / face_average(rho);
-      const auto stiffness = rho * c2 * square(per_speed) + nu;
-      const auto courant = sum_over_axes<Dim>([&]<int I>(Axis<I> i) { return absolute(lower_face<I>(u[i])); });
-      return outputs_of(rho, one / stiffness, face_average(rho), mobility, u, one / rho, stiffness / rho, courant,
-                        transported_share(rho, u, one / stiffness, nu, one) * (courant + diffusive));
-    };
-    const auto sinks = sinks_of<3 * Dim + 6>([&]<int K>(Axis<K>) {
-      if constexpr (K == 0)
-        return into(m.density);
-      else if constexpr (K == 1)
-        return into(m.compliance.rewrite());
-      else if constexpr (K < 3 * Dim + 2)
-        return into((K < Dim + 2 ? m.inertia : K < 2 * Dim + 2 ? m.mobility : m.velocity)[(K - 2) % Dim].rewrite());
-      else
-        return Reduce<Fold::maximum>{};
-    });
-    const auto totals =
-        sweep<T>(grid(), formula, sinks, view(at.point->density), view(at.point->velocity),
-                 view(at.sound_speed_squared), 1 / units_[0], 1 / units_[1], m.mu + m.kappa, 1, 2 * Dim * m.epsilon);
-    m.largest_mobility = totals[3 * Dim + 2];
-    m.largest_stiffness = totals[3 * Dim + 3];
-    m.courant = totals[3 * Dim + 4];
-    transport_matters_ = totals[3 * Dim + 5] > 0.5;
+  /// Chooses the precision of the products for a solve that aims at `reduction`. Rounding a smooth direction disturbs
+  /// its product by the machine epsilon times the ratio of the Jacobian's largest terms to its mass term.
+  void aim_at(double reduction) {
+    const Medium<Dim>& m = medium_;
+    const double ratio = 1 + m.courant + 2 * Dim * (m.epsilon + (exact_.mu + exact_.kappa) * m.largest_mobility) +
+                         std::sqrt(Dim * m.largest_stiffness);
+    rounded_ = !shortened_ && problem_.physics_.rounded_product != nullptr &&
+               std::numeric_limits<float>::epsilon() * ratio < reduction;
   }
 
   /// z ≈ J⁻¹ r.
@@ -69,7 +49,19 @@ class BlockPreconditioner {
     if (transport_matters_) solve_transport(r, z);
   }
 
-  void multiply(const Basis& z, Basis& product) const { problem_.multiply(z, units_, product); }
+  void multiply(const Basis& z, Basis& product) {
+    if (!rounded_) return problem_.multiply(z, units_, product);
+    const FloatMode flush(FloatMode::flushing());
+    Linearised<Dim, float> at{
+        grid(), exact_, 1, problem_.tangency_.kind, medium_.density.origin(), medium_.sound_speed_squared.origin(),
+        {},     {},     0};
+    for (int i = 0; i < Dim; ++i) {
+      at.velocity[i] = medium_.velocity[i][0].origin();
+      at.acceleration[i] = zeros_.data();
+    }
+    fill_halos(z, problem_.stencil_width());
+    problem_.physics_.rounded_product(at, {z, {1, 1}}, {product, {1, units_[1] / problem_.speed_unit_}});
+  }
 
   void add(Unknowns<Dim, T>& x, double keep, std::span<const double> weights, std::span<const Basis> directions) const {
     combine_and_multiply(x, keep, weights, directions, {}, units_);
@@ -83,6 +75,61 @@ class BlockPreconditioner {
   }
 
  private:
+  /// For a `fraction` of the step. Returns the largest Courant number, weighted by u²/(u² + c²).
+  MACFD_OUTLINE double take_coefficients(double fraction) {
+    const Tangency<Dim, T>& at = problem_.tangency_;
+    require(at.point != nullptr, "a linear solver needs a call of linearise first");
+    const Coefficients& k = problem_.coefficients_;
+    const double h = problem_.grid().min_spacing();
+    const double dt = fraction * problem_.known_.dt();
+    Medium<Dim>& m = medium_;
+    units_ = {problem_.density_unit_, h / dt};
+    m.epsilon = k.epsilon * dt / (h * h);
+    m.mu = k.mu * dt / (units_[0] * h * h);
+    m.kappa = k.kappa * dt / (units_[0] * h * h);
+
+    exact_ = {.mu = m.mu, .kappa = m.kappa, .epsilon = m.epsilon};
+
+    const auto formula = [](auto density, auto velocity, auto c2, auto per_density, auto per_speed, auto nu, auto one,
+                            auto diffusive) {
+      const auto rho = per_density * density;
+      const auto u = per_speed * velocity;
+      const auto mobility = one / face_average(rho);
+      const auto sound = c2 * square(per_speed);
+      const auto stiffness = rho * sound + nu;
+      const auto courant = sum_over_axes<Dim>([&]<int I>(Axis<I> i) { return absolute(lower_face<I>(u[i])); });
+      return outputs_of(rho, sound, one / stiffness, face_average(rho), mobility, u, one / rho, stiffness / rho,
+                        courant, transported_share(rho, u, one / stiffness, nu, one) * (courant + diffusive),
+                        courant * square(courant) / (square(courant) + sound));
+    };
+    constexpr int fields = 3 + 3 * Dim;
+    std::array<Store<float>, fields> stores{into(m.density), into(m.sound_speed_squared), into(m.compliance.rewrite())};
+    for (int i = 0; i < Dim; ++i) {
+      stores[3 + i] = into(m.inertia[i].rewrite());
+      stores[3 + Dim + i] = into(m.mobility[i].rewrite());
+      stores[3 + 2 * Dim + i] = into(m.velocity[i].rewrite());
+    }
+    const auto sinks = sinks_of<fields + 5>([&]<int K>(Axis<K>) {
+      if constexpr (K < fields)
+        return stores[K];
+      else
+        return Reduce<Fold::maximum>{};
+    });
+    const auto totals =
+        sweep<T>(grid(), formula, sinks, view(at.point->density), view(at.point->velocity),
+                 view(at.sound_speed_squared), 1 / units_[0], 1 / units_[1], m.mu + m.kappa, 1, 2 * Dim * m.epsilon);
+    m.largest_mobility = totals[fields];
+    // Lumping overstates the mass of short waves, just as viscosity would; half of that is given back.
+    m.mu = std::max(m.mu - 0.125 / (Dim * m.largest_mobility), 0.0);
+    m.largest_stiffness = totals[fields + 1];
+    m.courant = totals[fields + 2];
+    transport_matters_ = totals[fields + 3] > 0.5;
+
+    fill_halo(m.density, {}, 2);
+    fill_halo(m.sound_speed_squared, {}, 1);
+    return totals[fields + 4];
+  }
+
   const Grid<Dim>& grid() const { return medium_.levels[0].grid; }
   const Storage<Dim, float>& rhs() const { return medium_.levels[0].rhs; }
   const Storage<Dim, float>& result() const { return medium_.levels[0].result; }
@@ -124,14 +171,14 @@ class BlockPreconditioner {
     Medium<Dim>& medium = medium_;
     const auto density = view_as<0>(medium.density);
     const auto compliance = view_as<0>(medium.compliance[0]);
-    const double viscous = medium.mu + medium.kappa;
+    const double viscous = exact_.mu + exact_.kappa;
     const auto before = [](auto g, auto v, auto rho, auto m, auto mu, auto nu) {
       const auto dilation = divergence(v);
       const auto d_rho = m * (nu * g - mu * rho * dilation);
       return outputs_of((g - d_rho) / rho - dilation, d_rho);
     };
     sweep<float>(grid(), before, tuple_of(into(rhs()), into(part(z, 0))), view(r.density), view(z.velocity), density,
-                 compliance, medium.mu, viscous);
+                 compliance, exact_.mu, viscous);
     Cycle(medium.levels, AcousticBlock<Dim>{medium}).solve(result());
     fill_halo(result(), {}, 1);
 
@@ -164,14 +211,14 @@ class BlockPreconditioner {
   void solve_transport(const Basis& r, Basis& z) {
     Medium<Dim>& medium = medium_;
     fill_halos(z, 1);
-    fill_halo(medium.density, {}, 1);
+
     const auto left = [](auto g, auto d_rho, auto d_u, auto rho, auto u, auto m, auto nu, auto epsilon, auto one) {
       const auto flux = upwind_flux(d_rho, u) + upwind_value(rho, u) * d_u - epsilon * gradient(d_rho);
       return outputs_of(transported_share(rho, u, m, nu, one) * (g - d_rho - divergence(flux)));
     };
     sweep<float>(grid(), left, tuple_of(into(rhs())), view(r.density), view(z.density), view(z.velocity),
                  view_as<0>(medium.density), medium.on_faces(medium.velocity, 0), view_as<0>(medium.compliance[0]),
-                 medium.mu + medium.kappa, medium.epsilon, 1);
+                 exact_.mu + exact_.kappa, medium.epsilon, 1);
     Cycle(medium.levels, TransportBlock<Dim>{medium}).solve(result());
     evaluate<float>(grid(), grid().extents(), components(view(z.density) + view_as<0>(result())),
                     tuple_of(into(part(z, 0))));
@@ -179,7 +226,11 @@ class BlockPreconditioner {
 
   const StepProblem<Dim, T>& problem_;
   Medium<Dim> medium_;
+  std::vector<float> zeros_;
+  Coefficients exact_;
   Scales units_{};
+  bool shortened_ = false;
+  bool rounded_ = false;
   bool transport_matters_ = false;
 };
 

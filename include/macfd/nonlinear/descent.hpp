@@ -8,20 +8,23 @@
 
 namespace macfd::detail {
 
-/// Turns `correction` into a new iterate with a smaller residual, halving it as often as needed. Returns the number of
-/// halvings, or -1 if none helped: then `iterate.x` and its norm are as before, but not its residual.
+/// Turns `correction` into a new iterate, with a smaller residual if it can, backtracking as often as needed. Returns
+/// the number of retreats, or -1 if none helped: then `iterate.x` and its norm are as before, but not its residual.
 template <class Problem, class Vector>
 int line_search(Problem& problem, Iterate<Vector>& iterate, Vector& correction) {
-  constexpr int most_halvings = 12;
+  constexpr int most_retreats = 24;
+  constexpr int strict_retreats = 4;
   const bool near_floor = iterate.norm <= Goal::near_floor * problem.round_off();
   problem.correct(iterate.x, correction);
-  for (int halvings = 0; halvings <= most_halvings; ++halvings) {
+  for (int retreats = 0; retreats <= most_retreats; ++retreats) {
     const double norm = problem.residual(correction, iterate.residual);
-    // A NaN is passed on, to end the solve.
-    if (!(norm >= iterate.norm) || (near_floor && norm <= Goal::near_floor * problem.round_off())) {
+    // Where the flow reverses, the upwind flux has a kink, which ever shorter steps would approach and never cross. So
+    // a short step may raise the norm. A NaN is passed on, to end the solve.
+    if (!(norm >= (retreats < strict_retreats ? 1 : 2) * iterate.norm) ||
+        (near_floor && norm <= Goal::near_floor * problem.round_off())) {
       std::swap(iterate.x, correction);
       iterate.norm = norm;
-      return halvings;
+      return retreats;
     }
     problem.backtrack(iterate.x, correction);
   }
@@ -58,14 +61,15 @@ class Descent {
           linear_.solve(iterate.residual, correction_, std::min(std::max(needed, std::min(model_error, loosest)), 0.5));
       ++report.nonlinear_iterations;
       report.linear_iterations += linear.iterations;
-      const int halvings = std::isfinite(linear.reduction) ? line_search(problem_, iterate, correction_) : -1;
-      if (halvings < 0) {
+      const int retreats = std::isfinite(linear.reduction) ? line_search(problem_, iterate, correction_) : -1;
+
+      if (retreats < 0) {
         report.reason = before <= Goal::near_floor * problem_.round_off() ? StopReason::round_off : StopReason::stalled;
         break;
       }
       const double ratio = iterate.norm / before;
       const double missed = std::sqrt(std::max(0.0, ratio * ratio - linear.reduction * linear.reduction));
-      model_error = halvings > 0 ? loosest : how_ == Linearisation::exact ? missed * ratio : 0.5 * missed;
+      model_error = retreats > 0 ? loosest : how_ == Linearisation::exact ? missed * ratio : 0.5 * missed;
     }
     return report;
   }

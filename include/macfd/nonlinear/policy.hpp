@@ -4,6 +4,7 @@
 #include <macfd/nonlinear/report.hpp>
 
 #include <cmath>
+#include <limits>
 
 namespace macfd {
 
@@ -20,8 +21,9 @@ struct Iterate {
 
 /// The stopping test, which all policies share.
 struct Goal {
-  double target = 0;     ///< the norm to reach
-  double reference = 0;  ///< the norm at the previous state
+  double target = 0;                               ///< the norm to reach
+  double reference = 0;                            ///< the norm at the previous state
+  int patience = std::numeric_limits<int>::max();  ///< iterations after which the solve counts as stalled
 
   /// A residual within this factor of the round-off estimate counts as being at the floor once it stops falling.
   static constexpr double near_floor = 16;
@@ -29,7 +31,7 @@ struct Goal {
   /// Records the norm of a new iterate, and returns whether to stop; if so, `report.reason` says why.
   /// `round_off` is the problem's estimate of the floor.
   bool ends(SolveReport& report, double norm, double round_off, int max_iterations) const {
-    constexpr std::size_t patience = 12;  // iterations in which the norm must fall by a fifth
+    constexpr std::size_t window = 12;  // iterations in which the norm must fall by a fifth
     report.residuals.push_back(norm);
     const std::span<const double> norms = report.residuals.norms();
     const auto before = [&](std::size_t steps) { return norms[norms.size() - 1 - steps]; };
@@ -43,9 +45,10 @@ struct Goal {
     if (norms.size() > 1 && (norm <= round_off || (norm <= near_floor * round_off && norm > 0.9 * before(1)))) {
       return stop(StopReason::round_off);
     }
+    if (report.nonlinear_iterations >= patience) return stop(StopReason::stalled);
     if (report.nonlinear_iterations >= max_iterations) return stop(StopReason::budget_exhausted);
-    if (norms.size() > patience &&
-        std::ranges::min(norms.last(patience)) > 0.8 * std::ranges::min(norms.first(norms.size() - patience))) {
+    if (norms.size() > window &&
+        std::ranges::min(norms.last(window)) > 0.8 * std::ranges::min(norms.first(norms.size() - window))) {
       return stop(StopReason::stalled);
     }
     return false;

@@ -58,6 +58,18 @@ template <int Dim, Floating T>
 void push_level(State<Dim, T>& state, const Unknowns<Dim, T>& x, double mass_defect, double dt, double density_weight) {
   constexpr int degree = highest_degree<Dim>;
   Past<Dim, T>& past = state.past;
+  // One step gives no higher differences. They stay untouched, and so take no memory while ū⁰ does.
+  if (past.levels == 0) {
+    for (int k = 0; k <= Dim; ++k) {
+      const auto solved = view_as<0>(part(x, k));
+      evaluate<T>(state.grid(), state.grid().extents(),
+                  components(solved + (k == 0 ? mass_defect : 0.0) * solved, view_as<0>(part(state, k))),
+                  tuple_of(into(part(state, k)), into(part(past.previous, k))));
+    }
+    past.levels = past.degree = 1;
+    past.steps = {dt};
+    return;
+  }
   const auto formula = [](auto solved, auto growth, auto now, auto... rest) {
     const auto next = solved + growth * solved;
     const auto errors =

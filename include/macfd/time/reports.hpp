@@ -13,7 +13,7 @@ struct StepReport : SolveReport {
   double dt = 0;
   double reference_residual = 0;  ///< the norm at the previous state, which the tolerance is relative to
   double seconds = 0;             ///< of wall time
-  int continuation_solves = 0;    ///< solves with a smaller dt that only served as first guesses
+  int continuation_solves = 0;    ///< solves of easier systems that only served as first guesses
   int rejected_steps = 0;         ///< larger adaptive steps that failed before this one
   bool retaken_by_euler = false;  ///< BDF2 could not stay positive or be solved, and backward Euler took the step
 };

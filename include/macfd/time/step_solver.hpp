@@ -83,6 +83,7 @@ class StepSolver {
     }
     if (predicted) solve(goal, report);
     if (!predicted || report.reason == StopReason::stalled) solve_from(state, goal, report);
+    if (report.reason == StopReason::stalled) march_in_pseudo_time(state, difference, goal, report);
     if (report.reason == StopReason::stalled) continue_in_dt(state, difference, goal, report);
   }
 
@@ -100,27 +101,53 @@ class StepSolver {
     solve(goal, report);
   }
 
+  /// Goes on from a stalled iterate by solving, again and again, the system with a viscosity that resists any change
+  /// from the last iterate. The viscosity halves while that is easy. It leaves the solution as it is, but damps the
+  /// short waves that the Jacobian hardly holds, and unlike a line search it can climb out of a minimum of the
+  /// residual.
+  MACFD_SETUP void march_in_pseudo_time(const State<Dim, T>& state, const BackwardDifference& difference,
+                                        const Goal& goal, StepReport& report) {
+    constexpr int most_solves = 600;
+    const double first = problem_.density_unit_ * (problem_.sizes_.speed + problem_.speed_unit_) * grid().max_spacing();
+    Vector last = iterate_.x;  // a rescue allocates, so that easy steps need not pay for it
+    double viscosity = first;
+    for (int solves = 0; solves < most_solves && viscosity < 1e4 * first; ++solves) {
+      problem_.pose(state, difference, report.time);
+      const double norm = problem_.residual(last, iterate_.residual);
+      if (!std::isfinite(norm)) break;
+      const bool arrived = norm <= std::max(goal.target, Goal::near_floor * problem_.round_off());
+      if (!arrived) problem_.damp(viscosity, last);
+      const int before = report.nonlinear_iterations;
+      solve_from(last, arrived ? goal : Goal{.target = 0.2 * norm, .reference = norm, .patience = 5}, report);
+      if (arrived || !(report.succeeded() || report.reason == StopReason::stalled)) return;
+      ++report.continuation_solves;
+      if (report.succeeded()) std::swap(last, iterate_.x);
+      viscosity *= !report.succeeded() ? 4 : report.nonlinear_iterations - before <= 2 ? 0.5 : 1;
+    }
+    report.reason = StopReason::stalled;
+  }
+
   /// Follows the solution from the old state as the step grows to its full size. The shorter steps all start from the
   /// old state and only give first guesses, so the result is the scheme's solution for the step that was asked for.
   MACFD_SETUP void continue_in_dt(const State<Dim, T>& state, const BackwardDifference& difference, const Goal& goal,
                                   StepReport& report) {
     constexpr int most_solves = 60;
-    constexpr double least_stride = 1e-7;
+    constexpr double least_stride = 1e-5;
     constexpr double on_the_way = 1e-4;
-    Vector reached = state;  // the one allocation in a step, which easy steps should not pay for
+    Vector reached = state;
     double done = 0;
-    for (double stride = 0.25; report.continuation_solves < most_solves && stride > least_stride + 1e-3 * done;) {
-      const double part_of_step = std::min(1.0, done + stride);
-      problem_.pose(state, {.dt = part_of_step * difference.dt, .extrapolation = difference.extrapolation},
-                    report.time);
+    double stride = 0.25;
+    for (int solves = 0; solves < most_solves && stride > least_stride + 1e-3 * done; ++solves) {
+      const double position = std::min(1.0, done + stride);
+      problem_.pose(state, {.dt = position * difference.dt, .extrapolation = difference.extrapolation}, report.time);
+
       const double reference = problem_.residual(state, iterate_.residual);
-      solve_from(reached, part_of_step < 1 ? Goal{.target = on_the_way * reference, .reference = reference} : goal,
-                 report);
-      if (report.succeeded() ? part_of_step == 1 : report.reason != StopReason::stalled) return;
+      solve_from(reached, position < 1 ? Goal{.target = on_the_way * reference, .reference = reference} : goal, report);
+      if (report.succeeded() ? position == 1 : report.reason != StopReason::stalled) return;
       ++report.continuation_solves;
       if (report.succeeded()) std::swap(reached, iterate_.x);
-      stride = (part_of_step - done) * (report.succeeded() ? 2 : 0.25);
-      done = report.succeeded() ? part_of_step : done;
+      stride = (position - done) * (report.succeeded() ? 2 : 0.25);
+      done = report.succeeded() ? position : done;
     }
     report.reason = StopReason::stalled;
   }
