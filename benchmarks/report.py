@@ -1,0 +1,119 @@
+"""Prints the tables of docs/performance.md: report.py BUILD [TABLE...]"""
+
+import json
+import os
+import re
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from runs import GRESHO, ONE_THREAD, best_of, gresho, peer, taylor_green
+
+BUILD = Path(sys.argv[1]).resolve()
+SOURCE = Path(__file__).resolve().parents[1]
+COMPILER = re.search(r"CMAKE_CXX_COMPILER:\w+=(.*)", (BUILD / "CMakeCache.txt").read_text())[1]
+
+
+def row(*cells):
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+
+
+def header(*cells):
+    print()
+    row(*cells)
+    print("|---" * len(cells) + "|")
+
+
+def hardware():
+    model = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
+    compiler = subprocess.run([COMPILER, "--version"], check=True, capture_output=True, text=True).stdout.splitlines()[0]
+    print(f"{model[1] if model else 'An unnamed processor'}, {os.cpu_count()} cores; {compiler}")
+
+
+def against_petsc(n, steps, suffixes):
+    header("Gresho", "PETSc preset", "PETSc ns", "macfd ns", "Ratio", "Largest difference")
+    for flow in GRESHO:
+        for preset in (flow + suffix for suffix in suffixes):
+            theirs = peer(BUILD, flow, preset, n, steps)
+            ours = best_of(3 if n < 500 else 1, lambda: gresho(BUILD, flow, n, steps, keep=True))
+            difference = abs(ours.fields - theirs.fields).max()
+            row(f"{n}², {steps} steps", f"`{preset}`", f"{theirs.nanoseconds:.0f}", f"{ours.nanoseconds:.0f}",
+                f"{theirs.nanoseconds / ours.nanoseconds:.1f}", f"{difference:.0e}")
+            if not difference < 1e-6:
+                sys.exit("the peer's answer is not ours")
+
+
+def by_size(title, sizes, run):
+    header(title, "ns", "Iterations a step", "Most", "Bytes a cell")
+    for n in sizes:
+        cost = run(n)
+        row(n, f"{cost.nanoseconds:.0f}", f"{cost.linear:.1f}", cost.most_linear, f"{cost.peak_bytes:.0f}")
+
+
+def sizes_2d():
+    by_size("Gresho, viscous, 20 steps", (64, 256, 508, 509, 512, 1024, 2048, 4096),
+            lambda n: best_of(3 if n < 1000 else 1, lambda: gresho(BUILD, "viscous", n, 20)))
+
+
+def sizes_3d():
+    by_size("Taylor–Green, 6 steps", (96, 97, 256), lambda n: best_of(2 if n < 100 else 1, lambda: taylor_green(BUILD, n, 6)))
+
+
+def largest():
+    by_size("Taylor–Green, 5 steps, 2 threads", (320,), lambda n: taylor_green(BUILD, n, 5, threads=2))
+
+
+def threads():
+    header("Taylor–Green, 96³, 10 steps", "1 thread, ns", "2 threads, ns", "Ratio")
+    one, two = (best_of(2, lambda: taylor_green(BUILD, 96, 10, threads=t)).nanoseconds for t in (1, 2))
+    row("", f"{one:.0f}", f"{two:.0f}", f"{one / two:.2f}")
+
+
+def portable():
+    header("Flags", *(f"{flow}, ns" for flow in GRESHO))
+    with tempfile.TemporaryDirectory() as folder:
+        builds = {flags: f"{folder}/{k}" for k, flags in enumerate(("-O3 -march=native", "-O3"))}
+        compilers = [subprocess.Popen([COMPILER, "-std=c++20", *flags.split(), f"-I{SOURCE}/include", "-o", program,
+                                       SOURCE / "benchmarks/gresho_steps.cpp"]) for flags, program in builds.items()]
+        if any([job.wait() for job in compilers]):
+            sys.exit("gresho_steps.cpp did not compile")
+        for flags, program in builds.items():
+            runs = [map(float, subprocess.check_output([program], env=ONE_THREAD).split()) for _ in range(3)]
+            row(f"`{flags}`", *(f"{min(times):.0f}" for times in zip(*runs)))
+
+
+def roofline(dim, precision):
+    text = subprocess.check_output([BUILD / "benchmarks/roofline", "--benchmark_format=json",
+                                    f"--benchmark_filter=/{dim}D/{precision}/"], stderr=subprocess.DEVNULL)
+    kernels = {}
+    for result in json.loads(text)["benchmarks"]:
+        if result.get("error_occurred"):
+            sys.exit(f"{result['name']}: {result['error_message']}")
+        name, _, _, cells, count = result["name"].split("/")[:5]
+        kernels.setdefault(name, {})[f"{cells}{'²³'[dim - 2]}, {count} thread{'s' * (count != '1')}"] = result
+    views = kernels.pop("residual in xt::view", {})
+    header(f"{dim}D, {precision}", *kernels["residual"])
+    for name, results in kernels.items():
+        row(name, *(f"{r['ns/cell']:.3g} / {r['GB/s']:.3g} / {100 * r['of_stream']:.0f}%" for r in results.values()))
+    for where, result in list(views.items())[:1]:
+        print(f"\nIn `xt::view` expressions the residual ({where}) takes {result['ns/cell']:.0f} ns a cell, "
+              f"{result['times_slower']:.0f} times as long.")
+
+
+TABLES = {
+    "peer": lambda: against_petsc(240, 48, ("", "-plain")),
+    "peer-960": lambda: against_petsc(960, 12, ("",)),
+    "sizes-2d": sizes_2d,
+    "sizes-3d": sizes_3d,
+    "largest": largest,
+    "threads": threads,
+    "portable": portable,
+    **{f"roofline-{d}d-{p}": lambda d=d, p=p: roofline(d, p) for d in (2, 3) for p in ("double", "float")},
+}
+
+if unknown := set(sys.argv[2:]) - set(TABLES):
+    sys.exit(f"There is no table {', '.join(sorted(unknown))}. The tables are: {' '.join(TABLES)}")
+hardware()
+for table in sys.argv[2:] or TABLES:
+    TABLES[table]()
