@@ -57,6 +57,8 @@ function(macfd_add_program name)
   target_link_libraries(${name} PRIVATE macfd_prebuilt)
   if(MACFD_PRECOMPILED)
     target_precompile_headers(${name} REUSE_FROM ${MACFD_PRECOMPILED})
+    # A header that g++ precompiles loses its pragmas, such as that of <macfd/core/pack.hpp>.
+    target_compile_options(${name} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized -Wno-uninitialized>)
   else()
     target_compile_options(${name} PRIVATE "SHELL:-include \"${MACFD_PREBUILT_HEADER}\"")
   endif()

@@ -5,7 +5,7 @@ if(NOT Catch2_FOUND)
 endif()
 
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY "${CMAKE_CURRENT_BINARY_DIR}")
-add_compile_options($<$<NOT:$<CONFIG:Debug>>:-O1>)
+add_compile_options(-O0)  # compiling takes longer than running, and the solver that they link is optimised
 add_compile_definitions(MACFD_TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/data")
 include_directories("${CMAKE_CURRENT_SOURCE_DIR}")
 
