@@ -88,6 +88,17 @@ class SimulateMpi(unittest.TestCase):
             self.run_on(ranks, f"--restart relay/checkpoint --steps {steps} --no-pictures")
         self.assert_same("relay")
 
+    def test_a_signal_to_one_rank_stops_all_with_a_checkpoint(self):
+        self.save_flow(16, 16)
+        stop_rank_1 = """if [ "$OMPI_COMM_WORLD_RANK" = 1 ]; then
+                           (while kill -0 $$ && [ ! -e out/history.csv ]; do sleep 0.1; done; kill $$) &
+                         fi; exec "$@" """
+        arguments = f"{FLOW} --steps 1000000 --output out".split()
+        job = mpirun(2, ["sh", "-c", stop_rank_1, "sh", EXAMPLES / "simulate_mpi", *arguments], cwd=self.here)
+        self.assertEqual(job.returncode, 143, job.stdout + job.stderr)
+        self.assertEqual(job.stderr.count("stopped by a signal"), 1, job.stderr)
+        self.assertTrue((self.here / "out/checkpoint").exists())
+
     def test_petsc_options_bring_in_snes(self):
         self.save_flow(17, 13)
         self.run_on(0, f"{FLOW} --steps 2 --output serial")
