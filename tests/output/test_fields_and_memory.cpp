@@ -26,6 +26,7 @@ void check_estimate(const Indices<Dim>& cells) {
   CellField<Dim> density(grid);
   density = 1;
   const State<Dim> state(density, CellVector<Dim>(grid));
+  const StepProblem<Dim> first(scheme);  // gives each thread its scratch space, which is no part of a run's fields
   const std::size_t before = detail::allocated.bytes;
   const State<Dim> copy = state;  // NOLINT(performance-unnecessary-copy-initialization): its size is measured
   const Stepper stepper(scheme);

@@ -67,16 +67,18 @@ class Sparsity {
     offsets.erase(std::unique(offsets.begin(), offsets.end()), offsets.end());
   }
 
-  /// A flow along the diagonal, forwards or backwards. It has no extremum, so that limiters pass on all that they can,
-  /// and no symmetry, so that nothing cancels.
+  /// A flow along the diagonal, forwards or backwards. It steepens downstream, so that limiters read all that they can,
+  /// and has no symmetry, so that nothing cancels.
   template <Floating T>
   static Unknowns<Dim, T> generic_flow(const Grid<Dim>& grid, double direction) {
     Unknowns<Dim, T> flow(grid);
     for (int k = 0; k < parts; ++k) {
       for_each_index(grid.box(), [&](const Indices<Dim>& index) {
         double value = 1;
-        for (int axis = 0; axis < Dim; ++axis)
-          value += std::pow(1.3 + 0.07 * k + 0.11 * axis, static_cast<double>(index[axis])) / 10;
+        for (int axis = 0; axis < Dim; ++axis) {
+          const Index downstream = direction > 0 ? index[axis] : grid.cells()[axis] - 1 - index[axis];
+          value += std::pow(1.3 + 0.07 * k + 0.11 * axis, static_cast<double>(downstream)) / 10;
+        }
         part(flow, k)[index] = static_cast<T>(k == 0 ? value : direction * value);
       });
     }
