@@ -135,6 +135,11 @@ struct Sample {
 /// Steps are dear, so in 3D their tests take the 220 mixes that differ by more than the order of the axes.
 enum class Mixes { all, up_to_axis_order };
 
+/// A build can take every n-th mix only, as that under the sanitizers does.
+#ifndef MACFD_MIX_STRIDE
+#define MACFD_MIX_STRIDE 1
+#endif
+
 /// Calls `check(sample, random)` for each mix of boundaries, on small uneven grids, some thinner than a halo.
 template <int Dim, class Check>
 void for_each_sample(int seed, Mixes mixes, const Check& check) {
@@ -142,7 +147,7 @@ void for_each_sample(int seed, Mixes mixes, const Check& check) {
       {{5, 7, 3}, {7, 3, 5}, {1, 2, 3}, {2, 4, 1}, {3, 1, 2}, {2, 2, 2}, {1, 1, 1}, {19, 3, 2}}};
   const PoisonedHalos poisoned;
   Random random(seed);
-  for (int mix = 0; mix < mix_count<Dim>; ++mix) {
+  for (int mix = 0; mix < mix_count<Dim>; mix += Dim == 1 ? 1 : MACFD_MIX_STRIDE) {
     if (Dim == 3 && mixes != Mixes::all && !std::ranges::is_sorted(std::array{mix % 10, mix / 10 % 10, mix / 100}))
       continue;
     // The fewer the mixes, the more shapes each gets.

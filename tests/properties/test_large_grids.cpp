@@ -105,7 +105,7 @@ void check_tiling(const Indices<Dim>& cells, const Indices<Dim>& copies, int mix
 
 }  // namespace
 
-TEST_CASE("The number of threads changes no bit of the results") {
+TEST_CASE("The number of threads changes no bit of the results", "[large]") {
   check_threads<1>({9001}, 4, Limited{});
   check_threads<2>({131, 67}, 70, Upwind{});
   check_threads<2>({4513, 2}, 90, Centred{});
@@ -114,7 +114,7 @@ TEST_CASE("The number of threads changes no bit of the results") {
   check_threads<3>({2, 3, 1499}, 0, Upwind{});
 }
 
-TEST_CASE("A grid of many tiles gives what a small one does, repeated") {
+TEST_CASE("A grid of many tiles gives what a small one does, repeated", "[large]") {
   check_tiling<1>({13}, {641}, 0);
   check_tiling<2>({13, 5}, {41, 15}, 0);
   check_tiling<2>({13, 2}, {1261, 1}, 20);
