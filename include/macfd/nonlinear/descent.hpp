@@ -1,6 +1,7 @@
 #pragma once
 
 #include <macfd/core/error.hpp>
+#include <macfd/core/types.hpp>
 #include <macfd/model/linearisation.hpp>
 #include <macfd/nonlinear/policy.hpp>
 
