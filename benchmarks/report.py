@@ -52,21 +52,21 @@ def by_size(title, sizes, run):
 
 
 def sizes_2d():
-    by_size("Gresho, viscous, 20 steps", (64, 256, 508, 509, 512, 1024, 2048, 4096),
-            lambda n: best_of(3 if n < 1000 else 1, lambda: gresho(BUILD, "viscous", n, 20)))
+    by_size("Gresho, viscous, 10 steps", (64, 256, 508, 509, 512, 1024, 2048, 4096),
+            lambda n: best_of(3 if n < 1000 else 1, lambda: gresho(BUILD, "viscous", n, 10)))
 
 
 def sizes_3d():
-    by_size("Taylor–Green, 6 steps", (96, 97, 256), lambda n: best_of(2 if n < 100 else 1, lambda: taylor_green(BUILD, n, 6)))
+    by_size("Taylor–Green, 4 steps", (96, 97, 256), lambda n: best_of(2 if n < 100 else 1, lambda: taylor_green(BUILD, n, 4)))
 
 
 def largest():
-    by_size("Taylor–Green, 5 steps, 2 threads", (320,), lambda n: taylor_green(BUILD, n, 5, threads=2))
+    by_size("Taylor–Green, 3 steps, 2 threads", (320,), lambda n: taylor_green(BUILD, n, 3, threads=2))
 
 
 def threads():
-    header("Taylor–Green, 96³, 10 steps", "1 thread, ns", "2 threads, ns", "Ratio")
-    one, two = (best_of(2, lambda: taylor_green(BUILD, 96, 10, threads=t)).nanoseconds for t in (1, 2))
+    header("Taylor–Green, 96³, 6 steps", "1 thread, ns", "2 threads, ns", "Ratio")
+    one, two = (best_of(2, lambda: taylor_green(BUILD, 96, 6, threads=t)).nanoseconds for t in (1, 2))
     row("", f"{one:.0f}", f"{two:.0f}", f"{one / two:.2f}")
 
 
@@ -103,7 +103,7 @@ def roofline(dim, precision):
 
 TABLES = {
     "peer": lambda: against_petsc(240, 48, ("", "-plain")),
-    "peer-960": lambda: against_petsc(960, 12, ("",)),
+    "peer-960": lambda: against_petsc(960, 8, ("",)),
     "sizes-2d": sizes_2d,
     "sizes-3d": sizes_3d,
     "largest": largest,
