@@ -67,7 +67,7 @@ def largest():
 def threads():
     header("Taylor–Green, 96³, 6 steps", "1 thread, ns", "2 threads, ns", "Ratio")
     one, two = (best_of(2, lambda: taylor_green(BUILD, 96, 6, threads=t)).nanoseconds for t in (1, 2))
-    row("", f"{one:.0f}", f"{two:.0f}", f"{one / two:.2f}")
+    row("best of two runs", f"{one:.0f}", f"{two:.0f}", f"{one / two:.2f}")
 
 
 def portable():
