@@ -59,8 +59,7 @@ TEST_CASE("Limited fluxes with BDF2 converge at second order", "[order]") {
     return figure(std::log2(ratio) / 2, sides, name, ", order");
   };
   CHECK(order(0, "density in L1") >= 1.9);
-  // The paper measures the density in L¹. In L² the first-order flux next to a wall, in one layer of cells, allows 1.5.
-  CHECK(order(1, "density in L2") >= (flow.walls ? 1.5 : 1.9));
+  CHECK(order(1, "density in L2") >= 1.9);
   CHECK(order(2, "velocity in L2") >= 1.9);
 }
 

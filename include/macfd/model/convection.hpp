@@ -49,13 +49,17 @@ struct LimitedVelocity {
 
 /// Moves the fraction 1/(2 + caution · |jump| / smaller density) of the way instead of half. That stops short of
 /// Δp/ΔH′, beyond which the flux would create energy, and differs from half only at second order.
+///
+/// Beyond a wall lies the density's mirror image, which would make an extremum of any slope. So the slope behind a
+/// face that `leaves_wall` is taken to be that ahead of it.
 struct LimitedDensity {
   template <class V, class P>
-  MACFD_INLINE V operator()(const V& far, const V& up, const V& down, const P& caution) const {
+  MACFD_INLINE V operator()(const V& far, const V& up, const V& down, const P& caution, const P& leaves_wall) const {
+    const V behind = choose(leaves_wall > constant_like(up, 0), down - up, up - far);
     const auto rises = value_of(down) > value_of(up);
     const V smaller = choose(rises, up, down);
     const V size = choose(rises, down - up, up - down);
-    return up + limited_jump<V>(up - far, down - up) * (smaller / (smaller + smaller + size * caution));
+    return up + limited_jump<V>(behind, down - up) * (smaller / (smaller + smaller + size * caution));
   }
 };
 
@@ -65,7 +69,8 @@ struct LimitedDensity {
 struct Limited {
   static constexpr Expression auto face_density(const Operand auto& rho, const Operand auto& u,
                                                 const Term auto& caution) {
-    return reconstruct(detail::LimitedDensity{}, detail::lift(rho), detail::lift(u), caution);
+    return reconstruct(detail::LimitedDensity{}, detail::lift(rho), detail::lift(u), caution,
+                       detail::leaves_wall(detail::lift(u)));
   }
   static constexpr Expression auto face_velocity(const Operand auto& u_bar, const Operand auto& mass_flux) {
     return detail::stage(reconstruct(detail::LimitedVelocity{}, detail::lift(u_bar), detail::lift(mass_flux)));

@@ -61,6 +61,19 @@ struct UpwindOp {
   }
 };
 
+/// On a face, 1 if the cell upstream of the upwind one lies beyond a wall, and otherwise 0.
+template <int I>
+struct LeavesWallOp : InPlace {
+  template <class C, class O, class V>
+  MACFD_INLINE auto operator()(const C& cursor, O offset, const V& velocity) const {
+    const auto flag = [&](const auto& mask)
+                          MACFD_INLINE_LAMBDA { return choose(mask, cursor.constant(1), cursor.constant(0)); };
+    return choose(value_of(velocity.at(cursor, offset)) >= cursor.constant(0),
+                  flag(cursor.template on_wall<I, 0>(moved<O, I, -1>)),
+                  flag(cursor.template on_wall<I, 1>(moved<O, I, 1>)));
+  }
+};
+
 template <int I, int By>
 struct ShiftOp {
   static constexpr Reach stencil(int /*operand*/) { return Reach::along(I, By, By); }
@@ -129,6 +142,15 @@ constexpr auto along_flow(const R& r, const V& velocity) {
     static_assert(std::has_single_bit(V::location), "macfd: the transporting velocity must live on faces");
     static_assert(R::dim == V::dim, "macfd: these operands differ in dimension");
     return node<V::location>(UpwindOp<std::countr_zero(V::location), Downstream>{}, r, velocity);
+  }
+}
+
+template <class V>
+constexpr auto leaves_wall(const V& velocity) {
+  if constexpr (is_vector<V>) {
+    return per_axis<V::size>([&](auto i) { return leaves_wall(velocity[i]); });
+  } else {
+    return node<V::location>(LeavesWallOp<std::countr_zero(V::location)>{}, velocity);
   }
 }
 
