@@ -137,11 +137,7 @@ TEST_CASE("Walls cost at most 1.5 times the iterations of a periodic flow", "[co
   for (const BoundaryKind walls : {no_slip, slip}) {
     check_cost_of_walls(walls, 1e-3, 0.5);
     check_cost_of_walls(walls, 1e-2, 0.01);
+    check_cost_of_walls(walls, 1, 0.5);
+    check_cost_of_walls(walls, 1, 0.01);
   }
-  check_cost_of_walls(slip, 1, 0.5);
-}
-
-// Not met: the preconditioner takes the gradient to commute with the Laplacian, which at a no-slip wall it does not.
-TEST_CASE("No-slip walls cost no more in a very viscous flow", "[cost][!mayfail]") {
-  check_cost_of_walls(no_slip, 1, 0.5);
 }

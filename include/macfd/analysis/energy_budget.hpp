@@ -41,13 +41,10 @@ double wall_shear_power(const State<Dim, T>& state) {
     const int axis = wall / 2;
     const int side = wall % 2;
     if (!grid.boundaries()[axis][side].velocity || !grid.touches_wall(axis, side)) continue;
-    Box<Dim> layer{.count = grid.extents()};
-    layer.first[axis] = side * (layer.count[axis] - 1);
-    layer.count[axis] = 1;
     for (int i = 0; i < Dim; ++i) {
       if (i == axis) continue;
       const Storage<Dim, T>& u = part(state, i + 1);
-      for_each_index(layer, [&](Indices<Dim> index) {
+      for_each_index(layer_along_wall(grid, axis, side), [&](Indices<Dim> index) {
         const double inside = u[index];
         index[axis] += 2 * side - 1;
         const double ghost = u[index];

@@ -92,8 +92,9 @@ class Storage {
     in_chunks([&](Index first, Index count) { std::copy_n(from.array_.data() + first, count, array_.data() + first); });
   }
 
-  void fill(T value) {
-    in_chunks([&](Index first, Index count) { std::fill_n(array_.data() + first, count, value); });
+  void fill(T value) const {
+    T* const values = &(*this)[on_every_axis<Index, Dim>(-halo_width)];
+    in_chunks([&](Index first, Index count) { std::fill_n(values + first, count, value); });
   }
 
   /// Writes NaN everywhere but in the interior, to show that nothing reads a halo before it is filled.

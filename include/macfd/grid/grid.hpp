@@ -141,6 +141,15 @@ class Grid {
 
 namespace detail {
 
+/// This process's first or last layer of cells along an axis.
+template <int Dim>
+Box<Dim> layer_along_wall(const Grid<Dim>& grid, int axis, int side) {
+  Box<Dim> layer{.count = grid.extents()};
+  layer.first[axis] = side * (layer.count[axis] - 1);
+  layer.count[axis] = 1;
+  return layer;
+}
+
 template <int Dim>
 MACFD_SETUP std::string describe(const Grid<Dim>& grid) {
   constexpr const char* kinds[] = {"periodic", "no-slip", "slip"};

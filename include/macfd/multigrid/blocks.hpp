@@ -95,6 +95,26 @@ struct ViscousBlock {
   }
 };
 
+/// Writes `excess` times the force along `axis` with which the no-slip walls resist the velocity −∇φ/{ρ}.
+template <int Dim>
+MACFD_OUTLINE void write_wall_drag(Medium<Dim>& medium, int axis, const Storage<Dim, float>& phi, double excess,
+                                   const Storage<Dim, float>& force) {
+  const Grid<Dim>& grid = force.grid();
+  const Storage<Dim, float>& mobility = medium.mobility[axis][0];
+  force.fill(0);
+  for (int wall = 0; wall < 2 * Dim; ++wall) {
+    const int normal = wall / 2;
+    const int side = wall % 2;
+    if (normal == axis || !grid.touches_wall(normal, side) || grid.boundaries()[normal][side].kind != no_slip) continue;
+    const auto weight =
+        static_cast<float>(2 * excess * medium.mu / std::pow(grid.spacing(normal), 2) / grid.spacing(axis));
+    for_each_index(layer_along_wall(grid, normal, side), [&](const Indices<Dim>& index) {
+      const float* here = &phi[index];
+      force[index] += weight * mobility[index] * (*here - *(here - phi.strides()[axis]));
+    });
+  }
+}
+
 /// {ρ}(1 + u·∇) − μΔ, upwinded, for steps in which the flow crosses more than a cell.
 template <int Dim>
 struct ConvectedBlock : ViscousBlock<Dim> {

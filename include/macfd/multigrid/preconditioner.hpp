@@ -45,6 +45,7 @@ class BlockPreconditioner {
   void precondition(const Basis& r, Basis& z) {
     const FloatMode flush(FloatMode::flushing());
     solve_viscous(r, z);
+    if (walls_drag()) restore_no_slip(r, z);
     solve_acoustic(r, z);
     if (transport_matters_) solve_transport(r, z);
   }
@@ -155,13 +156,44 @@ class BlockPreconditioner {
       };
       sweep<float>(grid(), formula, tuple_of(into(rhs())), view(r.velocity[i]), view(r.density),
                    view_as<Face<I>::axes>(medium_.velocity[I][0]), momentum_unit, conservative);
-      const ViscousBlock<Dim> block{medium_, I};
-      if (convects())
-        Cycle(medium_.levels, ConvectedBlock<Dim>{block}).solve(part(z, I + 1));
-      else
-        Cycle(medium_.levels, block).solve(part(z, I + 1));
-      fill_halo(part(z, I + 1), block.rule, 1);
+      cycle_velocity(I, part(z, I + 1));
+      fill_halo(part(z, I + 1), WallRule::velocity(I), 1);
     });
+  }
+
+  void cycle_velocity(int axis, const Storage<Dim, float>& out) {
+    const ViscousBlock<Dim> block{medium_, axis};
+    if (convects())
+      Cycle(medium_.levels, ConvectedBlock<Dim>{block}).solve(out);
+    else
+      Cycle(medium_.levels, block).solve(out);
+  }
+
+  /// Whether there is a no-slip wall whose viscous layer is several cells thick.
+  bool walls_drag() const {
+    bool any = false;
+    for (int wall = 0; wall < 2 * Dim; ++wall) any = any || grid().boundaries()[wall / 2][wall % 2].kind == no_slip;
+    return Dim > 1 && any && medium_.mu * medium_.largest_mobility > 2 * std::max(1.0, medium_.courant);
+  }
+
+  /// Taking ∇φ/{ρ} from v will make it slip along the walls. So this finds φ beforehand, and adds to v its response to
+  /// the walls' drag on that slip. Pressure takes up part of the drag, up to half of it, so the drag is overstated.
+  MACFD_OUTLINE void restore_no_slip(const Basis& r, Basis& z) {
+    const Storage<Dim, float>& phi = part(z, 0);
+    solve_potential(r, z, phi);
+    const double stiffness = medium_.largest_stiffness / medium_.largest_mobility;
+    const double excess = 1 + 0.5 * (stiffness - exact_.mu) / (stiffness + exact_.mu);
+    for (int i = 0; i < Dim; ++i) {
+      write_wall_drag(medium_, i, phi, excess, rhs());
+      cycle_velocity(i, result());
+      add_result(part(z, i + 1));
+      fill_halo(part(z, i + 1), WallRule::velocity(i), 1);
+    }
+  }
+
+  void add_result(const Storage<Dim, float>& target) const {
+    evaluate<float>(grid(), grid().extents(), components(view_as<0>(target) + view_as<0>(result())),
+                    tuple_of(into(target)));
   }
 
   /// With m the compliance and ν = 2μ + λ:
@@ -172,15 +204,7 @@ class BlockPreconditioner {
     const auto density = view_as<0>(medium.density);
     const auto compliance = view_as<0>(medium.compliance[0]);
     const double viscous = exact_.mu + exact_.kappa;
-    const auto before = [](auto g, auto v, auto rho, auto m, auto mu, auto nu) {
-      const auto dilation = divergence(v);
-      const auto d_rho = m * (nu * g - mu * rho * dilation);
-      return outputs_of((g - d_rho) / rho - dilation, d_rho);
-    };
-    sweep<float>(grid(), before, tuple_of(into(rhs()), into(part(z, 0))), view(r.density), view(z.velocity), density,
-                 compliance, exact_.mu, viscous);
-    Cycle(medium.levels, AcousticBlock<Dim>{medium}).solve(result());
-    fill_halo(result(), {}, 1);
+    solve_potential(r, z, result());
 
     const auto sinks = sinks_of<Dim + 1>([&](int k) { return into(part(z, k)); });
     const auto after = [](auto d_rho, auto v, auto phi, auto rho, auto m, auto mobility, auto... flow) {
@@ -194,6 +218,19 @@ class BlockPreconditioner {
       finish(medium.on_faces(medium.velocity, 0), viscous, 1);
     else
       finish();
+  }
+
+  /// Writes the terms of δρ without φ to z, and then φ.
+  MACFD_OUTLINE void solve_potential(const Basis& r, Basis& z, const Storage<Dim, float>& phi) {
+    const auto formula = [](auto g, auto v, auto rho, auto m, auto mu, auto nu) {
+      const auto dilation = divergence(v);
+      const auto d_rho = m * (nu * g - mu * rho * dilation);
+      return outputs_of((g - d_rho) / rho - dilation, d_rho);
+    };
+    sweep<float>(grid(), formula, tuple_of(into(rhs()), into(part(z, 0))), view(r.density), view(z.velocity),
+                 view_as<0>(medium_.density), view_as<0>(medium_.compliance[0]), exact_.mu, exact_.mu + exact_.kappa);
+    Cycle(medium_.levels, AcousticBlock<Dim>{medium_}).solve(phi);
+    fill_halo(phi, {}, 1);
   }
 
   static constexpr auto convected(const auto& phi, const auto& /*rho*/, const auto& /*m*/) { return phi; }
@@ -220,8 +257,7 @@ class BlockPreconditioner {
                  view_as<0>(medium.density), medium.on_faces(medium.velocity, 0), view_as<0>(medium.compliance[0]),
                  exact_.mu + exact_.kappa, medium.epsilon, 1);
     Cycle(medium.levels, TransportBlock<Dim>{medium}).solve(result());
-    evaluate<float>(grid(), grid().extents(), components(view(z.density) + view_as<0>(result())),
-                    tuple_of(into(part(z, 0))));
+    add_result(part(z, 0));
   }
 
   const StepProblem<Dim, T>& problem_;

@@ -60,6 +60,24 @@ struct AxisTransfer {
       }
     }
   }
+
+  /// The weights for values in cells that vanish on no-slip walls. A residual next to such a wall acts in proportion to
+  /// its distance from it, so restriction keeps that moment.
+  template <int Dim>
+  MACFD_SETUP AxisTransfer sticking(const Grid<Dim>& fine, const Grid<Dim>& coarse, int axis) const {
+    AxisTransfer result = *this;
+    for (int side = 0; halves && side < 2; ++side) {
+      if (!coarse.touches_wall(axis, side) || coarse.boundaries()[axis][side].kind != no_slip) continue;
+      const Index c = side * (coarse.box().count[axis] - 1);
+      for (int t = 0; t < 4; ++t) {
+        const Index index = 2 * (coarse.box().first[axis] + c) + t - 2;
+        const double distance =
+            std::abs(static_cast<double>(index - side * fine.cells()[axis]) + 0.5) * fine.spacing(axis);
+        result.mean[t][c] *= static_cast<float>(2 * distance / coarse.spacing(axis));
+      }
+    }
+    return result;
+  }
 };
 
 /// The weighted sum of up to 16 rows.
@@ -113,8 +131,10 @@ class Transfer {
   using Values = Storage<Dim, float>;
 
   MACFD_SETUP Transfer(const Grid<Dim>& fine, const Grid<Dim>& coarse) : margin_(fine.partition() ? 1 : 0) {
-    for (int axis = 0; axis < Dim; ++axis)
-      axes_[axis] = {AxisTransfer(fine, coarse, axis, false), AxisTransfer(fine, coarse, axis, true)};
+    for (int axis = 0; axis < Dim; ++axis) {
+      const AxisTransfer cells(fine, coarse, axis, false);
+      axes_[axis] = {cells, cells.sticking(fine, coarse, axis), AxisTransfer(fine, coarse, axis, true)};
+    }
   }
 
   /// coarse = the mean of fine.
@@ -179,7 +199,9 @@ class Transfer {
  private:
   static constexpr Index w = lanes<float>;
 
-  const AxisTransfer& along(int axis, const WallRule& rule) const { return axes_[axis][is_staggered(rule.axes, axis)]; }
+  const AxisTransfer& along(int axis, const WallRule& rule) const {
+    return axes_[axis][is_staggered(rule.axes, axis) ? 2 : rule.sticks ? 1 : 0];
+  }
 
   MACFD_INLINE static Pack<float> weight(const std::vector<float>& weights, Index c) {
     return load_pack<float>(weights.data() + c);
@@ -196,7 +218,7 @@ class Transfer {
     });
   }
 
-  std::array<std::array<AxisTransfer, 2>, Dim> axes_;
+  std::array<std::array<AxisTransfer, 3>, Dim> axes_;  ///< in cells, in cells and sticking, and on faces
   int margin_;  ///< the boxes of a distributed grid and of its coarsening can be one fine cell out of line
 };
 
