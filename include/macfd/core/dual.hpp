@@ -57,6 +57,15 @@ MACFD_INLINE auto constant_like(const V& like, double number) {
   return P(static_cast<typename P::value_type>(number));
 }
 
+template <class V>
+MACFD_INLINE V zero() {
+  if constexpr (is_dual<V>) {
+    return {zero<decltype(V::value)>(), zero<decltype(V::value)>()};
+  } else {
+    return V(typename V::value_type{0});
+  }
+}
+
 /// Lane by lane, `yes` where `mask` holds and `no` elsewhere.
 template <class Mask, Floating T>
 MACFD_INLINE Pack<T> choose(const Mask& mask, const Pack<T>& yes, const Pack<T>& no) {

@@ -62,6 +62,26 @@ MACFD_INLINE void store_pack(S* to, const Pack<T>& pack) {
   *reinterpret_cast<Stored*>(to) = __builtin_convertvector(reinterpret_cast<Given>(pack.data), Stored);
 }
 
+/// Writes one pack to an aligned address, past the cache if the target can. `finish_streaming` must follow.
+template <Floating T>
+MACFD_INLINE void stream_pack(T* to, const Pack<T>& pack) {
+#if defined(__AVX512F__)
+  if constexpr (sizeof(pack) == 64)
+    return _mm512_stream_si512(reinterpret_cast<__m512i*>(to), reinterpret_cast<__m512i>(pack.data));
+#elif defined(__AVX__)
+  if constexpr (sizeof(pack) == 32)
+    return _mm256_stream_si256(reinterpret_cast<__m256i*>(to), reinterpret_cast<__m256i>(pack.data));
+#endif
+  store_pack(to, pack);
+}
+
+/// Makes what this thread has streamed visible to the others.
+MACFD_INLINE void finish_streaming() {
+#ifdef __AVX__
+  _mm_sfence();
+#endif
+}
+
 template <Floating T>
 inline constexpr T counting[row_unit] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
 

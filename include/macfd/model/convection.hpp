@@ -87,4 +87,35 @@ struct Limited {
 template <class C>
 concept ConvectionPolicy = std::same_as<C, Upwind> || std::same_as<C, Centred> || std::same_as<C, Limited>;
 
+namespace detail {
+
+/// What the cell below a face, or the one above, counts for in `convected` · ū_σ − `diffused` · {ū}.
+template <class Convection, bool Below>
+struct SideWeight {
+  template <class V>
+  MACFD_INLINE V operator()(const V& convected, const V& diffused) const {
+    const auto half = constant_like(convected, 0.5);
+    if constexpr (std::same_as<Convection, Centred>) {
+      return (convected - diffused) * half;
+    } else {
+      const auto forward = value_of(convected) >= constant_like(convected, 0);
+      return (Below ? choose(forward, convected, zero<V>()) : choose(forward, zero<V>(), convected)) - diffused * half;
+    }
+  }
+};
+
+/// div_T(`convected` · ū_σ − `diffused` · {ū}) for one component of ū; `direction` is the flux that ū_σ goes by.
+template <ConvectionPolicy Convection>
+constexpr auto momentum_divergence(const auto& u_bar, const auto& convected, const auto& diffused,
+                                   const auto& direction) {
+  if constexpr (std::same_as<Convection, Limited>) {
+    return divergence(convected * Limited::face_velocity(u_bar, direction) - diffused * face_average(u_bar));
+  } else {
+    return two_point_divergence(u_bar, map_packs(SideWeight<Convection, true>{}, convected, diffused),
+                                map_packs(SideWeight<Convection, false>{}, convected, diffused));
+  }
+}
+
+}  // namespace detail
+
 }  // namespace macfd

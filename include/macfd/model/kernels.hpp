@@ -86,9 +86,10 @@ MACFD_OUTLINE double residual(const Law& law, const Coefficients& k, const Known
     return scaled_outputs<stencil_width<Convection>>(both, std::identity{}, cell_scale, face_scale);
   };
   const auto sinks = sinks_of<Dim + 1>([&](int i) { return StoreAndSquare<T>{into(part(out, i))}; });
-  const auto squares = sweep<T>(x.grid(), formula, sinks, scales[0], scales[1], view(x.density), view(x.velocity),
-                                pressure(law, view(x.density)), known.density(), known.momentum(), known.acceleration(),
-                                1 / known.dt(), k.epsilon, k.mu, k.kappa, k.caution);
+  const auto squares =
+      sweep<T>(x.grid(), formula, sinks, scales[0], scales[1], view(x.density), view(x.velocity),
+               apply_law<Of::pressure>(fastest(law), view(x.density)), known.density(), known.momentum(),
+               known.acceleration(), 1 / known.dt(), k.epsilon, k.mu, k.kappa, k.caution);
   fill_halos(out, 0);
   return std::sqrt(std::accumulate(squares.begin(), squares.end(), 0.0) / static_cast<double>(x.grid().cell_count()));
 }
@@ -117,7 +118,8 @@ struct Tangency {
     point = &x;
     kind = how;
     fill_halos(x, width, time);
-    evaluate<T>(x.grid(), x.grid().extents(), components(macfd::sound_speed_squared(law, view(x.density))),
+    evaluate<T>(x.grid(), x.grid().extents(),
+                components(apply_law<Of::sound_speed_squared>(fastest(law), view(x.density))),
                 tuple_of(into(storage(sound_speed_squared))));
     fill_halo(storage(sound_speed_squared), {}, 1);
   }
@@ -142,13 +144,14 @@ struct Tangency {
 template <ConvectionPolicy Convection, int Dim, Floating T>
 MACFD_OUTLINE void jacobian_product(const Linearised<Dim, T>& at, const Scaled<Dim, T>& v, const Scaled<Dim, T>& out) {
   const auto formula = [](auto cell_scale, auto face_scale, auto rho, auto u, auto c2, auto v_rho, auto v_u,
-                          auto rho_unit, auto u_unit, auto transport_varies, auto zero, auto acceleration,
-                          auto... numbers) {
-    const auto d_rho = stage(rho_unit * v_rho);
+                          auto density_unit, auto transport_varies, auto zero, auto acceleration, auto... numbers) {
+    // Reading either precision is slow, so it is done once.
+    const auto direction = stage_if<!std::same_as<T, float>>(outputs_of(density_unit * v_rho, v_u));
+    const auto d_rho = direction[Axis<0>{}];
+    const auto d_u = per_axis<Dim>([&]<int I>(Axis<I>) { return direction[Axis<I + 1>{}]; });
     const auto carried = [&](const auto& carrier) { return map_packs(ScaleTangent{}, carrier, transport_varies); };
-    const auto both =
-        equations<Dim, Convection>(varying(rho, d_rho), varying(u, stage(u_unit * v_u)), varying(zero, c2 * d_rho),
-                                   zero, zero, acceleration, numbers..., carried);
+    const auto both = equations<Dim, Convection>(varying(rho, d_rho), varying(u, d_u), varying(zero, c2 * d_rho), zero,
+                                                 zero, acceleration, numbers..., carried);
     return scaled_outputs<stencil_width<Convection>>(
         both, [](const auto& e) { return tangent_of(e); }, cell_scale, face_scale);
   };
@@ -159,9 +162,10 @@ MACFD_OUTLINE void jacobian_product(const Linearised<Dim, T>& at, const Scaled<D
   });
   const auto v_u = per_axis<Dim>([&]<int I>(Axis<I>) { return v[Axis<I + 1>{}]; });
   const Coefficients& k = at.coefficients;
-  sweep<T>(at.grid, formula, sinks_of<Dim + 1>([&](auto i) { return out[i]; }), out.scales[0], out.scales[1],
-           cells(at.density), u, cells(at.sound_speed_squared), v[Axis<0>{}], v_u, v.scales[0], v.scales[1],
-           at.kind == Linearisation::exact ? 1 : 0, 0, g, 1 / at.dt, k.epsilon, k.mu, k.kappa, k.caution);
+  sweep<T>(at.grid, formula, sinks_of<Dim + 1>([&](auto i) { return out[i]; }), out.scales[0] * v.scales[1],
+           out.scales[1] * v.scales[1], cells(at.density), u, cells(at.sound_speed_squared), v[Axis<0>{}], v_u,
+           v.scales[0] / v.scales[1], at.kind == Linearisation::exact ? 1 : 0, 0, g, 1 / at.dt, k.epsilon, k.mu,
+           k.kappa, k.caution);
 }
 
 }  // namespace macfd::detail

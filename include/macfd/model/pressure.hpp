@@ -1,7 +1,7 @@
 #pragma once
 
 #include <macfd/core/error.hpp>
-#include <macfd/core/power.hpp>
+#include <macfd/core/power_table.hpp>
 #include <macfd/operators/pointwise.hpp>
 
 namespace macfd {
@@ -89,6 +89,32 @@ struct Isothermal {
 };
 
 namespace detail {
+
+/// The isentropic law by table, for one sweep.
+struct TabulatedLaw {
+  static constexpr bool vectorised = true;
+  const PowerTable* power;
+  Isentropic law;
+
+  template <class V>
+  MACFD_INLINE V pressure(const V& rho) const {
+    return times(law.a, (*power)(rho));
+  }
+  template <class V>
+  MACFD_INLINE V sound_speed_squared(const V& rho) const {
+    return times(law.gamma * law.a, (*power)(rho)) / rho;
+  }
+};
+
+/// The fastest form of a law, which is valid until the next call.
+template <PressureLaw Law>
+auto fastest(const Law& law) {
+  if constexpr (std::same_as<Law, Isentropic>) {
+    return TabulatedLaw{&PowerTable::of(law.gamma), law};
+  } else {
+    return law;
+  }
+}
 
 enum class Of { pressure, sound_speed_squared, potential };
 

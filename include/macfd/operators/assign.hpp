@@ -34,11 +34,11 @@ void prepare(const Grid<Dim>& grid, const E& expression, const HaloWidths& extra
   expression.visit(fill_once, {});
 }
 
-/// Whether `expression` reads `target` anywhere but at the place being written.
+/// Where `expression` reads `target`.
 template <class E>
-bool reads_neighbours(const E& expression, const void* target) {
-  bool found = false;
-  auto look = [&](const auto& field, const Reach& reach) { found = found || (&field == target && reach.width() > 0); };
+Reach reads(const E& expression, const void* target) {
+  Reach found = Reach::none();
+  auto look = [&](const auto& field, const Reach& reach) { found = &field == target ? found | reach : found; };
   expression.visit(look, {});
   return found;
 }
@@ -51,25 +51,30 @@ inline constexpr bool has_map<Node<Where, Op, Sequence, Es...>> = (has_map<Es> |
 template <unsigned Where, class F, class Sequence, class... Es>
 inline constexpr bool has_map<Node<Where, OnNumbers<F>, Sequence, Es...>> = true;
 
-/// Whether a vector does so, and has its components at different locations.
+/// Whether each component of a vector gets a pass of its own. Where their locations differ, the shorter ones would run
+/// on into their halo, which the user's function must not see. And stencils on three slices crowd each other out of the
+/// cache.
 template <class V>
-inline constexpr bool maps_across_locations = false;
+inline constexpr bool one_by_one = false;
 template <class First, class... Es>
-inline constexpr bool maps_across_locations<Components<First, Es...>> =
-    (has_map<First> || ... || has_map<Es>)&&((Es::location != First::location) || ...);
+inline constexpr bool one_by_one<Components<First, Es...>> = ((has_map<First> || ... || has_map<Es>) ||
+                                                              (spans_slices<First> && ... && spans_slices<Es>)) &&
+                                                             ((Es::location != First::location) || ...);
 
-/// Evaluates each output into its target, all in one pass.
+/// Evaluates each output into its target.
 template <int Dim, Floating T, std::size_t N, class Outputs>
 void assign_all(const std::array<Storage<Dim, T>*, N>& targets, const Outputs& outputs) {
   const Grid<Dim>& grid = targets[0]->grid();
   unsigned any = 0;
   unsigned all = anywhere;
-  bool overlaps = false;
+  Reach read = Reach::none();
   for (const Storage<Dim, T>* target : targets) {
     any |= target->rule.axes;
     all &= target->rule.axes;
-    overlaps = overlaps || reads_neighbours(outputs, target);
+    read = read | reads(outputs, target);
   }
+  const bool overlaps = read.width() > 0;
+  const bool past_cache = read.empty && grid.box().size() * Index{sizeof(T)} >= 48 << 20;
   // Between walls the components differ in extent, and the shorter ones run on into their halo.
   HaloWidths extra{};
   for (int axis = 0; axis < Dim; ++axis) extra[axis] = is_staggered(any & ~all, axis) && !grid.is_periodic(axis);
@@ -78,9 +83,10 @@ void assign_all(const std::array<Storage<Dim, T>*, N>& targets, const Outputs& o
   std::array<std::optional<Storage<Dim, T>>, N> temporaries;
   for (std::size_t k = 0; overlaps && k < N; ++k) temporaries[k].emplace(grid, targets[k]->rule);
   using Real = std::conditional_t<Outputs::single, T, double>;
-  const auto sink = [&](int k) { return into(overlaps ? *temporaries[k] : *targets[k]); };
-  if constexpr (maps_across_locations<Outputs>) {
-    // The user's function must not see that halo, so each component gets a pass of its own.
+  const auto sink = [&](int k) {
+    return Overwrite<T>{(overlaps ? *temporaries[k] : *targets[k]).origin(), past_cache};
+  };
+  if constexpr (one_by_one<Outputs>) {
     for_each_axis<int{N}>(
         [&](auto k) { evaluate<Real>(grid, targets[k]->extents(), components(outputs[k]), tuple_of(sink(k))); });
   } else {

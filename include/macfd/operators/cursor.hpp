@@ -1,6 +1,6 @@
 #pragma once
 
-#include <macfd/operators/stage.hpp>
+#include <macfd/operators/prefetch.hpp>
 
 namespace macfd::detail {
 
@@ -8,10 +8,11 @@ namespace macfd::detail {
 template <int Dim, Floating T>
 struct Geometry {
   Indices<Dim> strides;
+  bool large;
   PerAxis<T, Dim> inverse_spacing{};
   std::array<Indices<Dim>, 2> walls{};  ///< the index of the lower and upper wall faces, or one that no loop reaches
 
-  MACFD_OUTLINE explicit Geometry(const Grid<Dim>& grid) : strides(strides_of(grid)) {
+  MACFD_OUTLINE explicit Geometry(const Grid<Dim>& grid) : strides(strides_of(grid)), large(exceeds_cache(grid)) {
     constexpr Index nowhere = -1024;
     for (int axis = 0; axis < Dim; ++axis) {
       inverse_spacing[axis] = static_cast<T>(1 / grid.spacing(axis));
@@ -28,6 +29,7 @@ struct Cursor {
 
   Arguments arguments;
   Geometry<Dim, T> geometry;
+  StencilLead lead{};
   T* scratch = nullptr;
   Index corner = 0;    ///< where in a buffer's slice index 0 of the grid would lie
   Indices<3> index{};  ///< of the first lane

@@ -2,38 +2,52 @@
 
 #include <macfd/operators/stage.hpp>
 
-// A staged sweep reads each field in one of its loops only, in bursts that are too short for the processor to foresee.
-// So in 2D its loops share out the fields, and ask for their next row while they compute. In 3D that gains nothing.
+// A stencil's reads of memory come between many reads of the cache, and the processor does not foresee them. So on a
+// large grid a sweep asks for its fields a row ahead. Loops without a stencil are faster if they do not.
 
 namespace macfd::detail {
 
-/// Deals out the fields to `Loops` loops in turn, and prefetches those that fall to loop number `Loop`.
-template <int Loop, int Loops>
-class Prefetcher {
- public:
-  template <class E>
-  MACFD_INLINE void operator()(const E& source, Index address) {
-    if constexpr (is_vector<E>) {
-      each(source.items, address);
-    } else if constexpr (requires { source.place(address); }) {
-      if (fields_++ % Loops == Loops - 1 - Loop) __builtin_prefetch(source.place(address));
-    }
+template <int Dim>
+bool exceeds_cache(const Grid<Dim>& grid) {
+  return Dim > 1 && grid.box().size() >= 1 << 19;
+}
+
+/// The offset of the furthest row within a reach.
+template <std::size_t Dim>
+MACFD_INLINE Index furthest_row(const Reach& reach, const std::array<Index, Dim>& strides) {
+  return reach.high[1] * strides[Dim / 2] + reach.high[2] * strides[Dim - 1];
+}
+
+/// Asks for a leaf's or a sink's values at `address`, or those of a vector of leaves.
+template <class E>
+MACFD_INLINE void prefetch(const E& source, Index address) {
+  if constexpr (is_vector<E>) {
+    unpack([&](const auto&... component) MACFD_INLINE_LAMBDA { (prefetch(component, address), ...); }, source.items);
+  } else if constexpr (requires { source.place(address); }) {
+    __builtin_prefetch(source.place(address), 0, 2);
+  }
+}
+
+/// Whether an expression reads the rows (in 3D, the planes) on both sides.
+template <class E>
+inline constexpr bool spans_slices =
+    E::dim > 1 && E::reach.low[std::max(E::dim - 1, 0)]<0 && E::reach.high[std::max(E::dim - 1, 0)]> 0;
+
+/// Of the fields that an expression reads on three slices, the last; it visits the expression.
+struct StencilLead {
+  const char* ahead = nullptr;
+  Index size = 0;
+
+  template <int Dim, Floating S>
+  void operator()(const Storage<Dim, S>& field, const Reach& reach) {
+    constexpr Index far_enough = 1024;
+    if (reach.low[Dim - 1] >= 0 || reach.high[Dim - 1] <= 0) return;
+    const Index offset = furthest_row(reach, field.strides()) + std::min(field.strides()[Dim / 2], far_enough);
+    ahead = reinterpret_cast<const char*>(field.origin() + offset);
+    size = sizeof(S);
   }
 
-  template <int... I, class... Es>
-  MACFD_INLINE void each(const Items<std::integer_sequence<int, I...>, Es...>& sources, Index address) {
-    ((*this)(item<I>(sources), address), ...);
-  }
-
-  /// The arguments of a sweep, each at the furthest row that is read.
-  template <class Layout, int... N, class... Es>
-  MACFD_INLINE void arguments(const Items<std::integer_sequence<int, N...>, Es...>& sources, Index address,
-                              Index stride) {
-    ((*this)(item<N>(sources), address + Layout::template need<Axis<N>>.high[1] * stride), ...);
-  }
-
- private:
-  int fields_ = 0;
+  MACFD_INLINE void fetch(Index address) const { __builtin_prefetch(ahead + address * size); }
 };
 
 }  // namespace macfd::detail

@@ -27,6 +27,25 @@ Store<S> into(const Storage<Dim, S>& field) {
   return {field.origin()};
 }
 
+/// As Store; but a field that is far too large for the cache is written past it, which saves reading it first.
+template <Floating S>
+struct Overwrite {
+  static constexpr Fold fold = Fold::none;
+  S* origin;
+  bool past_cache;
+
+  template <class C, class V>
+  MACFD_INLINE V put(const C& cursor, const V& value) const {
+    if constexpr (std::same_as<V, Pack<S>>) {
+      if (past_cache) {
+        stream_pack(origin + cursor.address(Here{}), value);
+        return value;
+      }
+    }
+    return Store<S>{origin}.put(cursor, value);
+  }
+};
+
 /// Writes to a field, and sums the squares.
 template <Floating S>
 struct StoreAndSquare {

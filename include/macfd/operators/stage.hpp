@@ -90,6 +90,15 @@ constexpr auto stage(const E& e) {
   return staged<false>(e);
 }
 
+template <bool Wanted, class E>
+constexpr auto stage_if(const E& e) {
+  if constexpr (Wanted) {
+    return stage(e);
+  } else {
+    return e;
+  }
+}
+
 /// As `stage`, for a term that the result depends on linearly.
 template <class E>
 constexpr auto stage_term(const E& e) {
@@ -178,11 +187,9 @@ struct Plan<Dim, T, Outputs, StageList<Ss...>> {
   template <class S>
   static constexpr Index depth = need<S>.high[march] - need<S>.low[march] + 1;
 
-  /// In 2D the rows in use fit the first-level cache, and in 3D the planes in use fit the second.
+  /// Long rows matter more than a tile that fits the cache: memory comes fastest in long runs.
   static constexpr Indices<Dim> tile = [] {
-    constexpr std::size_t rows_in_use = (6 + ... + (depth<Ss> * Ss::size));
-    constexpr auto length = static_cast<Index>(
-        std::max<std::size_t>(std::bit_floor(32768 / (rows_in_use * sizeof(T))), Dim == 3 ? 256 : 128));
+    constexpr Index length = 2048 / sizeof(T);
     if constexpr (sizeof...(Ss) == 0)
       return plain_tile<Dim>();
     else if constexpr (Dim == 1)
@@ -190,7 +197,7 @@ struct Plan<Dim, T, Outputs, StageList<Ss...>> {
     else if constexpr (Dim == 2)
       return Indices<Dim>{length, 64};
     else
-      return Indices<Dim>{length, 12, 48};
+      return Indices<Dim>{length, 24, 48};
   }();
 
   static constexpr Index row = tile[0] + 2 * row_unit;

@@ -31,6 +31,17 @@ struct AverageOp : Between<I, FromFaces> {
   }
 };
 
+/// Twice an average, which takes one operation less; twice anything else.
+template <class C, class O, class E>
+MACFD_INLINE auto twice(const C& cursor, O offset, const E& e) {
+  return e.at(cursor, offset) + e.at(cursor, offset);
+}
+
+template <class C, class O, unsigned Where, int I, class E>
+MACFD_INLINE auto twice(const C& cursor, O offset, const SymbolicNode<Where, AverageOp<I, true>, E>& /*average*/) {
+  return E::at(cursor, offset) + E::at(cursor, moved<O, I, 1>);
+}
+
 /// Two differences along one axis, with one scaling and one evaluation of the middle value.
 template <int I>
 struct SecondDifferenceOp {
@@ -38,9 +49,24 @@ struct SecondDifferenceOp {
 
   template <class C, class O, class E>
   MACFD_INLINE auto operator()(const C& cursor, O offset, const E& e) const {
-    const auto middle = e.at(cursor, offset);
-    return ((e.at(cursor, moved<O, I, 1>) - middle) - (middle - e.at(cursor, moved<O, I, -1>))) *
+    const auto sides = e.at(cursor, moved<O, I, 1>) + e.at(cursor, moved<O, I, -1>);
+    return (sides - e.at(cursor, offset) * cursor.constant(2)) *
            (cursor.inverse_spacing(I) * cursor.inverse_spacing(I));
+  }
+};
+
+/// The difference along axis I of the flux a·r_below + b·r_above, sorted by cell. Several r then share the work on a
+/// and b.
+template <int I>
+struct FluxDifferenceOp {
+  static constexpr Reach stencil(int operand) { return Reach::along(I, operand == 0 ? -1 : 0, 1); }
+
+  template <class C, class O, class R, class A, class B>
+  MACFD_INLINE auto operator()(const C& cursor, O offset, const R& r, const A& a, const B& b) const {
+    const auto weight = cursor.inverse_spacing(I) * cursor.constant(0.5);
+    return (a.at(cursor, moved<O, I, 1>) - b.at(cursor, offset)) * weight * twice(cursor, offset, r) +
+           b.at(cursor, moved<O, I, 1>) * weight * twice(cursor, moved<O, I, 1>, r) -
+           a.at(cursor, offset) * weight * twice(cursor, moved<O, I, -1>, r);
   }
 };
 
@@ -143,6 +169,13 @@ constexpr auto along_flow(const R& r, const V& velocity) {
     static_assert(R::dim == V::dim, "macfd: these operands differ in dimension");
     return node<V::location>(UpwindOp<std::countr_zero(V::location), Downstream>{}, r, velocity);
   }
+}
+
+/// div_T of the flux that is `below` times r in the cell below each face, plus `above` times r in the cell above.
+template <class R>
+constexpr auto two_point_divergence(const R& r, const auto& below, const auto& above) {
+  return sum_over_axes<R::dim>(
+      [&]<int I>(Axis<I> i) { return node<Cell::axes>(FluxDifferenceOp<I>{}, r, below[i], above[i]); });
 }
 
 template <class V>

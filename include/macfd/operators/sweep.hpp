@@ -1,7 +1,7 @@
 #pragma once
 
 #include <macfd/operators/cursor.hpp>
-#include <macfd/operators/prefetch.hpp>
+
 #include <macfd/operators/sinks.hpp>
 
 // The one stencil loop. It evaluates several formulas at once and hands each pack of results to a sink.
@@ -20,7 +20,8 @@ class Kernel<Dim, T, Outputs, Items<std::integer_sequence<int, K...>, Sinks...>,
   static Totals run(const Grid<Dim>& grid, const Indices<Dim>& extents, const Outputs& outputs,
                     const Tuple<Sinks...>& sinks, const Arguments& arguments) {
     static constexpr std::array<Fold, sizeof...(K)> how{Sinks::fold...};
-    const Place start{arguments, Geometry<Dim, T>(grid)};
+    Place start{arguments, Geometry<Dim, T>(grid)};
+    if constexpr (!Outputs::symbolic && spans_slices<Outputs>) outputs.visit(start.lead, {});
     Totals totals{};
     fold_tiles(grid, extents, Layout::tile, how, totals, [&](const Box<Dim>& tile, double* partial) {
       march(tile, start, outputs, sinks, partial, typename Layout::Stages{},
@@ -48,12 +49,13 @@ class Kernel<Dim, T, Outputs, Items<std::integer_sequence<int, K...>, Sinks...>,
       for (Index j = rows.first[1] - Layout::template lead_in<1>; j < rows.end[1]; ++j) {
         (fill<Ss, Loop>(cursor, sinks, rows, j, k, typename Ss::Formulas{}), ...);
         each_pack(cursor, rows, j, k, Reach{}, [&]() MACFD_INLINE_LAMBDA {
-          prefetch<sizeof...(Ss)>(cursor, sinks, j + 1);
+          if constexpr (!Outputs::symbolic && spans_slices<Outputs>) cursor.lead.fetch(cursor.address(Here{}));
           const auto values = tuple_of(item<K>(outputs.items).at(cursor, Here{})...);
           (accumulate<Sinks::fold>(cursor, running[K], item<K>(sinks).put(cursor, item<K>(values))), ...);
         });
       }
     }
+    if constexpr ((std::same_as<Sinks, Overwrite<T>> || ...)) finish_streaming();
     (collect<Sinks::fold>(totals[K], running[K]), ...);
   }
 
@@ -69,14 +71,15 @@ class Kernel<Dim, T, Outputs, Items<std::integer_sequence<int, K...>, Sinks...>,
     Indices<3> end{1, 1, 1};
   };
 
-  template <int Loop>
-  MACFD_INLINE static void prefetch(const Place& cursor, const Tuple<Sinks...>& sinks, Index row) {
-    if constexpr (Dim == 2 && Layout::stage_count > 0) {
-      const Index address = cursor.row_at(row, 0) + cursor.index[0];
-      Prefetcher<Loop, Layout::stage_count + 1> prefetcher;
-      prefetcher.template arguments<Layout>(cursor.arguments, address, cursor.row_at(1, 0));
-      prefetcher.each(sinks, address);
-    }
+  /// Asks for the pack of each field that the outputs' row (j, k) is the first to need.
+  template <int... N, class... Es>
+  MACFD_INLINE static void prefetch_row(const Place& cursor,
+                                        const Items<std::integer_sequence<int, N...>, Es...>& arguments,
+                                        const Tuple<Sinks...>& sinks, Index j, Index k) {
+    const Index address = cursor.row_at(j, k) + cursor.index[0];
+    (prefetch(item<N>(arguments), address + furthest_row(Layout::template need<Axis<N>>, cursor.geometry.strides)),
+     ...);
+    (prefetch(item<K>(sinks), address), ...);
   }
 
   /// Computes the row of stage S that the outputs' row (j, k) is the first to need.
@@ -85,7 +88,7 @@ class Kernel<Dim, T, Outputs, Items<std::integer_sequence<int, K...>, Sinks...>,
                                 const Items<std::integer_sequence<int, I...>, Es...>& /*formulas*/) {
     constexpr Reach need = Layout::template need<S>;
     each_pack(cursor, rows, j + need.high[1], k + need.high[2], need, [&]() MACFD_INLINE_LAMBDA {
-      prefetch<Loop>(cursor, sinks, j + 1);
+      if (Loop == 0 && cursor.geometry.large) prefetch_row(cursor, cursor.arguments, sinks, j + 1, k);
       const auto values = tuple_of(Es::at(cursor, Here{})...);
       (keep<S, I>(cursor, item<I>(values)), ...);
     });
