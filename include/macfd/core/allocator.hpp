@@ -20,33 +20,42 @@ struct AllocationCount {
 };
 inline AllocationCount allocated;
 
+/// Blocks start at multiples of this.
+inline constexpr std::size_t block_alignment = 4096;
+
 #ifdef __linux__
 // calloc may hand out, and so clear, pages that were used before; a mapping is untouched until it is written.
+// Mappings that adjoin share huge pages, which saves most page faults, as long as nothing is written in between.
 inline constexpr std::size_t least_mapped = std::size_t{32} << 10;
-
-inline char* zeroed_block(std::size_t bytes) {
-  void* block = bytes < least_mapped ? std::calloc(bytes, 1)
-                                     : mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-  if (block == nullptr || block == MAP_FAILED) throw std::bad_alloc();
-  if (bytes >= (std::size_t{4} << 20)) madvise(block, bytes, MADV_HUGEPAGE);
-  return static_cast<char*>(block);
-}
-
-inline void release_block(char* block, std::size_t bytes) {
-  if (bytes < least_mapped)
-    std::free(block);
-  else
-    munmap(block, bytes);
-}
-#else
-inline char* zeroed_block(std::size_t bytes) {
-  void* block = std::calloc(bytes, 1);
-  if (block == nullptr) throw std::bad_alloc();
-  return static_cast<char*>(block);
-}
-
-inline void release_block(char* block, std::size_t /*bytes*/) { std::free(block); }
 #endif
+
+inline char* zeroed_block(std::size_t bytes) {
+#ifdef __linux__
+  if (bytes >= least_mapped) {
+    void* mapped = mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (mapped == MAP_FAILED) throw std::bad_alloc();
+    madvise(mapped, bytes, MADV_HUGEPAGE);
+    return static_cast<char*>(mapped);
+  }
+#endif
+  char* whole = static_cast<char*>(std::calloc(bytes + block_alignment, 1));
+  if (whole == nullptr) throw std::bad_alloc();
+  char* block = whole + block_alignment - reinterpret_cast<std::uintptr_t>(whole) % block_alignment;
+  std::memcpy(block - sizeof whole, &whole, sizeof whole);
+  return block;
+}
+
+inline void release_block(char* block, [[maybe_unused]] std::size_t bytes) {
+#ifdef __linux__
+  if (bytes >= least_mapped) {
+    munmap(block, bytes);
+    return;
+  }
+#endif
+  char* whole = nullptr;
+  std::memcpy(&whole, block - sizeof whole, sizeof whole);
+  std::free(whole);
+}
 
 /// Zeroed memory whose element `Lead` starts a cache line, with a margin on either side that packs may read.
 ///
@@ -67,27 +76,23 @@ struct PaddedAllocator {
   bool operator==(const PaddedAllocator&) const = default;
 
   MACFD_SETUP T* allocate(std::size_t count) {
-    const std::size_t skew = allocated.blocks++ * 9 % 64 * line;
+    const std::size_t skew = allocated.blocks++ * 9 * line % block_alignment;
     char* block = zeroed_block(bytes(count));
     allocated.bytes += bytes(count);
-    const std::size_t to_line = (line - reinterpret_cast<std::uintptr_t>(block) % line) % line;
-    char* first = block + to_line + skew + margin + line - Lead * sizeof(T);
-    std::memcpy(first - margin - sizeof block, &block, sizeof block);
-    return reinterpret_cast<T*>(first);
+    return reinterpret_cast<T*>(block + skew + margin + line) - Lead;
   }
 
   MACFD_SETUP void deallocate(T* first, std::size_t count) {
-    char* block = nullptr;
-    std::memcpy(&block, reinterpret_cast<char*>(first) - margin - sizeof block, sizeof block);
-    release_block(block, bytes(count));
+    char* skewed = reinterpret_cast<char*>(first + Lead) - margin - line;
+    release_block(skewed - reinterpret_cast<std::uintptr_t>(skewed) % block_alignment, bytes(count));
   }
 
  private:
   static constexpr std::size_t line = 64;
   static constexpr std::size_t margin = 512;
-  static_assert(Lead * sizeof(T) + sizeof(char*) <= line);
+  static_assert(Lead * sizeof(T) <= line);
 
-  static std::size_t bytes(std::size_t count) { return count * sizeof(T) + 2 * margin + 65 * line; }
+  static std::size_t bytes(std::size_t count) { return count * sizeof(T) + 2 * margin + line + block_alignment; }
 };
 
 }  // namespace macfd::detail
