@@ -114,7 +114,7 @@ class Gmres {
       const double at_start = report.reduction;
       bool can_go_on = true;
       hessenberg_.start(at_start);
-      while (can_go_on && hessenberg_.size() < restart_) {
+      while (can_go_on && hessenberg_.size() < restart_ && !is_swift(at_start, reduction)) {
         ++report.iterations;
         can_go_on = extend(system) && hessenberg_.residual() > reduction && report.iterations < most_iterations;
       }
@@ -142,6 +142,15 @@ class Gmres {
  private:
   /// A cycle that leaves more than this of the residual is the last.
   static constexpr double stagnation = 0.98;
+
+  /// Whether the cycle converges so fast that a longer basis would cost more than it gains, and is not about to end.
+  bool is_swift(double at_start, double reduction) const {
+    const auto size = static_cast<double>(hessenberg_.size());
+    const double left = hessenberg_.residual();
+    if (size < 3) return false;
+    const double rate = std::pow(left / at_start, 1 / size);
+    return rate < 0.5 && left * rate > reduction;
+  }
 
   /// One Arnoldi step. Returns whether another can follow.
   template <class System>
@@ -178,10 +187,11 @@ class Gmres {
   /// Makes the residual, a combination of the basis, the first vector of the next cycle.
   template <class System>
   void restart() {
+    const std::size_t size = hessenberg_.size();
     hessenberg_.remainder(weights_);
-    for (std::size_t k = 0; k <= restart_; ++k) weights_[k] /= lengths_[k] * hessenberg_.residual();
-    System::combine(basis_[0], weights_[0], std::span<const double>(weights_).subspan(1, restart_),
-                    std::span<const Basis>(basis_).subspan(1), {});
+    for (std::size_t k = 0; k <= size; ++k) weights_[k] /= lengths_[k] * hessenberg_.residual();
+    System::combine(basis_[0], weights_[0], std::span<const double>(weights_).subspan(1, size),
+                    std::span<const Basis>(basis_).subspan(1, size), {});
     lengths_[0] = 1;
   }
 
