@@ -36,11 +36,16 @@ struct Medium {
     return weights;
   }
 
-  MACFD_OUTLINE Coupling coupling(std::size_t level, double diffusivity, bool convects, const WallRule& rule) const {
+  /// Of an operator with these `weights` on the neighbours, and a mass term of at least 1/`per_mass`.
+  MACFD_OUTLINE Coupling coupling(std::size_t level, const Vector<Dim>& weights, double per_mass, bool convects) const {
     Coupling total;
-    for (const double weight : over_spacing<2>(level, diffusivity, rule)) total.diffusive += 2 * weight;
+    double margin = 1;  // by which the diagonal dominates
+    for (const double weight : weights) {
+      total.diffusive += 2 * std::abs(weight) * per_mass;
+      margin += 4 * std::min(weight, 0.0) * per_mass;
+    }
     if (convects) total.convective = courant * std::ranges::max(over_spacing<1>(level, 1, {}));
-    return total;
+    return {total.diffusive / margin, total.convective / margin};
   }
 
   static auto numbers(const Vector<Dim>& values) {
@@ -72,19 +77,27 @@ constexpr auto weighted_neighbours(const auto& x, const auto& weights) {
   return sum_over_axes<Dim>([&]<int J>(Axis<J> j) { return weights[j] * (neighbour<J, -1>(x) + neighbour<J, 1>(x)); });
 }
 
-/// {ρ} − μΔ for one velocity component. The mass is lumped: the scheme's own does not hold the checkerboard mode.
+/// The mass term less μΔ, for one velocity component. The scheme's mass term is about {ρ}(1 + ¼h²∂²) along the
+/// component's axis, which does not hold the checkerboard mode; here the ¼ is ⅙.
 template <int Dim>
 struct ViscousBlock {
   Medium<Dim>& medium;
   int axis;
   WallRule rule = WallRule::velocity(axis);
 
-  Coupling coupling(std::size_t level) const {
-    return medium.coupling(level, medium.mu * medium.largest_mobility, false, rule);
+  MACFD_OUTLINE Vector<Dim> neighbour_weights(std::size_t level) const {
+    Vector<Dim> weights = medium.template over_spacing<2>(level, medium.mu, rule);
+    const Index cells = medium.levels[level].grid.cells()[axis];
+    if (cells > 1 && cells == medium.levels[0].grid.cells()[axis]) weights[axis] -= 1 / (6 * medium.largest_mobility);
+    return weights;
+  }
+
+  Coupling coupling(std::size_t level, bool convects = false) const {
+    return medium.coupling(level, neighbour_weights(level), medium.largest_mobility, convects);
   }
 
   auto coefficients(std::size_t level) const {
-    const Vector<Dim> weights = medium.template over_spacing<2>(level, medium.mu, rule);
+    const Vector<Dim> weights = neighbour_weights(level);
     return tuple_of(view_as<0>(medium.inertia[axis][level]), medium.numbers(weights),
                     2 * std::accumulate(weights.begin(), weights.end(), 0.0));
   }
@@ -115,12 +128,10 @@ MACFD_OUTLINE void write_wall_drag(Medium<Dim>& medium, int axis, const Storage<
   }
 }
 
-/// {ρ}(1 + u·∇) − μΔ, upwinded, for steps in which the flow crosses more than a cell.
+/// The same with {ρ}u·∇, upwinded, for steps in which the flow crosses more than a cell.
 template <int Dim>
 struct ConvectedBlock : ViscousBlock<Dim> {
-  Coupling coupling(std::size_t level) const {
-    return this->medium.coupling(level, this->medium.mu * this->medium.largest_mobility, true, this->rule);
-  }
+  Coupling coupling(std::size_t level) const { return ViscousBlock<Dim>::coupling(level, true); }
 
   auto coefficients(std::size_t level) const {
     Medium<Dim>& m = this->medium;
@@ -152,7 +163,9 @@ struct AcousticBlock {
   Medium<Dim>& medium;
   WallRule rule{};
 
-  Coupling coupling(std::size_t level) const { return medium.coupling(level, medium.largest_stiffness, false, rule); }
+  Coupling coupling(std::size_t level) const {
+    return medium.coupling(level, medium.template over_spacing<2>(level, 1, rule), medium.largest_stiffness, false);
+  }
 
   auto coefficients(std::size_t level) const {
     return tuple_of(view_as<0>(medium.compliance[level]), medium.on_faces(medium.mobility, level),
@@ -177,7 +190,9 @@ struct TransportBlock {
   Medium<Dim>& medium;
   WallRule rule{};
 
-  Coupling coupling(std::size_t level) const { return medium.coupling(level, medium.epsilon, true, rule); }
+  Coupling coupling(std::size_t level) const {
+    return medium.coupling(level, medium.template over_spacing<2>(level, medium.epsilon, rule), 1, true);
+  }
 
   auto coefficients(std::size_t level) const {
     return tuple_of(medium.on_faces(medium.velocity, level),

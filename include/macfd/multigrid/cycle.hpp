@@ -3,12 +3,12 @@
 #include <macfd/multigrid/hierarchy.hpp>
 #include <macfd/operators/operators.hpp>
 
-// A V-cycle for a scalar operator D − N with a positive diagonal D and non-negative weights N on the neighbours.
+// A V-cycle for a scalar operator D − N whose positive diagonal D dominates the weights N on the neighbours.
 //
 // An operator is a type with
 //   rule                           how its unknown continues beyond walls
 //   coefficients(level)            a tuple of the views and numbers that define it there
-//   coupling(level)                a bound on N/(D − N), and the share of it that is not symmetric
+//   coupling(level)                a bound on |N|/(D − |N|), and the share of it that is not symmetric
 //   diagonal(coefficients...)      D, and
 //   neighbours(x, coefficients...) N x, as expressions.
 // Whatever its location, the unknown is indexed as if it lived in cells.
@@ -77,8 +77,8 @@ class Cycle {
   }
 
  private:
-  static constexpr double two_sweeps_suffice = 0.4;
-  static constexpr double four_sweeps_suffice = 0.7;
+  static constexpr double two_sweeps_suffice = 0.5;
+  static constexpr double four_sweeps_suffice = 0.8;
   /// The lower end of the part of the spectrum that is the smoother's to damp.
   static constexpr double smoothed_from = 0.8 / Dim;
 

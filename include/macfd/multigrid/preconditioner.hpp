@@ -35,7 +35,7 @@ class BlockPreconditioner {
   /// its product by the machine epsilon times the ratio of the Jacobian's largest terms to its mass term.
   void aim_at(double reduction) {
     const Medium<Dim>& m = medium_;
-    const double ratio = 1 + m.courant + 2 * Dim * (m.epsilon + (exact_.mu + exact_.kappa) * m.largest_mobility) +
+    const double ratio = 1 + m.courant + 2 * Dim * (m.epsilon + (m.mu + m.kappa) * m.largest_mobility) +
                          std::sqrt(Dim * m.largest_stiffness);
     rounded_ = !shortened_ && problem_.physics_.rounded_product != nullptr &&
                std::numeric_limits<float>::epsilon() * ratio < reduction;
@@ -53,9 +53,15 @@ class BlockPreconditioner {
   void multiply(const Basis& z, Basis& product) {
     if (!rounded_) return problem_.multiply(z, units_, product);
     const FloatMode flush(FloatMode::flushing());
-    Linearised<Dim, float> at{
-        grid(), exact_, 1, problem_.tangency_.kind, medium_.density.origin(), medium_.sound_speed_squared.origin(),
-        {},     {},     0};
+    Linearised<Dim, float> at{grid(),
+                              {.mu = medium_.mu, .kappa = medium_.kappa, .epsilon = medium_.epsilon},
+                              1,
+                              problem_.tangency_.kind,
+                              medium_.density.origin(),
+                              medium_.sound_speed_squared.origin(),
+                              {},
+                              {},
+                              0};
     for (int i = 0; i < Dim; ++i) {
       at.velocity[i] = medium_.velocity[i][0].origin();
       at.acceleration[i] = zeros_.data();
@@ -89,8 +95,6 @@ class BlockPreconditioner {
     m.mu = k.mu * dt / (units_[0] * h * h);
     m.kappa = k.kappa * dt / (units_[0] * h * h);
 
-    exact_ = {.mu = m.mu, .kappa = m.kappa, .epsilon = m.epsilon};
-
     const auto formula = [](auto density, auto velocity, auto c2, auto per_density, auto per_speed, auto nu, auto one,
                             auto diffusive) {
       const auto rho = per_density * density;
@@ -120,8 +124,6 @@ class BlockPreconditioner {
         sweep<T>(grid(), formula, sinks, view(at.point->density), view(at.point->velocity),
                  view(at.sound_speed_squared), 1 / units_[0], 1 / units_[1], m.mu + m.kappa, 1, 2 * Dim * m.epsilon);
     m.largest_mobility = totals[fields];
-    // Lumping overstates the mass of short waves, just as viscosity would; half of that is given back.
-    m.mu = std::max(m.mu - 0.125 / (Dim * m.largest_mobility), 0.0);
     m.largest_stiffness = totals[fields + 1];
     m.courant = totals[fields + 2];
     transport_matters_ = totals[fields + 3] > 0.5;
@@ -182,7 +184,7 @@ class BlockPreconditioner {
     const Storage<Dim, float>& phi = part(z, 0);
     solve_potential(r, z, phi);
     const double stiffness = medium_.largest_stiffness / medium_.largest_mobility;
-    const double excess = 1 + 0.5 * (stiffness - exact_.mu) / (stiffness + exact_.mu);
+    const double excess = 1 + 0.5 * (stiffness - medium_.mu) / (stiffness + medium_.mu);
     for (int i = 0; i < Dim; ++i) {
       write_wall_drag(medium_, i, phi, excess, rhs());
       cycle_velocity(i, result());
@@ -203,7 +205,7 @@ class BlockPreconditioner {
     Medium<Dim>& medium = medium_;
     const auto density = view_as<0>(medium.density);
     const auto compliance = view_as<0>(medium.compliance[0]);
-    const double viscous = exact_.mu + exact_.kappa;
+    const double viscous = medium_.mu + medium_.kappa;
     solve_potential(r, z, result());
 
     const auto sinks = sinks_of<Dim + 1>([&](int k) { return into(part(z, k)); });
@@ -228,7 +230,8 @@ class BlockPreconditioner {
       return outputs_of((g - d_rho) / rho - dilation, d_rho);
     };
     sweep<float>(grid(), formula, tuple_of(into(rhs()), into(part(z, 0))), view(r.density), view(z.velocity),
-                 view_as<0>(medium_.density), view_as<0>(medium_.compliance[0]), exact_.mu, exact_.mu + exact_.kappa);
+                 view_as<0>(medium_.density), view_as<0>(medium_.compliance[0]), medium_.mu,
+                 medium_.mu + medium_.kappa);
     Cycle(medium_.levels, AcousticBlock<Dim>{medium_}).solve(phi);
     fill_halo(phi, {}, 1);
   }
@@ -255,7 +258,7 @@ class BlockPreconditioner {
     };
     sweep<float>(grid(), left, tuple_of(into(rhs())), view(r.density), view(z.density), view(z.velocity),
                  view_as<0>(medium.density), medium.on_faces(medium.velocity, 0), view_as<0>(medium.compliance[0]),
-                 exact_.mu + exact_.kappa, medium.epsilon, 1);
+                 medium_.mu + medium_.kappa, medium.epsilon, 1);
     Cycle(medium.levels, TransportBlock<Dim>{medium}).solve(result());
     add_result(part(z, 0));
   }
@@ -263,7 +266,7 @@ class BlockPreconditioner {
   const StepProblem<Dim, T>& problem_;
   Medium<Dim> medium_;
   std::vector<float> zeros_;
-  Coefficients exact_;
+
   Scales units_{};
   bool shortened_ = false;
   bool rounded_ = false;
