@@ -105,7 +105,7 @@ struct Linearised {
   const T* sound_speed_squared;
   PerAxis<const T*, Dim> velocity;
   PerAxis<const T*, Dim> acceleration;
-  Index row_mask;  ///< of the acceleration; see FieldOrZero
+  Index row_mask;  ///< of the acceleration; see FieldOrRow
 };
 
 /// The point at which the equations are linearised, with p′ there, which serves a whole linear solve.
@@ -158,7 +158,7 @@ MACFD_OUTLINE void jacobian_product(const Linearised<Dim, T>& at, const Scaled<D
   const auto cells = [](const T* origin) { return View<Dim, Cell::axes, T>{{}, origin}; };
   const auto u = per_axis<Dim>([&]<int I>(Axis<I>) { return View<Dim, Face<I>::axes, T>{{}, at.velocity[I]}; });
   const auto g = per_axis<Dim>([&]<int I>(Axis<I>) {
-    return FieldOrZero<Dim, Face<I>::axes, T>{{}, at.acceleration[I], at.row_mask};
+    return FieldOrRow<Dim, Face<I>::axes, T>{{}, at.acceleration[I], at.row_mask};
   });
   const auto v_u = per_axis<Dim>([&]<int I>(Axis<I>) { return v[Axis<I + 1>{}]; });
   const Coefficients& k = at.coefficients;

@@ -13,9 +13,9 @@ struct BackwardDifference {
 
 namespace detail {
 
-/// A field, or one row of zeros that stands for every row. One kernel then serves with and without the field.
+/// A field, or one row, of zeros say, that stands for every row. One kernel then serves with and without the field.
 template <int Dim, unsigned Where, Floating T>
-struct FieldOrZero : Leaf<Dim, Where, std::same_as<T, float>, true> {
+struct FieldOrRow : Leaf<Dim, Where, std::same_as<T, float>, true> {
   const T* origin;
   Index row_mask;
 
@@ -80,7 +80,7 @@ class Known {
 
   auto acceleration() const {
     return per_axis<Dim>([&]<int I>(Axis<I>) {
-      using Component = FieldOrZero<Dim, Face<I>::axes, T>;
+      using Component = FieldOrRow<Dim, Face<I>::axes, T>;
       return acceleration_ ? Component{{}, storage(*acceleration_, I).origin(), -1} : Component{{}, zeros_.data(), 0};
     });
   }

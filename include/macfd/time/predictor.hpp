@@ -21,9 +21,12 @@ auto carry_factors(const Past<Dim, T>& past, double dt, int degree) {
   return per_axis<highest_degree<Dim>>([&](int k) { return factors[k]; });
 }
 
+/// Those of part k, up to order `degree`. Of the others, whose factors are zero, one row is read.
 template <int Dim, Floating T>
-auto difference_views(const Past<Dim, T>& past, int k) {
-  return per_axis<highest_degree<Dim> - 1>([&](int order) { return view_as<0>(part(past.differences[order], k)); });
+auto difference_views(const Past<Dim, T>& past, int k, int degree) {
+  return per_axis<highest_degree<Dim> - 1>([&](int n) {
+    return FieldOrRow<Dim, 0, float>{{}, part(past.differences[n], k).origin(), n + 2 <= degree ? -1 : 0};
+  });
 }
 
 /// What the differences of order 1 to `Degree` add to the current value.
@@ -41,7 +44,7 @@ template <int Dim, Floating T>
 void predict(const State<Dim, T>& state, double dt, Unknowns<Dim, T>& guess) {
   const auto run = [&](int k, const auto& formula) {
     sweep<T>(state.grid(), formula, tuple_of(into(part(guess, k))), view_as<0>(part(state, k)),
-             view_as<0>(part(state.past.previous, k)), difference_views(state.past, k),
+             view_as<0>(part(state.past.previous, k)), difference_views(state.past, k, state.past.degree),
              carry_factors(state.past, dt, state.past.degree));
   };
   constexpr int degree = highest_degree<Dim>;
@@ -89,7 +92,7 @@ void push_level(State<Dim, T>& state, const Unknowns<Dim, T>& x, double mass_def
     });
     const auto totals = sweep<T>(state.grid(), formula, sinks, view_as<0>(part(x, k)), k == 0 ? mass_defect : 0.0,
                                  view_as<0>(part(state, k)), view_as<0>(part(past.previous, k)),
-                                 difference_views(past, k), carry_factors(past, dt, past.levels));
+                                 difference_views(past, k, past.levels), carry_factors(past, dt, past.levels));
     for (int d = 0; d <= degree; ++d)
       errors[d] += totals[degree + 1 + d] * (k == 0 ? density_weight * density_weight : 1);
   }
