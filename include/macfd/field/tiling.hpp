@@ -15,7 +15,7 @@ template <int Dim>
 constexpr Indices<Dim> plain_tile() {
   if constexpr (Dim == 1) return {4096};
   if constexpr (Dim == 2) return {1 << 14, 32};
-  if constexpr (Dim == 3) return {1 << 14, 64, 32};
+  if constexpr (Dim == 3) return {1 << 14, 32, 32};
 }
 
 /// An index range cut into near-equal tiles, which are grouped into blocks for the threads.

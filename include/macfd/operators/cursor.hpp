@@ -29,7 +29,7 @@ struct Cursor {
 
   Arguments arguments;
   Geometry<Dim, T> geometry;
-  StencilLead lead{};
+
   T* scratch = nullptr;
   Index corner = 0;    ///< where in a buffer's slice index 0 of the grid would lie
   Indices<3> index{};  ///< of the first lane

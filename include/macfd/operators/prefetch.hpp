@@ -22,7 +22,11 @@ MACFD_INLINE Index furthest_row(const Reach& reach, const std::array<Index, Dim>
 template <class E>
 MACFD_INLINE void prefetch(const E& source, Index address) {
   if constexpr (is_vector<E>) {
-    unpack([&](const auto&... component) MACFD_INLINE_LAMBDA { (prefetch(component, address), ...); }, source.items);
+    // All of this must be inlined: a compiler drops the call of a function that only prefetches.
+    [&]<int... I>(std::integer_sequence<int, I...>) MACFD_INLINE_LAMBDA {
+      (prefetch(item<I>(source.items), address), ...);
+    }
+    (std::make_integer_sequence<int, E::size>{});
   } else if constexpr (requires { source.place(address); }) {
     __builtin_prefetch(source.place(address), 0, 2);
   }
@@ -30,24 +34,42 @@ MACFD_INLINE void prefetch(const E& source, Index address) {
 
 /// Whether an expression reads the rows (in 3D, the planes) on both sides.
 template <class E>
-inline constexpr bool spans_slices =
-    E::dim > 1 && E::reach.low[std::max(E::dim - 1, 0)]<0 && E::reach.high[std::max(E::dim - 1, 0)]> 0;
+inline constexpr bool spans_slices = E::dim > 1 && (E::reach.low[std::max(E::dim - 1, 0)] < 0) &&
+                                     (E::reach.high[std::max(E::dim - 1, 0)] > 0);
 
-/// Of the fields that an expression reads on three slices, the last; it visits the expression.
-struct StencilLead {
-  const char* ahead = nullptr;
-  Index size = 0;
-
+/// The furthest rows of the first few fields that an expression reads; it visits the expression.
+class StencilLead {
+ public:
   template <int Dim, Floating S>
-  void operator()(const Storage<Dim, S>& field, const Reach& reach) {
-    constexpr Index far_enough = 1024;
-    if (reach.low[Dim - 1] >= 0 || reach.high[Dim - 1] <= 0) return;
-    const Index offset = furthest_row(reach, field.strides()) + std::min(field.strides()[Dim / 2], far_enough);
-    ahead = reinterpret_cast<const char*>(field.origin() + offset);
-    size = sizeof(S);
+  MACFD_OUTLINE void operator()(const Storage<Dim, S>& field, const Reach& reach) {
+    const Lead lead{&field, reinterpret_cast<const char*>(field.origin() + furthest_row(reach, field.strides())),
+                    sizeof(S)};
+    if (count_ == 0) leads_.fill(lead);
+    Index k = 0;
+    while (k < count_ && leads_[k].field != &field) ++k;
+    if (k == most) return;
+    if (k == count_ || lead.row > leads_[k].row) leads_[k] = lead;
+    count_ = std::max(count_, k + 1);
+    ahead_ = std::min(field.strides()[Dim / 2], values_under_way / count_);
   }
 
-  MACFD_INLINE void fetch(Index address) const { __builtin_prefetch(ahead + address * size); }
+  MACFD_INLINE void fetch(Index address) const {
+    for (Index k = 0; k < most && (k == 0 || count_ > 1); ++k)
+      __builtin_prefetch(leads_[k].row + (address + ahead_) * leads_[k].size);
+  }
+
+ private:
+  static constexpr Index most = 4;
+  static constexpr Index values_under_way = 1024;
+
+  struct Lead {
+    const void* field;
+    const char* row;
+    Index size;
+  };
+  std::array<Lead, most> leads_{};
+  Index count_ = 0;
+  Index ahead_ = 0;
 };
 
 }  // namespace macfd::detail

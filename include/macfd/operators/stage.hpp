@@ -187,7 +187,7 @@ struct Plan<Dim, T, Outputs, StageList<Ss...>> {
   template <class S>
   static constexpr Index depth = need<S>.high[march] - need<S>.low[march] + 1;
 
-  /// Long rows matter more than a tile that fits the cache: memory comes fastest in long runs.
+  /// In 2D the rows in use fit the first-level cache. In 3D long rows matter more: memory comes fastest in long runs.
   static constexpr Indices<Dim> tile = [] {
     constexpr Index length = 2048 / sizeof(T);
     if constexpr (sizeof...(Ss) == 0)
@@ -195,7 +195,7 @@ struct Plan<Dim, T, Outputs, StageList<Ss...>> {
     else if constexpr (Dim == 1)
       return Indices<Dim>{length};
     else if constexpr (Dim == 2)
-      return Indices<Dim>{length, 64};
+      return sizeof(T) == 8 ? Indices<Dim>{128, 32} : Indices<Dim>{length, 64};
     else
       return Indices<Dim>{length, 24, 48};
   }();

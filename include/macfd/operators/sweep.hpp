@@ -1,7 +1,6 @@
 #pragma once
 
 #include <macfd/operators/cursor.hpp>
-
 #include <macfd/operators/sinks.hpp>
 
 // The one stencil loop. It evaluates several formulas at once and hands each pack of results to a sink.
@@ -20,11 +19,12 @@ class Kernel<Dim, T, Outputs, Items<std::integer_sequence<int, K...>, Sinks...>,
   static Totals run(const Grid<Dim>& grid, const Indices<Dim>& extents, const Outputs& outputs,
                     const Tuple<Sinks...>& sinks, const Arguments& arguments) {
     static constexpr std::array<Fold, sizeof...(K)> how{Sinks::fold...};
-    Place start{arguments, Geometry<Dim, T>(grid)};
-    if constexpr (!Outputs::symbolic && spans_slices<Outputs>) outputs.visit(start.lead, {});
+    const Place start{arguments, Geometry<Dim, T>(grid)};
+    StencilLead lead;
+    if constexpr (leads) outputs.visit(lead, {});
     Totals totals{};
     fold_tiles(grid, extents, Layout::tile, how, totals, [&](const Box<Dim>& tile, double* partial) {
-      march(tile, start, outputs, sinks, partial, typename Layout::Stages{},
+      march(tile, start, outputs, lead, sinks, partial, typename Layout::Stages{},
             std::make_integer_sequence<int, Layout::stage_count>{});
     });
     return totals;
@@ -33,11 +33,12 @@ class Kernel<Dim, T, Outputs, Items<std::integer_sequence<int, K...>, Sinks...>,
  private:
   using Place = Cursor<Dim, T, Layout, Arguments>;
   using Packs = std::array<Pack<T>, sizeof...(K)>;
+  static constexpr bool leads = !Outputs::symbolic && spans_slices<Outputs>;
 
   template <class... Ss, int... Loop>
-  MACFD_KERNEL static void march(const Box<Dim> tile, const Place& start, const Outputs& outputs,
-                                 const Tuple<Sinks...> sinks, double* totals, StageList<Ss...> /*stages*/,
-                                 std::integer_sequence<int, Loop...> /*loops*/) {
+  MACFD_KERNEL static void march(const Box<Dim> tile, const Place& start, const Outputs& __restrict outputs,
+                                 const StencilLead& __restrict lead, const Tuple<Sinks...> sinks, double* totals,
+                                 StageList<Ss...> /*stages*/, std::integer_sequence<int, Loop...> /*loops*/) {
     Place cursor = start;
     if constexpr (sizeof...(Ss) > 0) {
       cursor.scratch = static_cast<T*>(thread_scratch());
@@ -49,7 +50,7 @@ class Kernel<Dim, T, Outputs, Items<std::integer_sequence<int, K...>, Sinks...>,
       for (Index j = rows.first[1] - Layout::template lead_in<1>; j < rows.end[1]; ++j) {
         (fill<Ss, Loop>(cursor, sinks, rows, j, k, typename Ss::Formulas{}), ...);
         each_pack(cursor, rows, j, k, Reach{}, [&]() MACFD_INLINE_LAMBDA {
-          if constexpr (!Outputs::symbolic && spans_slices<Outputs>) cursor.lead.fetch(cursor.address(Here{}));
+          if constexpr (leads) lead.fetch(cursor.address(Here{}));
           const auto values = tuple_of(item<K>(outputs.items).at(cursor, Here{})...);
           (accumulate<Sinks::fold>(cursor, running[K], item<K>(sinks).put(cursor, item<K>(values))), ...);
         });
