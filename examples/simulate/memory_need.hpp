@@ -17,21 +17,16 @@ double padded_values(const macfd::Grid<Dim>& grid) {
   return static_cast<double>(macfd::Box<Dim>{.count = macfd::detail::padded_shape(grid)}.size());
 }
 
-/// The same on all the levels of a multigrid hierarchy, which halves the finest axes until one cell is left.
+/// The same on all the levels of a multigrid hierarchy.
 template <int Dim>
 double values_on_all_levels(const macfd::Grid<Dim>& grid) {
-  macfd::Indices<Dim> cells = grid.box().count;
-  macfd::Vector<Dim> h = grid.spacings();
+  macfd::GridOptions<Dim> level{.cells = grid.box().count};
+  for (int axis = 0; axis < Dim; ++axis)
+    level.length[axis] = grid.spacing(axis) * static_cast<double>(level.cells[axis]);
   double values = padded_values(grid);
-  while (std::ranges::max(cells) > 1) {
-    double finest = std::numeric_limits<double>::infinity();
-    for (int axis = 0; axis < Dim; ++axis) finest = cells[axis] > 1 ? std::min(finest, h[axis]) : finest;
-    for (int axis = 0; axis < Dim; ++axis) {
-      if (h[axis] > std::numbers::sqrt2 * finest) continue;
-      cells[axis] = macfd::detail::divide_up(cells[axis], 2);
-      h[axis] *= 2;
-    }
-    values += padded_values(macfd::Grid<Dim>({.cells = cells}));
+  while (std::ranges::max(level.cells) > 1) {
+    level.cells = macfd::detail::coarser_cells(macfd::Grid<Dim>(level));
+    values += padded_values(macfd::Grid<Dim>(level));
   }
   return values;
 }

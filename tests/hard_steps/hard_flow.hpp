@@ -1,8 +1,7 @@
 #pragma once
 
 #include <macfd/scheme.hpp>
-
-#include <random>
+#include <support/random.hpp>
 
 // Flows that are hard to solve, in units in which the faster of the flow and a blast from its density has speed 1.
 
@@ -38,37 +37,25 @@ inline std::ostream& operator<<(std::ostream& out, const Flow& f) {
              << ", lambda " << f.lambda << ", dt/h " << f.courant;
 }
 
-/// The same numbers on every platform, which the standard's distributions do not promise.
-class Dice {
- public:
-  explicit Dice(unsigned seed) : engine_(seed) {}
-  double uniform() { return static_cast<double>(engine_() >> 11) * 0x1p-53; }
-  double between(double low, double high) { return low * std::pow(high / low, uniform()); }
-  int pick(int count) { return static_cast<int>(uniform() * count); }
-
- private:
-  std::mt19937_64 engine_;
-};
-
 inline Flow random_flow(unsigned seed) {
-  Dice dice(seed);
+  testing::Random random(seed);
   Flow f{.seed = seed};
-  const int dim = 1 + dice.pick(3);
+  const int dim = 1 + random.below(3);
   f.cells.resize(dim);
   for (int axis = 0; axis < dim; ++axis) {
-    f.cells[axis] = 1 + dice.pick(dim == 1 ? 200 : dim == 2 ? 40 : 12);
-    f.stretch[axis] = dice.pick(4) == 0 ? dice.between(1, 10) : 1;
-    f.sides[axis] = std::array{periodic, periodic, no_slip, slip}[dice.pick(4)];
+    f.cells[axis] = 1 + random.below(dim == 1 ? 200 : dim == 2 ? 40 : 12);
+    f.stretch[axis] = random.below(4) == 0 ? random.log_uniform(1, 10) : 1;
+    f.sides[axis] = std::array{periodic, periodic, no_slip, slip}[random.below(4)];
   }
-  f.mach = dice.between(1e-4, 10);
-  f.density = static_cast<Density>(dice.pick(5));
-  f.contrast = dice.between(1.1, f.density == Density::rough ? 1e3 : 1e4);
-  if (f.density != Density::uniform) f.mach = dice.between(0.5, 10);
-  f.velocity = static_cast<Velocity>(dice.pick(4));
-  f.gamma = dice.between(1.1, 3);
-  f.mu = dice.between(1e-6, 1);
-  f.lambda = f.mu * (2 * dice.uniform() - 1);
-  f.courant = dice.between(0.01, 100);
+  f.mach = random.log_uniform(1e-4, 10);
+  f.density = static_cast<Density>(random.below(5));
+  f.contrast = random.log_uniform(1.1, f.density == Density::rough ? 1e3 : 1e4);
+  if (f.density != Density::uniform) f.mach = random.log_uniform(0.5, 10);
+  f.velocity = static_cast<Velocity>(random.below(4));
+  f.gamma = random.log_uniform(1.1, 3);
+  f.mu = random.log_uniform(1e-6, 1);
+  f.lambda = f.mu * (2 * random.uniform() - 1);
+  f.courant = random.log_uniform(0.01, 100);
 
   return f;
 }
@@ -89,7 +76,7 @@ template <int Dim>
 State<Dim> state_of(const Flow& f, const Grid<Dim>& grid) {
   CellField<Dim> rho(grid);
   CellVector<Dim> u(grid);
-  Dice dice(f.seed);
+  testing::Random random(f.seed);
   for_each_index(grid.box(), [&](const Indices<Dim>& index) {
     Point<3> x{};
     double radius = 0;
@@ -99,13 +86,13 @@ State<Dim> state_of(const Flow& f, const Grid<Dim>& grid) {
     }
     const std::array<double, 5> decades{0, (1 + std::sin(2 * pi * (x[0] + x[1]))) / 2,
                                         std::abs(x[0] - 0.5) < 0.25 ? 0.0 : 1.0, radius < 0.25 ? 0.0 : 1.0,
-                                        dice.uniform()};
+                                        random.uniform()};
     rho[index] = std::pow(f.contrast, -decades[static_cast<int>(f.density)]);
     for_each_axis<Dim>([&]<int I>(Axis<I> i) {
       const double swirl =
           I == 2 ? 0 : (1 - 2 * I) * std::sin(2 * pi * x[I]) * std::cos(2 * pi * x[I == 0]) * std::cos(2 * pi * x[2]);
       const std::array<double, 4> speeds{0, swirl, I > 0 ? 0.0 : std::copysign(1.0, x[0] - 0.5),
-                                         2 * dice.uniform() - 1};
+                                         2 * random.uniform() - 1};
       u[i][index] = speeds[static_cast<int>(f.velocity)];
     });
   });

@@ -2,6 +2,8 @@
 
 #include "values.hpp"
 
+#include <macfd/core/power_table.hpp>
+
 #include <atomic>
 
 using namespace macfd;
@@ -152,6 +154,36 @@ TEMPLATE_TEST_CASE("power is right to a few units in the last place", "", float,
   }
   CHECK(std::isinf(packed(std::numeric_limits<T>::max() / 2, 1.4)));
   CHECK(packed(std::numeric_limits<T>::min() * 2, 1.4) == 0);
+}
+
+TEST_CASE("the power by table is right to a few units in the last place") {
+  for (const double exponent : {1.0, 1.4, 5.0 / 3, 2.0, 7.15, 8.0, 8.5}) {
+    const auto packed = [&](double base) {
+      return detail::to_array(detail::PowerTable::of(exponent)(Pack<double>(base)))[0];
+    };
+    double worst = 0;
+    for (int k = -2000; k <= 2000; ++k) {
+      const double base = std::exp(0.0173 * k);
+      const long double exact = std::pow(static_cast<long double>(base), static_cast<long double>(exponent));
+      const auto miss = static_cast<double>(std::abs(packed(base) / exact - 1));
+      if (!(miss <= worst)) worst = miss;
+    }
+    CAPTURE(exponent);
+    CHECK(worst <= std::max(4.0, exponent) * std::numeric_limits<double>::epsilon());
+    CHECK(packed(1) == 1);
+    for (const double base : {0.0, -1.0, std::nan("")}) CHECK(std::isnan(packed(base)));
+  }
+}
+
+TEST_CASE("a field that is written past the cache gets the same values") {
+  const Grid<2> grid({.cells = {2531, 2500}, .length = {2531, 2500}});
+  CellField<2> r(grid);
+  REQUIRE(detail::is_written_past_cache(detail::storage(r)));
+  detail::storage(r)[{2530, 7}] = 1;
+  const CellField<2> result(grid, laplacian(r));
+  CHECK(detail::storage(result)[{2530, 7}] == -4);
+  CHECK(detail::storage(result)[{0, 7}] == 1);
+  CHECK(integral(square(result)) == 20);
 }
 
 TEMPLATE_TEST_CASE("Dual numbers carry exact derivatives", "", float, double) {

@@ -4,23 +4,9 @@
 
 #include <macfd/scheme.hpp>
 #include <support/catch.hpp>
-
-#include <random>
+#include <support/random.hpp>
 
 namespace macfd::testing {
-
-/// Numbers that are the same with every standard library.
-class Random {
- public:
-  explicit Random(int seed) : engine_(seed) {}
-  double between(double low, double high) {
-    return low + (high - low) * 0x1p-53 * static_cast<double>(engine_() >> 11);
-  }
-  std::size_t below(std::size_t count) { return engine_() % count; }
-
- private:
-  std::mt19937_64 engine_;
-};
 
 /// While it lives, every new field has NaN in its halo.
 struct PoisonedHalos {

@@ -1,76 +1,13 @@
 #pragma once
 
 #include <macfd/model/positivity.hpp>
-#include <macfd/multigrid/cycle.hpp>
+#include <macfd/multigrid/medium.hpp>
 
 #include <numeric>
 
-// The scalar operators of the block preconditioner. The unit of time is the step, that of length the finest spacing,
-// and that of density a typical one.
+// The scalar operators of the block preconditioner, in the units of a Medium.
 
 namespace macfd::detail {
-
-/// The linearised flow, on every level.
-template <int Dim>
-struct Medium {
-  MACFD_SETUP explicit Medium(const Grid<Dim>& grid)
-      : levels(grid), density(levels[0].grid, {}), sound_speed_squared(levels[0].grid, {}), compliance(levels, {}) {
-    for (int i = 0; i < Dim; ++i) {
-      inertia.emplace_back(levels, WallRule{.axes = 1U << i, .extended = true});
-      mobility.emplace_back(levels, WallRule{.axes = 1U << i, .extended = true});
-      velocity.emplace_back(levels, WallRule{.axes = 1U << i, .odd = true, .impermeable = true});
-    }
-  }
-
-  /// `scale`/h_j^Power on a level; zero where an axis of one cell leaves an unknown with `rule` nothing to vary along.
-  template <int Power>
-  MACFD_OUTLINE Vector<Dim> over_spacing(std::size_t level, double scale, const WallRule& rule) const {
-    const Grid<Dim>& grid = levels[level].grid;
-    Vector<Dim> weights{};
-    for (int j = 0; j < Dim; ++j) {
-      const AxisBoundaries<Dim>& sides = grid.boundaries()[j];
-      const bool held = rule.sticks && (sides.lower.kind == no_slip || sides.upper.kind == no_slip);
-      if (grid.cells()[j] > 1 || held)
-        weights[j] = scale / (Power == 1 ? grid.spacing(j) : grid.spacing(j) * grid.spacing(j));
-    }
-    return weights;
-  }
-
-  /// Of an operator with these `weights` on the neighbours, and a mass term of at least 1/`per_mass`.
-  MACFD_OUTLINE Coupling coupling(std::size_t level, const Vector<Dim>& weights, double per_mass, bool convects) const {
-    Coupling total;
-    double margin = 1;  // by which the diagonal dominates
-    for (const double weight : weights) {
-      total.diffusive += 2 * std::abs(weight) * per_mass;
-      margin += 4 * std::min(weight, 0.0) * per_mass;
-    }
-    if (convects) total.convective = courant * std::ranges::max(over_spacing<1>(level, 1, {}));
-    return {total.diffusive / margin, total.convective / margin};
-  }
-
-  static auto numbers(const Vector<Dim>& values) {
-    return per_axis<Dim>([&](int j) { return values[j]; });
-  }
-
-  static auto on_faces(std::vector<Coefficient<Dim>>& components, std::size_t level) {
-    return per_axis<Dim>([&]<int I>(Axis<I>) { return view_as<Face<I>::axes>(components[I][level]); });
-  }
-
-  Hierarchy<Dim> levels;
-  Storage<Dim, float> density;              ///< ρ, on the finest level
-  Storage<Dim, float> sound_speed_squared;  ///< c², likewise
-  Coefficient<Dim> compliance;              ///< 1/(ρc² + 2μ + λ)
-  std::vector<Coefficient<Dim>> inertia;    ///< {ρ}
-  std::vector<Coefficient<Dim>> mobility;   ///< 1/{ρ}
-  std::vector<Coefficient<Dim>> velocity;   ///< u
-
-  double mu = 0;
-  double kappa = 0;
-  double epsilon = 0;
-  double largest_mobility = 0;
-  double largest_stiffness = 0;  ///< of mobility/compliance
-  double courant = 0;            ///< the largest Σ|u_j|
-};
 
 template <int Dim>
 constexpr auto weighted_neighbours(const auto& x, const auto& weights) {

@@ -42,6 +42,19 @@ class LevelTransfer {
   std::optional<Values> part_;
 };
 
+/// The cells of the next level. It halves the axes with the finest spacing only: a point smoother does not smooth along
+/// the others.
+template <int Dim>
+Indices<Dim> coarser_cells(const Grid<Dim>& grid) {
+  Indices<Dim> cells = grid.cells();
+  double finest = std::numeric_limits<double>::infinity();
+  for (int axis = 0; axis < Dim; ++axis) finest = cells[axis] > 1 ? std::min(finest, grid.spacing(axis)) : finest;
+  for (int axis = 0; axis < Dim; ++axis) {
+    if (grid.spacing(axis) <= std::numbers::sqrt2 * finest) cells[axis] = divide_up(cells[axis], 2);
+  }
+  return cells;
+}
+
 /// Ever coarser grids, down to one cell, with lengths in units of the finest spacing; and the work fields of a cycle.
 template <int Dim>
 class Hierarchy {
@@ -81,17 +94,6 @@ class Hierarchy {
   const LevelTransfer<Dim>& transfer(std::size_t level) const { return transfers_[level]; }
 
  private:
-  /// Halves the axes with the finest spacing only: a point smoother does not smooth along the others.
-  static Indices<Dim> coarser_cells(const Grid<Dim>& grid) {
-    Indices<Dim> cells = grid.cells();
-    double finest = std::numeric_limits<double>::infinity();
-    for (int axis = 0; axis < Dim; ++axis) finest = cells[axis] > 1 ? std::min(finest, grid.spacing(axis)) : finest;
-    for (int axis = 0; axis < Dim; ++axis) {
-      if (grid.spacing(axis) <= std::numbers::sqrt2 * finest) cells[axis] = divide_up(cells[axis], 2);
-    }
-    return cells;
-  }
-
   std::vector<Level> levels_;
   std::vector<LevelTransfer<Dim>> transfers_;
 };

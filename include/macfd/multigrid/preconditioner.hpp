@@ -8,7 +8,7 @@ namespace macfd::detail {
 /// An approximate inverse of the scheme's Jacobian, in single precision; docs/multigrid.md derives it.
 ///
 /// It solves for the velocity as if the density did not change, then for the potential φ of the compressive part that
-/// this misses, and takes the density from both. It works in the units of <macfd/multigrid/blocks.hpp>, which keep its
+/// this misses, and takes the density from both. It works in the units of a Medium, which keep its
 /// numbers in range whatever the user's are. It is also the system that Gmres solves.
 template <int Dim, Floating T>
 class BlockPreconditioner {
@@ -26,9 +26,9 @@ class BlockPreconditioner {
   /// flow crosses many, it is taken for a shorter step: GMRES then converges slowly, but surely.
   void prepare() {
     constexpr double most_cells = 2;
-    const double supersonic_courant = take_coefficients(1);
-    shortened_ = supersonic_courant > most_cells;
-    if (shortened_) take_coefficients(most_cells / supersonic_courant);
+    take_coefficients(1);
+    shortened_ = medium_.supersonic_courant > most_cells;
+    if (shortened_) take_coefficients(most_cells / medium_.supersonic_courant);
   }
 
   /// Chooses the precision of the products for a solve that aims at `reduction`. Rounding a smooth direction disturbs
@@ -47,7 +47,7 @@ class BlockPreconditioner {
     solve_viscous(r, z);
     if (walls_drag()) restore_no_slip(r, z);
     solve_acoustic(r, z);
-    if (transport_matters_) solve_transport(r, z);
+    if (medium_.transport > 0.5) solve_transport(r, z);
   }
 
   void multiply(const Basis& z, Basis& product) {
@@ -82,69 +82,25 @@ class BlockPreconditioner {
   }
 
  private:
-  /// For a `fraction` of the step. Returns the largest Courant number, weighted by u²/(u² + c²).
-  MACFD_OUTLINE double take_coefficients(double fraction) {
+  /// For a `fraction` of the step.
+  MACFD_OUTLINE void take_coefficients(double fraction) {
     const Tangency<Dim, T>& at = problem_.tangency_;
     require(at.point != nullptr, "a linear solver needs a call of linearise first");
     const Coefficients& k = problem_.coefficients_;
     const double h = problem_.grid().min_spacing();
     const double dt = fraction * problem_.known_.dt();
-    Medium<Dim>& m = medium_;
     units_ = {problem_.density_unit_, h / dt};
-    m.epsilon = k.epsilon * dt / (h * h);
-    m.mu = k.mu * dt / (units_[0] * h * h);
-    m.kappa = k.kappa * dt / (units_[0] * h * h);
-
-    const auto formula = [](auto density, auto velocity, auto c2, auto per_density, auto per_speed, auto nu, auto one,
-                            auto diffusive) {
-      const auto rho = per_density * density;
-      const auto u = per_speed * velocity;
-      const auto mobility = one / face_average(rho);
-      const auto sound = c2 * square(per_speed);
-      const auto stiffness = rho * sound + nu;
-      const auto courant = sum_over_axes<Dim>([&]<int I>(Axis<I> i) { return absolute(lower_face<I>(u[i])); });
-      return outputs_of(rho, sound, one / stiffness, face_average(rho), mobility, u, one / rho, stiffness / rho,
-                        courant, transported_share(rho, u, one / stiffness, nu, one) * (courant + diffusive),
-                        courant * square(courant) / (square(courant) + sound));
-    };
-    constexpr int fields = 3 + 3 * Dim;
-    std::array<Store<float>, fields> stores{into(m.density), into(m.sound_speed_squared), into(m.compliance.rewrite())};
-    for (int i = 0; i < Dim; ++i) {
-      stores[3 + i] = into(m.inertia[i].rewrite());
-      stores[3 + Dim + i] = into(m.mobility[i].rewrite());
-      stores[3 + 2 * Dim + i] = into(m.velocity[i].rewrite());
-    }
-    const auto sinks = sinks_of<fields + 5>([&]<int K>(Axis<K>) {
-      if constexpr (K < fields)
-        return stores[K];
-      else
-        return Reduce<Fold::maximum>{};
-    });
-    const auto totals =
-        sweep<T>(grid(), formula, sinks, view(at.point->density), view(at.point->velocity),
-                 view(at.sound_speed_squared), 1 / units_[0], 1 / units_[1], m.mu + m.kappa, 1, 2 * Dim * m.epsilon);
-    m.largest_mobility = totals[fields];
-    m.largest_stiffness = totals[fields + 1];
-    m.courant = totals[fields + 2];
-    transport_matters_ = totals[fields + 3] > 0.5;
-
-    fill_halo(m.density, {}, 2);
-    fill_halo(m.sound_speed_squared, {}, 1);
-    return totals[fields + 4];
+    const double diffusive = dt / (h * h);
+    medium_.epsilon = k.epsilon * diffusive;
+    medium_.mu = k.mu * diffusive / units_[0];
+    medium_.kappa = k.kappa * diffusive / units_[0];
+    medium_.take_flow(at, units_);
   }
 
   const Grid<Dim>& grid() const { return medium_.levels[0].grid; }
   const Storage<Dim, float>& rhs() const { return medium_.levels[0].rhs; }
   const Storage<Dim, float>& result() const { return medium_.levels[0].result; }
   bool convects() const { return medium_.courant > 1.5; }
-
-  /// How far the density follows from the continuity equation and not from the pressure: 1 where viscosity or a
-  /// supersonic flow dominates, 0 at low Mach number.
-  static constexpr auto transported_share(const auto& rho, const auto& u, const auto& compliance, const auto& nu,
-                                          const auto& one) {
-    const auto ram = rho * sum_over_axes<Dim>([&]<int I>(Axis<I> i) { return square(lower_face<I>(u[i])); });
-    return (nu + ram) * compliance / (one + ram * compliance);
-  }
 
   /// Takes ū times the continuity rows from the momentum rows, which leaves an equation for the velocity, and solves
   /// it.
@@ -242,7 +198,7 @@ class BlockPreconditioner {
   static constexpr auto convected(const auto& phi, const auto& rho, const auto& m, const auto& u, const auto& nu,
                                   const auto& one) {
     const auto slope = gradient(phi);
-    return phi + (one - transported_share(rho, u, m, nu, one)) * sum_over_axes<Dim>([&]<int J>(Axis<J> j) {
+    return phi + (one - transported_share<Dim>(rho, u, m, nu, one)) * sum_over_axes<Dim>([&]<int J>(Axis<J> j) {
                    return from_below<J>(u[j]) * lower_face<J>(slope[j]) - from_above<J>(u[j]) * upper_face<J>(slope[j]);
                  });
   }
@@ -254,7 +210,7 @@ class BlockPreconditioner {
 
     const auto left = [](auto g, auto d_rho, auto d_u, auto rho, auto u, auto m, auto nu, auto epsilon, auto one) {
       const auto flux = upwind_flux(d_rho, u) + upwind_value(rho, u) * d_u - epsilon * gradient(d_rho);
-      return outputs_of(transported_share(rho, u, m, nu, one) * (g - d_rho - divergence(flux)));
+      return outputs_of(transported_share<Dim>(rho, u, m, nu, one) * (g - d_rho - divergence(flux)));
     };
     sweep<float>(grid(), left, tuple_of(into(rhs())), view(r.density), view(z.density), view(z.velocity),
                  view_as<0>(medium.density), medium.on_faces(medium.velocity, 0), view_as<0>(medium.compliance[0]),
@@ -270,7 +226,6 @@ class BlockPreconditioner {
   Scales units_{};
   bool shortened_ = false;
   bool rounded_ = false;
-  bool transport_matters_ = false;
 };
 
 }  // namespace macfd::detail

@@ -61,6 +61,12 @@ inline constexpr bool one_by_one<Components<First, Es...>> = ((has_map<First> ||
                                                               (spans_slices<First> && ... && spans_slices<Es>)) &&
                                                              ((Es::location != First::location) || ...);
 
+template <int Dim, Floating T>
+bool is_written_past_cache(const Storage<Dim, T>& field) {
+  constexpr Index beyond_any_cache = Index{48} << 20;
+  return field.grid().box().size() * Index{sizeof(T)} >= beyond_any_cache;
+}
+
 /// Evaluates each output into its target.
 template <int Dim, Floating T, std::size_t N, class Outputs>
 void assign_all(const std::array<Storage<Dim, T>*, N>& targets, const Outputs& outputs) {
@@ -74,7 +80,7 @@ void assign_all(const std::array<Storage<Dim, T>*, N>& targets, const Outputs& o
     read = read | reads(outputs, target);
   }
   const bool overlaps = read.width() > 0;
-  const bool past_cache = read.empty && grid.box().size() * Index{sizeof(T)} >= 48 << 20;
+  const bool past_cache = read.empty && is_written_past_cache(*targets[0]);
   // Between walls the components differ in extent, and the shorter ones run on into their halo.
   HaloWidths extra{};
   for (int axis = 0; axis < Dim; ++axis) extra[axis] = is_staggered(any & ~all, axis) && !grid.is_periodic(axis);
