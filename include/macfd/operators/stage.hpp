@@ -197,7 +197,7 @@ struct Plan<Dim, T, Outputs, StageList<Ss...>> {
     else if constexpr (Dim == 2)
       return sizeof(T) == 8 ? Indices<Dim>{128, 32} : Indices<Dim>{length, 64};
     else
-      return Indices<Dim>{length, 24, 48};
+      return Indices<Dim>{length, stage_count > 2 ? 12 : 24, 48};
   }();
 
   static constexpr Index row = tile[0] + 2 * row_unit;
