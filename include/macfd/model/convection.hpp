@@ -51,7 +51,7 @@ struct LimitedVelocity {
 /// Δp/ΔH′, beyond which the flux would create energy, and differs from half only at second order.
 ///
 /// Beyond a wall lies the density's mirror image, which would make an extremum of any slope. So the slope behind a
-/// face that `leaves_wall` is taken to be that ahead of it.
+/// face that `leaves_wall` is taken to be that ahead of it. A free-slip wall stays a plane of symmetry.
 struct LimitedDensity {
   template <class V, class P>
   MACFD_INLINE V operator()(const V& far, const V& up, const V& down, const P& caution, const P& leaves_wall) const {

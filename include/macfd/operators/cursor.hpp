@@ -11,6 +11,7 @@ struct Geometry {
   bool large;
   PerAxis<T, Dim> inverse_spacing{};
   std::array<Indices<Dim>, 2> walls{};  ///< the index of the lower and upper wall faces, or one that no loop reaches
+  std::array<Indices<Dim>, 2> no_slip_walls{};  ///< likewise
 
   MACFD_OUTLINE explicit Geometry(const Grid<Dim>& grid) : strides(strides_of(grid)), large(exceeds_cache(grid)) {
     constexpr Index nowhere = -1024;
@@ -18,6 +19,8 @@ struct Geometry {
       inverse_spacing[axis] = static_cast<T>(1 / grid.spacing(axis));
       walls[0][axis] = grid.touches_wall(axis, 0) ? 0 : nowhere;
       walls[1][axis] = grid.touches_wall(axis, 1) ? grid.box().count[axis] : nowhere;
+      for (int side = 0; side < 2; ++side)
+        no_slip_walls[side][axis] = grid.boundaries()[axis][side].kind == no_slip ? walls[side][axis] : nowhere;
     }
   }
 };
@@ -72,10 +75,11 @@ struct Cursor {
            (corner + ring * Layout::template slot<S> + (Dim == 3 ? index[1] * Layout::row : 0) + index[0] + fixed);
   }
 
-  /// The lanes that lie on the wall at `Side` of axis I.
-  template <int I, int Side, class O>
+  /// The lanes that lie on the wall at `Side` of axis I; with `NoSlip`, only if it is of that kind.
+  template <int I, int Side, bool NoSlip = false, class O>
   MACFD_INLINE auto on_wall(O /*offset*/) const {
-    const Pack<T> distance(static_cast<T>(geometry.walls[Side][I] - index[I] - O::offset[I]));
+    const Pack<T> distance(
+        static_cast<T>((NoSlip ? geometry.no_slip_walls : geometry.walls)[Side][I] - index[I] - O::offset[I]));
     return distance == (I == 0 ? lane_numbers<T>() : constant(0));
   }
 };

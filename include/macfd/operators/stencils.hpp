@@ -87,7 +87,7 @@ struct UpwindOp {
   }
 };
 
-/// On a face, 1 if the cell upstream of the upwind one lies beyond a wall, and otherwise 0.
+/// On a face, 1 if the cell upstream of the upwind one lies beyond a no-slip wall, and otherwise 0.
 template <int I>
 struct LeavesWallOp : InPlace {
   template <class C, class O, class V>
@@ -95,8 +95,8 @@ struct LeavesWallOp : InPlace {
     const auto flag = [&](const auto& mask)
                           MACFD_INLINE_LAMBDA { return choose(mask, cursor.constant(1), cursor.constant(0)); };
     return choose(value_of(velocity.at(cursor, offset)) >= cursor.constant(0),
-                  flag(cursor.template on_wall<I, 0>(moved<O, I, -1>)),
-                  flag(cursor.template on_wall<I, 1>(moved<O, I, 1>)));
+                  flag(cursor.template on_wall<I, 0, true>(moved<O, I, -1>)),
+                  flag(cursor.template on_wall<I, 1, true>(moved<O, I, 1>)));
   }
 };
 
