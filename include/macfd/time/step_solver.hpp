@@ -85,6 +85,7 @@ class StepSolver {
     if (!predicted || report.reason == StopReason::stalled) solve_from(state, goal, report);
     if (report.reason == StopReason::stalled) march_in_pseudo_time(state, difference, goal, report);
     if (report.reason == StopReason::stalled) continue_in_dt(state, difference, goal, report);
+    if (report.reason == StopReason::stalled) march_in_pseudo_time(state, difference, goal, report);
   }
 
   void solve(const Goal& goal, StepReport& report) {
@@ -129,6 +130,7 @@ class StepSolver {
 
   /// Follows the solution from the old state as the step grows to its full size. The shorter steps all start from the
   /// old state and only give first guesses, so the result is the scheme's solution for the step that was asked for.
+  /// If it stalls, it leaves the last solution that it reached.
   MACFD_SETUP void continue_in_dt(const State<Dim, T>& state, const BackwardDifference& difference, const Goal& goal,
                                   StepReport& report) {
     constexpr int most_solves = 60;
@@ -149,6 +151,7 @@ class StepSolver {
       stride = (position - done) * (report.succeeded() ? 2 : 0.25);
       done = report.succeeded() ? position : done;
     }
+    std::swap(reached, iterate_.x);
     report.reason = StopReason::stalled;
   }
 
