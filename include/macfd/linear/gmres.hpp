@@ -149,7 +149,7 @@ class Gmres {
     const double left = hessenberg_.residual();
     if (size < 3) return false;
     const double rate = std::pow(left / at_start, 1 / size);
-    return rate < 0.5 && left * rate > reduction;
+    return rate < 0.5 && left * rate * rate > reduction;
   }
 
   /// One Arnoldi step. Returns whether another can follow.

@@ -45,13 +45,12 @@ struct ViscousBlock {
   }
 };
 
-/// Writes `excess` times the force along `axis` with which the no-slip walls resist the velocity −∇φ/{ρ}.
+/// Adds `excess` times the force along `axis` with which the no-slip walls resist the velocity −∇φ/{ρ}.
 template <int Dim>
-MACFD_OUTLINE void write_wall_drag(Medium<Dim>& medium, int axis, const Storage<Dim, float>& phi, double excess,
-                                   const Storage<Dim, float>& force) {
+MACFD_OUTLINE void add_wall_drag(Medium<Dim>& medium, int axis, const Storage<Dim, float>& phi, double excess,
+                                 const Storage<Dim, float>& force) {
   const Grid<Dim>& grid = force.grid();
   const Storage<Dim, float>& mobility = medium.mobility[axis][0];
-  force.fill(0);
   for (int wall = 0; wall < 2 * Dim; ++wall) {
     const int normal = wall / 2;
     const int side = wall % 2;

@@ -76,11 +76,26 @@ class Cycle {
     finish(level, damping.pair(1), out);
   }
 
+  /// Takes (D − N) x from the finest level's `rhs`. The caller fills the halo of x.
+  MACFD_OUTLINE void subtract_product(const Values& x) {
+    const auto& finest = hierarchy_[0];
+    const auto formula = [](auto b, auto y, auto... k) { return outputs_of(residual(y, b, k...)); };
+    unpack(
+        [&](const auto&... k) {
+          sweep<float>(finest.grid, formula, tuple_of(into(finest.rhs)), view_as<0>(finest.rhs), view_as<0>(x), k...);
+        },
+        op_.coefficients(0));
+  }
+
  private:
   static constexpr double two_sweeps_suffice = 0.5;
   static constexpr double four_sweeps_suffice = 0.8;
   /// The lower end of the part of the spectrum that is the smoother's to damp.
   static constexpr double smoothed_from = 0.8 / Dim;
+
+  static constexpr auto residual(const auto& x, const auto& b, const auto&... k) {
+    return b + Operator::neighbours(x, k...) - Operator::diagonal(k...) * x;
+  }
 
   static constexpr auto relaxed(const auto& x, const auto& b, const auto& inverse, const auto& damping,
                                 const auto&... k) {
@@ -96,7 +111,7 @@ class Cycle {
           stage(components(one / Operator::diagonal(k...), first * b * (one / Operator::diagonal(k...))));
       const auto x = relaxed(begun[Axis<1>{}], b, begun[Axis<0>{}], second, k...);
       if constexpr (WithResidual) {
-        return outputs_of(stage(x), b + Operator::neighbours(stage(x), k...) - Operator::diagonal(k...) * stage(x));
+        return outputs_of(stage(x), residual(stage(x), b, k...));
       } else {
         return outputs_of(x);
       }

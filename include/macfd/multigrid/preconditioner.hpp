@@ -102,48 +102,59 @@ class BlockPreconditioner {
   const Storage<Dim, float>& result() const { return medium_.levels[0].result; }
   bool convects() const { return medium_.courant > 1.5; }
 
-  /// Takes ū times the continuity rows from the momentum rows, which leaves an equation for the velocity, and solves
-  /// it.
   void solve_viscous(const Basis& r, Basis& z) {
+    fill_halo(storage(r.density), {}, 1);
+    for (int i = 0; i < Dim; ++i) {
+      write_velocity_rhs(r, i);
+      with_velocity_cycle(i, [&](auto cycle) { cycle.solve(part(z, i + 1)); });
+      fill_halo(part(z, i + 1), WallRule::velocity(i), 1);
+    }
+  }
+
+  /// Takes ū times the continuity rows from the momentum rows, which leaves an equation for the velocity.
+  MACFD_OUTLINE void write_velocity_rhs(const Basis& r, int axis) {
     const double momentum_unit = problem_.speed_unit_ / units_[1];
     const double conservative = problem_.tangency_.kind == Linearisation::exact ? 1 : 0;
-    fill_halo(storage(r.density), {}, 1);
     for_each_axis<Dim>([&]<int I>(Axis<I> i) {
+      if (I != axis) return;
       const auto formula = [](auto f, auto g, auto u, auto unit, auto weight) {
         return outputs_of(unit * f - weight * average<I>(average<I>(u) * g));
       };
       sweep<float>(grid(), formula, tuple_of(into(rhs())), view(r.velocity[i]), view(r.density),
                    view_as<Face<I>::axes>(medium_.velocity[I][0]), momentum_unit, conservative);
-      cycle_velocity(I, part(z, I + 1));
-      fill_halo(part(z, I + 1), WallRule::velocity(I), 1);
     });
   }
 
-  void cycle_velocity(int axis, const Storage<Dim, float>& out) {
+  void with_velocity_cycle(int axis, const auto& f) {
     const ViscousBlock<Dim> block{medium_, axis};
     if (convects())
-      Cycle(medium_.levels, ConvectedBlock<Dim>{block}).solve(out);
+      f(Cycle(medium_.levels, ConvectedBlock<Dim>{block}));
     else
-      Cycle(medium_.levels, block).solve(out);
+      f(Cycle(medium_.levels, block));
   }
 
-  /// Whether there is a no-slip wall whose viscous layer is several cells thick.
+  /// Whether there is a no-slip wall whose viscous layer is more than a cell thick.
   bool walls_drag() const {
     bool any = false;
     for (int wall = 0; wall < 2 * Dim; ++wall) any = any || grid().boundaries()[wall / 2][wall % 2].kind == no_slip;
-    return Dim > 1 && any && medium_.mu * medium_.largest_mobility > 2 * std::max(1.0, medium_.courant);
+    return Dim > 1 && any && medium_.mu * medium_.largest_mobility > 1.5 * std::max(1.0, medium_.courant);
   }
 
-  /// Taking ∇φ/{ρ} from v will make it slip along the walls. So this finds φ beforehand, and adds to v its response to
-  /// the walls' drag on that slip. Pressure takes up part of the drag, up to half of it, so the drag is overstated.
+  /// Taking ∇φ/{ρ} from v will make it slip along the walls. So this finds φ beforehand, and gives v a second cycle,
+  /// with the walls' drag on that slip. Pressure takes up part of the drag, up to half of it, so the drag is
+  /// overstated.
   MACFD_OUTLINE void restore_no_slip(const Basis& r, Basis& z) {
     const Storage<Dim, float>& phi = part(z, 0);
     solve_potential(r, z, phi);
     const double stiffness = medium_.largest_stiffness / medium_.largest_mobility;
-    const double excess = 1 + 0.5 * (stiffness - medium_.mu) / (stiffness + medium_.mu);
+    const double excess = 1 + 0.7 * (stiffness - medium_.mu) / (stiffness + medium_.mu);
     for (int i = 0; i < Dim; ++i) {
-      write_wall_drag(medium_, i, phi, excess, rhs());
-      cycle_velocity(i, result());
+      write_velocity_rhs(r, i);
+      add_wall_drag(medium_, i, phi, excess, rhs());
+      with_velocity_cycle(i, [&](auto cycle) {
+        cycle.subtract_product(part(z, i + 1));
+        cycle.solve(result());
+      });
       add_result(part(z, i + 1));
       fill_halo(part(z, i + 1), WallRule::velocity(i), 1);
     }
