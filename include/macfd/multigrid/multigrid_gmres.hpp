@@ -48,7 +48,7 @@ struct MultigridGmres {
   int restart = 0;  ///< from 1 to 120; or 0 for as many as fit into 256 MiB, but at least 8 (3 in 3D)
   int max_iterations = 600;
 
-  /// The number of iterations after which GMRES restarts on this grid.
+  /// The most iterations between restarts on this grid.
   template <int Dim>
   int restart_on(const Grid<Dim>& grid) const {
     constexpr int longest = 120;
