@@ -3,6 +3,7 @@
 #include <macfd/field/storage.hpp>
 
 #include <bit>
+#include <cstring>
 
 namespace macfd::detail {
 
@@ -107,6 +108,26 @@ MACFD_OUTLINE void reflect_layer(const Storage<Dim, T>& field, const WallRule& r
     lines.add_wall_velocity(rule, slab, side, side == 0 ? -layer : n - 1 + layer);
 }
 
+/// Fills the periodic halo of one slab, whose values lie `stride` apart and stop before `end`.
+template <int Dim, Floating T>
+MACFD_INLINE void wrap(const Lines<Dim, T>& lines, Index slab, Index stride, Index end, Index width) {
+  if (stride == 1 && end >= halo_width) {  // all layers in one visit to each row cost less than two visits
+    lines.each(slab, [=](T* line) {
+      std::memcpy(line - halo_width, line + end - halo_width, halo_width * sizeof(T));
+      std::memcpy(line + end, line, halo_width * sizeof(T));
+    });
+    return;
+  }
+  for (Index layer = 1; layer <= width; ++layer) {
+    const Index below = -layer * stride;
+    const Index above = (layer - 1) * stride;
+    lines.each(slab, [=](T* line) {
+      line[below] = line[end + below];
+      line[end + above] = line[above];
+    });
+  }
+}
+
 /// Layers are filled from the inside out, so that on an axis shorter than the halo each finds its source ready.
 template <int Dim, Floating T>
 void fill_along(const Storage<Dim, T>& field, const WallRule& rule, int axis, const HaloWidths& widths) {
@@ -120,14 +141,7 @@ void fill_along(const Storage<Dim, T>& field, const WallRule& rule, int axis, co
   const Index stride = field.strides()[axis];
   const Index end = grid.box().count[axis] * stride;
   parallel_for(lines.slabs(), 2 * lines.size(), [&](Index slab) {
-    for (Index layer = 1; wraps && layer <= width; ++layer) {
-      const Index below = -layer * stride;
-      const Index above = (layer - 1) * stride;
-      lines.each(slab, [=](T* line) {
-        line[below] = line[end + below];
-        line[end + above] = line[above];
-      });
-    }
+    if (wraps) wrap(lines, slab, stride, end, width);
     for (Index layer = 0; layer <= width; ++layer) {
       for (int side = 0; side < 2; ++side) {
         if (!grid.touches_wall(axis, side)) continue;
