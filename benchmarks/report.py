@@ -35,8 +35,9 @@ def against_petsc(n, steps, suffixes):
     header("Gresho", "PETSc preset", "PETSc ns", "macfd ns", "Ratio", "Largest difference")
     for flow in GRESHO:
         for preset in (flow + suffix for suffix in suffixes):
-            theirs = peer(BUILD, flow, preset, n, steps)
-            ours = best_of(3 if n < 500 else 1, lambda: gresho(BUILD, flow, n, steps, keep=True))
+            runs = 3 if preset == flow and n < 500 else 1
+            theirs = best_of(runs, lambda: peer(BUILD, flow, preset, n, steps))
+            ours = best_of(runs, lambda: gresho(BUILD, flow, n, steps, keep=True))
             difference = abs(ours.fields - theirs.fields).max()
             row(f"{n}², {steps} steps", f"`{preset}`", f"{theirs.nanoseconds:.0f}", f"{ours.nanoseconds:.0f}",
                 f"{theirs.nanoseconds / ours.nanoseconds:.1f}", f"{difference:.0e}")
@@ -53,7 +54,7 @@ def by_size(title, sizes, run):
 
 def sizes_2d():
     by_size("Gresho, viscous, 10 steps", (64, 256, 508, 509, 512, 1024, 2048, 4096),
-            lambda n: best_of(3 if n < 1000 else 1, lambda: gresho(BUILD, "viscous", n, 10)))
+            lambda n: best_of(3, lambda: gresho(BUILD, "viscous", n, 10)))
 
 
 def sizes_3d():

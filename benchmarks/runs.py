@@ -5,7 +5,6 @@ import math
 import os
 import statistics
 import subprocess
-import sys
 import tempfile
 from dataclasses import dataclass
 from pathlib import Path
@@ -31,17 +30,17 @@ def simulate(build, case, cells, steps, options, threads=1, keep=False):
     with tempfile.TemporaryDirectory() as folder:
         command = [build / "examples/simulate", "--case", case, "--cells", ",".join(map(str, cells)), "--steps", steps,
                    "--threads", threads, "--quiet", "--no-pictures", "--output", folder, *options]
-        job = subprocess.Popen(list(map(str, command)))
-        _, status, usage = os.wait4(job.pid, 0)
-        if status != 0:
-            sys.exit(f"this failed: {' '.join(job.args)}")
+        with tempfile.NamedTemporaryFile("r") as peak:
+            # A child of this script would count the script's memory as its own.
+            subprocess.run(["time", "-f", "%M", "-o", peak.name, *map(str, command)], check=True)
+            peak_bytes = 1024 * int(peak.read())
         with open(f"{folder}/history.csv", encoding="ascii") as history:
             rows = list(csv.DictReader(history))[1:]
         names = ("density", "velocity_x", "velocity_y") if keep else ()
         linear = [int(float(row["linear_iterations"])) for row in rows]
         count = math.prod(cells)
         return Cost(1e9 * statistics.mean(float(row["seconds"]) for row in rows) / count, statistics.mean(linear),
-                    max(linear), usage.ru_maxrss * 1024 / count, np.array([np.load(f"{folder}/{n}.npy") for n in names]))
+                    max(linear), peak_bytes / count, np.array([np.load(f"{folder}/{n}.npy") for n in names]))
 
 
 def gresho(build, flow, n, steps, **more):

@@ -11,7 +11,7 @@ example_packages=(g++ cmake ninja-build libxtensor-dev libxsimd-dev libxtensor-b
   zlib1g-dev libcli11-dev libeigen3-dev)
 test_packages=("${example_packages[@]}" catch2 python3-numpy python3-vtk9)
 petsc_packages=(pkg-config libpetsc-real-dev libopenmpi-dev openmpi-bin)
-benchmark_packages=("${example_packages[@]}" "${petsc_packages[@]}" libbenchmark-dev python3-numpy)
+benchmark_packages=("${example_packages[@]}" "${petsc_packages[@]}" libbenchmark-dev python3-numpy time)
 
 # install_packages NAME...: installs those that are missing. Without apt, or with MACFD_NO_INSTALL set, only names them.
 install_packages() {
