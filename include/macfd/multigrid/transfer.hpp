@@ -29,7 +29,8 @@ MACFD_INLINE Pack<T> interleaved(const Pack<T>& even, const Pack<T>& odd) {
 /// The weights along one axis, for values in cells or on faces.
 struct AxisTransfer {
   bool halves = false;
-  Index shift = 0;  ///< coarse index c lies at fine index 2c + shift
+  bool nests = false;  ///< whether the first two weights of `mean` are zero throughout
+  Index shift = 0;     ///< coarse index c lies at fine index 2c + shift
 
   /// Restriction takes the mean over the coarse cell: mean[t][c] weighs fine index 2c + shift + t − 2.
   std::array<std::vector<float>, 4> mean;
@@ -41,6 +42,7 @@ struct AxisTransfer {
   template <int Dim>
   MACFD_SETUP AxisTransfer(const Grid<Dim>& fine, const Grid<Dim>& coarse, int axis, bool on_faces)
       : halves(fine.cells()[axis] != coarse.cells()[axis]),
+        nests(!on_faces && fine.cells()[axis] % 2 == 0),
         shift(2 * coarse.box().first[axis] - fine.box().first[axis]) {
     if (!halves) return;
     const double ratio = static_cast<double>(fine.cells()[axis]) / static_cast<double>(coarse.cells()[axis]);
@@ -80,7 +82,8 @@ struct AxisTransfer {
   }
 };
 
-/// The weighted sum of up to 16 rows.
+/// The weighted sum of up to four rows along each axis but x.
+template <int Dim>
 class RowSum {
  public:
   explicit RowSum(const float* origin) { terms_[0] = {origin, 1}; }
@@ -121,7 +124,7 @@ class RowSum {
     const float* row;
     float weight;
   };
-  std::array<Term, 16> terms_{};
+  std::array<Term, Dim == 3 ? 16 : 4> terms_{};
   int count_ = 1;
 };
 
@@ -142,7 +145,7 @@ class Transfer {
     fill_halo(fine, rule, 2 + margin_);
     const AxisTransfer& x = along(0, rule);
     each_row(coarse, [&](const Indices<Dim>& index, float* out, Index count) {
-      RowSum rows(fine.origin());
+      RowSum<Dim> rows(fine.origin());
       for (int axis = 1; axis < Dim; ++axis) {
         const AxisTransfer& a = along(axis, rule);
         if (a.halves)
@@ -152,10 +155,16 @@ class Transfer {
       }
       for (Index c = 0; c < count; c += w) {
         if (!x.halves) {
-          store_pack(out + c, rows.at<0>(c)[0]);
+          store_pack(out + c, rows.template at<0>(c)[0]);
           continue;
         }
-        const auto f = rows.at<-2, w - 2, 0, w>(2 * c + x.shift);
+        if (x.nests) {
+          const auto f = rows.template at<0, w>(2 * c + x.shift);
+          store_pack(out + c, weight(x.mean[2], c) * every_other_lane<0>(f[0], f[1]) +
+                                  weight(x.mean[3], c) * every_other_lane<1>(f[0], f[1]));
+          continue;
+        }
+        const auto f = rows.template at<-2, w - 2, 0, w>(2 * c + x.shift);
         store_pack(out + c, weight(x.mean[0], c) * every_other_lane<0>(f[0], f[1]) +
                                 weight(x.mean[1], c) * every_other_lane<1>(f[0], f[1]) +
                                 (weight(x.mean[2], c) * every_other_lane<0>(f[2], f[3]) +
@@ -169,7 +178,7 @@ class Transfer {
     fill_halo(coarse, rule, 1 + margin_);
     const AxisTransfer& x = along(0, rule);
     each_row(fine, [&](const Indices<Dim>& index, float* out, Index count) {
-      RowSum rows(coarse.origin());
+      RowSum<Dim> rows(coarse.origin());
       for (int axis = 1; axis < Dim; ++axis) {
         const AxisTransfer& a = along(axis, rule);
         const Index i = index[axis] - a.shift;
@@ -182,11 +191,11 @@ class Transfer {
         store_pack(out + i, load_pack<float>(out + i) + value);
       };
       if (!x.halves) {
-        for (Index i = 0; i < count; i += w) add(i, rows.at<0>(i)[0]);
+        for (Index i = 0; i < count; i += w) add(i, rows.template at<0>(i)[0]);
         return;
       }
       for (Index c = 0, i = x.shift; i < count; c += w, i += 2 * w) {
-        const auto f = rows.at<-1, 0, 1>(c);
+        const auto f = rows.template at<-1, 0, 1>(c);
         const Pack<float> even =
             weight(x.linear[0][0], c) * f[0] + weight(x.linear[0][1], c) * f[1] + weight(x.linear[0][2], c) * f[2];
         const Pack<float> odd = weight(x.linear[1][1], c) * f[1] + weight(x.linear[1][2], c) * f[2];
