@@ -28,19 +28,22 @@ class Lines {
   Index slabs() const { return across_[1].count; }
   Index size() const { return across_[0].count * across_[1].count; }
 
-  /// Calls `f(line)` for each line of a slab, with the address of the line's value 0.
-  template <class F>
+  /// Calls `f(line)` for each line of a slab, with the address of the line's value 0. Lines that lie side by side
+  /// are vectorised, unless `Vectorise` is false.
+  template <bool Vectorise = true, class F>
   MACFD_INLINE void each(Index slab, const F& f) const {
     const Across inner = across_[0];
     T* first = field_.origin() + (across_[1].first + slab) * across_[1].stride + inner.first * inner.stride;
-    if (inner.stride == 1) {
+    if constexpr (Vectorise) {
+      if (inner.stride == 1) {
 #ifdef _OPENMP
 #pragma omp simd
 #endif
-      for (Index k = 0; k < inner.count; ++k) f(first + k);
-    } else {
-      for (Index k = 0; k < inner.count; ++k) f(first + k * inner.stride);
+        for (Index k = 0; k < inner.count; ++k) f(first + k);
+        return;
+      }
     }
+    for (Index k = 0; k < inner.count; ++k) f(first + k * inner.stride);
   }
 
   /// Adds twice the velocity of a sliding wall to layer `layer` of a slab.
@@ -112,7 +115,7 @@ MACFD_OUTLINE void reflect_layer(const Storage<Dim, T>& field, const WallRule& r
 template <int Dim, Floating T>
 MACFD_INLINE void wrap(const Lines<Dim, T>& lines, Index slab, Index stride, Index end, Index width) {
   if (stride == 1 && end >= halo_width) {  // all layers in one visit to each row cost less than two visits
-    lines.each(slab, [=](T* line) {
+    lines.template each<false>(slab, [=](T* line) {
       std::memcpy(line - halo_width, line + end - halo_width, halo_width * sizeof(T));
       std::memcpy(line + end, line, halo_width * sizeof(T));
     });
