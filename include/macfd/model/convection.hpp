@@ -89,7 +89,8 @@ concept ConvectionPolicy = std::same_as<C, Upwind> || std::same_as<C, Centred> |
 
 namespace detail {
 
-/// What the cell below a face, or the one above, counts for in `convected` · ū_σ − `diffused` · {ū}.
+/// What the cell below a face, or the one above, counts for in `convected` · ū_σ − `diffused` · {ū}. It must agree
+/// with the policy's `face_velocity`, from which the energy budget is computed.
 template <class Convection, bool Below>
 struct SideWeight {
   template <class V>

@@ -8,8 +8,8 @@ namespace macfd::detail {
 /// An approximate inverse of the scheme's Jacobian, in single precision; docs/multigrid.md derives it.
 ///
 /// It solves for the velocity as if the density did not change, then for the potential φ of the compressive part that
-/// this misses, and takes the density from both. It works in the units of a Medium, which keep its
-/// numbers in range whatever the user's are. It is also the system that Gmres solves.
+/// this misses, and takes the density from both. It works in the units of a Medium, which keep its numbers in range
+/// whatever the user's are. It is also the system that Gmres solves.
 template <int Dim, Floating T>
 class BlockPreconditioner {
  public:
@@ -233,7 +233,6 @@ class BlockPreconditioner {
   const StepProblem<Dim, T>& problem_;
   Medium<Dim> medium_;
   std::vector<float> zeros_;
-
   Scales units_{};
   bool shortened_ = false;
   bool rounded_ = false;

@@ -32,7 +32,6 @@ struct Cursor {
 
   Arguments arguments;
   Geometry<Dim, T> geometry;
-
   T* scratch = nullptr;
   Index corner = 0;    ///< where in a buffer's slice index 0 of the grid would lie
   Indices<3> index{};  ///< of the first lane

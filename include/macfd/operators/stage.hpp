@@ -4,7 +4,6 @@
 #include <macfd/field/tiling.hpp>
 #include <macfd/operators/expression.hpp>
 
-#include <bit>
 #include <limits>
 
 // Staging: a quantity that many places read is computed once, into a few rows or planes that stay in cache.

@@ -31,12 +31,7 @@ struct AverageOp : Between<I, FromFaces> {
   }
 };
 
-/// Twice an average, which takes one operation less; twice anything else.
-template <class C, class O, class E>
-MACFD_INLINE auto twice(const C& cursor, O offset, const E& e) {
-  return e.at(cursor, offset) + e.at(cursor, offset);
-}
-
+/// Twice an average of faces, which takes one operation less than the average.
 template <class C, class O, unsigned Where, int I, class E>
 MACFD_INLINE auto twice(const C& cursor, O offset, const SymbolicNode<Where, AverageOp<I, true>, E>& /*average*/) {
   return E::at(cursor, offset) + E::at(cursor, moved<O, I, 1>);
@@ -56,7 +51,7 @@ struct SecondDifferenceOp {
 };
 
 /// The difference along axis I of the flux a·r_below + b·r_above, sorted by cell. Several r then share the work on a
-/// and b.
+/// and b. r is an average of faces, on symbols.
 template <int I>
 struct FluxDifferenceOp {
   static constexpr Reach stencil(int operand) { return Reach::along(I, operand == 0 ? -1 : 0, 1); }
