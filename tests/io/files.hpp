@@ -1,6 +1,6 @@
 #pragma once
 
-#include <macfd/io/array_view.hpp>
+#include <macfd/io/arrays/array_view.hpp>
 #include <support/catch.hpp>
 
 #include <sys/resource.h>

@@ -1,6 +1,6 @@
-#include <macfd/io/checkpoint_file.hpp>
-#include <macfd/io/npy_file.hpp>
-#include <macfd/io/vti_file.hpp>
+#include <macfd/io/arrays/npy_file.hpp>
+#include <macfd/io/checkpoint/checkpoint_file.hpp>
+#include <macfd/io/vtk/vti_file.hpp>
 
 #include <limits>
 

@@ -1,5 +1,5 @@
+#include <macfd/io/files/progress_display.hpp>
 #include <macfd/io/interrupt_guard.hpp>
-#include <macfd/io/progress_display.hpp>
 
 #include "files.hpp"
 

@@ -1,6 +1,6 @@
-#include <macfd/io/csv_writer.hpp>
-#include <macfd/io/pvd_file.hpp>
+#include <macfd/io/files/csv_writer.hpp>
 #include <macfd/io/table.hpp>
+#include <macfd/io/vtk/pvd_file.hpp>
 
 #include <bit>
 #include <locale>

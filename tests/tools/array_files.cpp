@@ -1,9 +1,9 @@
 // Reads and writes plain arrays for tests/io/test_array_files.py.
 //   array_files write FOLDER NX [NY [NZ]]   f = x + 10y + 100z in every format
 //   array_files copy FROM TO [DENSITY]      a scalar field; or with DENSITY a velocity on its cells, to TO0, TO1, ...
-#include <macfd/io/npy_file.hpp>
-#include <macfd/io/pvd_file.hpp>
-#include <macfd/io/vti_file.hpp>
+#include <macfd/io/arrays/npy_file.hpp>
+#include <macfd/io/vtk/pvd_file.hpp>
+#include <macfd/io/vtk/vti_file.hpp>
 
 #include <iostream>
 

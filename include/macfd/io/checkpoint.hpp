@@ -1,8 +1,8 @@
 #pragma once
 
 #include <macfd/core/version.hpp>
-#include <macfd/io/checkpoint_file.hpp>
-#include <macfd/io/field_view.hpp>
+#include <macfd/io/arrays/field_view.hpp>
+#include <macfd/io/checkpoint/checkpoint_file.hpp>
 #include <macfd/io/run_settings.hpp>
 #include <macfd/io/shared_file.hpp>
 

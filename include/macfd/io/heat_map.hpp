@@ -1,8 +1,8 @@
 #pragma once
 
 #include <macfd/core/error.hpp>
-#include <macfd/io/array_view.hpp>
-#include <macfd/io/ruler.hpp>
+#include <macfd/io/arrays/array_view.hpp>
+#include <macfd/io/picture/ruler.hpp>
 
 #include <algorithm>
 #include <array>

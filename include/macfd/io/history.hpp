@@ -1,7 +1,7 @@
 #pragma once
 
 #include <macfd/analysis/energy_budget.hpp>
-#include <macfd/io/csv_writer.hpp>
+#include <macfd/io/files/csv_writer.hpp>
 #include <macfd/io/shared_file.hpp>
 #include <macfd/io/table.hpp>
 #include <macfd/time/reports.hpp>

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <macfd/io/field_view.hpp>
-#include <macfd/io/npy_file.hpp>
+#include <macfd/io/arrays/field_view.hpp>
+#include <macfd/io/arrays/npy_file.hpp>
 #include <macfd/io/shared_file.hpp>
 #include <macfd/model/unknowns.hpp>
 

@@ -2,7 +2,7 @@
 
 #include <macfd/core/error.hpp>
 #include <macfd/core/types.hpp>
-#include <macfd/io/input_file.hpp>
+#include <macfd/io/files/input_file.hpp>
 
 #include <fcntl.h>
 #include <sys/resource.h>

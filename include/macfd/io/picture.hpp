@@ -1,7 +1,7 @@
 #pragma once
 
-#include <macfd/io/cell_values.hpp>
-#include <macfd/io/field_view.hpp>
+#include <macfd/io/arrays/cell_values.hpp>
+#include <macfd/io/arrays/field_view.hpp>
 #include <macfd/io/heat_map.hpp>
 #include <macfd/io/plot.hpp>
 #include <macfd/io/shared_file.hpp>

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <macfd/core/error.hpp>
-#include <macfd/io/ruler.hpp>
+#include <macfd/io/picture/ruler.hpp>
 
 #include <algorithm>
 #include <cmath>

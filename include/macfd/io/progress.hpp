@@ -1,6 +1,6 @@
 #pragma once
 
-#include <macfd/io/progress_display.hpp>
+#include <macfd/io/files/progress_display.hpp>
 #include <macfd/io/shared_file.hpp>
 #include <macfd/model/state.hpp>
 #include <macfd/time/options.hpp>

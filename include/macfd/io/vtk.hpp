@@ -1,7 +1,7 @@
 #pragma once
 
-#include <macfd/io/cell_values.hpp>
-#include <macfd/io/vtk_pieces.hpp>
+#include <macfd/io/arrays/cell_values.hpp>
+#include <macfd/io/vtk/vtk_pieces.hpp>
 #include <macfd/model/scheme.hpp>
 
 namespace macfd {

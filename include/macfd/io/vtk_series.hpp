@@ -1,7 +1,7 @@
 #pragma once
 
-#include <macfd/io/pvd_file.hpp>
 #include <macfd/io/vtk.hpp>
+#include <macfd/io/vtk/pvd_file.hpp>
 #include <macfd/time/clock.hpp>
 #include <macfd/time/reports.hpp>
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <macfd/io/checkpoint_directory.hpp>
-#include <macfd/io/stored_array.hpp>
+#include <macfd/io/arrays/stored_array.hpp>
+#include <macfd/io/checkpoint/checkpoint_directory.hpp>
 
 #include <zlib.h>
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <macfd/io/stored_array.hpp>
+#include <macfd/io/arrays/stored_array.hpp>
 #include <macfd/io/text.hpp>
 
 #include <algorithm>

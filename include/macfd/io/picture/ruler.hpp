@@ -1,7 +1,7 @@
 #pragma once
 
-#include <macfd/io/canvas.hpp>
-#include <macfd/io/scale.hpp>
+#include <macfd/io/picture/canvas.hpp>
+#include <macfd/io/picture/scale.hpp>
 
 #include <algorithm>
 #include <cmath>

@@ -1,8 +1,8 @@
 #pragma once
 
-#include <macfd/io/colour.hpp>
 #include <macfd/io/output_file.hpp>
-#include <macfd/io/stroke_font.hpp>
+#include <macfd/io/picture/colour.hpp>
+#include <macfd/io/picture/stroke_font.hpp>
 
 #include <png.h>
 

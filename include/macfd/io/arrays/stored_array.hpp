@@ -1,8 +1,8 @@
 #pragma once
 
 #include <macfd/core/error.hpp>
-#include <macfd/io/array_view.hpp>
-#include <macfd/io/input_file.hpp>
+#include <macfd/io/arrays/array_view.hpp>
+#include <macfd/io/files/input_file.hpp>
 #include <macfd/io/output_file.hpp>
 
 #include <algorithm>

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <macfd/field/field.hpp>
-#include <macfd/io/array_view.hpp>
+#include <macfd/io/arrays/array_view.hpp>
 
 namespace macfd::detail {
 

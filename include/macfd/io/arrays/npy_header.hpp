@@ -1,7 +1,7 @@
 #pragma once
 
-#include <macfd/io/input_file.hpp>
-#include <macfd/io/stored_array.hpp>
+#include <macfd/io/arrays/stored_array.hpp>
+#include <macfd/io/files/input_file.hpp>
 #include <macfd/io/text.hpp>
 
 #include <algorithm>

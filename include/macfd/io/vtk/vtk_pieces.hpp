@@ -1,8 +1,8 @@
 #pragma once
 
-#include <macfd/io/field_view.hpp>
+#include <macfd/io/arrays/field_view.hpp>
 #include <macfd/io/shared_file.hpp>
-#include <macfd/io/vti_file.hpp>
+#include <macfd/io/vtk/vti_file.hpp>
 
 // An image that several processes hold is NAME.pvti, which lists their pieces NAME_0.vti, NAME_1.vti and so on.
 

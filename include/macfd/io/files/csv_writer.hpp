@@ -1,6 +1,6 @@
 #pragma once
 
-#include <macfd/io/input_file.hpp>
+#include <macfd/io/files/input_file.hpp>
 #include <macfd/io/output_file.hpp>
 #include <macfd/io/text.hpp>
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <macfd/io/npy_header.hpp>
-#include <macfd/io/stored_array.hpp>
+#include <macfd/io/arrays/npy_header.hpp>
+#include <macfd/io/arrays/stored_array.hpp>
 
 #include <algorithm>
 #include <cmath>
