@@ -5,6 +5,7 @@
 #include <macfd/io/checkpointer.hpp>
 #include <macfd/io/energy_plot.hpp>
 #include <macfd/io/history.hpp>
+#include <macfd/io/initial_data.hpp>
 #include <macfd/io/npy.hpp>
 #include <macfd/io/picture.hpp>
 #include <macfd/io/progress.hpp>

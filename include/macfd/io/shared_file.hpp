@@ -25,13 +25,23 @@ bool is_root(const Grid<Dim>& grid) {
   return grid.box().first == Indices<Dim>{};
 }
 
-/// Calls `work` on the root. If it throws, every process does.
+}  // namespace detail
+
+namespace frontend {
+
+/// Calls `work()` in the one process that holds the grid's first cell. If it throws, every process does.
 template <int Dim, std::invocable Work>
 void on_root(const Grid<Dim>& grid, const Work& work) {
-  together(grid.partition(), [&] {
-    if (is_root(grid)) work();
+  detail::together(grid.partition(), [&] {
+    if (detail::is_root(grid)) work();
   });
 }
+
+}  // namespace frontend
+
+namespace detail {
+
+using frontend::on_root;
 
 /// Writes one file, to which `fill` adds each process's box. The writer is made from `arguments` and a Role.
 template <class Writer, int Dim, std::invocable<Writer&> Fill, class... Arguments>

@@ -1,7 +1,7 @@
 #pragma once
 
+#include <macfd/io/files/characters.hpp>
 #include <macfd/io/files/input_file.hpp>
-#include <macfd/io/text.hpp>
 
 #include <algorithm>
 #include <filesystem>

@@ -1,8 +1,10 @@
 #pragma once
 
-#include <macfd/core/error.hpp>
+// Messages, and numbers as text, for the program around a solver. The locale affects none of them.
 
-#include <algorithm>
+#include <macfd/core/error.hpp>
+#include <macfd/grid/box.hpp>
+
 #include <array>
 #include <charconv>
 #include <cmath>
@@ -10,20 +12,46 @@
 #include <string>
 #include <string_view>
 
-namespace macfd::detail {
+namespace macfd {
+namespace detail {
 
-/// What std::to_chars makes of its arguments: never affected by the locale.
+/// What std::to_chars makes of its arguments.
 template <class... Format>
 std::string to_text(double value, Format... format) {
   std::array<char, 400> text{};
   return {text.data(), std::to_chars(text.data(), text.data() + text.size(), value, format...).ptr};
 }
 
+/// "2.5e-7" for "2.5e-07", and "1e6" for "1e+06".
+inline std::string short_exponent(const std::string& number) {
+  const std::size_t at = number.find('e');
+  if (at == std::string::npos) return number;
+  return number.substr(0, at + 1) + std::to_string(std::stoi(number.substr(at + 1)));
+}
+
+}  // namespace detail
+
+namespace frontend {
+
+/// `std::string message(const Parts&...)` prints its arguments into one string, numbers with ten digits.
+using detail::message;
+
+/// `void require(bool holds, const Parts&...)` throws InvalidInput with the `message` of the parts, unless `holds`.
+using detail::require;
+
+/// `std::string joined(const Range&, const char* separator = "x")` prints a range's values with a separator between.
+using detail::joined;
+
 /// The shortest text that reads back as exactly `value`. Whole numbers such as step counts get no exponent.
 inline std::string format_number(double value) {
   if (std::isnan(value)) return "nan";
-  return std::abs(value) < 1e15 && value == std::trunc(value) ? to_text(value, std::chars_format::fixed)
-                                                              : to_text(value);
+  return std::abs(value) < 1e15 && value == std::trunc(value) ? detail::to_text(value, std::chars_format::fixed)
+                                                              : detail::to_text(value);
+}
+
+/// `value` to four significant digits, as the library's pictures show it.
+inline std::string short_label(double value) {
+  return detail::short_exponent(detail::to_text(value, std::chars_format::general, 4));
 }
 
 /// The number that is the whole of `text`, if T can hold it. A floating T also takes "nan" and "inf".
@@ -36,13 +64,7 @@ std::optional<T> parse_number(std::string_view text) {
   return value;
 }
 
-inline std::string_view trimmed(std::string_view text) {
-  constexpr std::string_view blank = " \t\r\n";
-  text.remove_prefix(std::min(text.size(), text.find_first_not_of(blank)));
-  return text.substr(0, text.find_last_not_of(blank) + 1);
-}
-
-/// Text from a file, quoted and made fit for a one-line message.
+/// Text from a user or a file, quoted and made fit for a one-line message.
 inline std::string excerpt(std::string_view text) {
   constexpr std::size_t longest = 40;
   std::string shown(text.substr(0, longest));
@@ -52,46 +74,12 @@ inline std::string excerpt(std::string_view text) {
   return "'" + shown + (text.size() > longest ? "...'" : "'");
 }
 
-inline constexpr char32_t invalid_utf8 = 0xFFFF;
+}  // namespace frontend
 
-/// Removes the first character from UTF-8 `text`, which is not empty, and returns it.
-inline char32_t take_character(std::string_view& text) {
-  const auto take = [&] {
-    const auto byte = static_cast<unsigned char>(text.front());
-    text.remove_prefix(1);
-    return char32_t{byte};
-  };
-  const char32_t lead = take();
-  if (lead < 0x80) return lead;
-  if (lead < 0xC2 || lead > 0xF4) return invalid_utf8;
-  const unsigned following = lead < 0xE0 ? 1 : (lead < 0xF0 ? 2 : 3);
-  char32_t code = lead & (0x3FU >> following);
-  for (unsigned i = 0; i < following; ++i) {
-    if (text.empty() || (static_cast<unsigned char>(text.front()) & 0xC0U) != 0x80) return invalid_utf8;
-    code = code << 6U | (take() & 0x3FU);
-  }
-  const bool overlong = (following == 2 && code < 0x800) || (following == 3 && code < 0x10000);
-  const bool forbidden = (code >= 0xD800 && code < 0xE000) || code == 0xFFFE || code > 0x10FFFF;
-  return overlong || forbidden ? invalid_utf8 : code;
-}
-
-/// `text` as the value of an XML attribute.
-inline std::string xml_escaped(std::string_view text) {
-  std::string escaped;
-  for (std::string_view rest = text; !rest.empty();) {
-    const std::string_view before = rest;
-    const char32_t code = take_character(rest);
-    const bool space = code == '\t' || code == '\n' || code == '\r';
-    if (code == invalid_utf8 || (code < ' ' && !space)) {
-      throw InvalidInput("the name " + excerpt(text) + " has a control character or is not UTF-8");
-    }
-    if (space || std::u32string_view(U"&<>\"'").find(code) != std::u32string_view::npos) {
-      escaped += "&#" + std::to_string(code) + ";";
-    } else {
-      escaped += before.substr(0, before.size() - rest.size());
-    }
-  }
-  return escaped;
-}
-
-}  // namespace macfd::detail
+namespace detail {
+using frontend::excerpt;
+using frontend::format_number;
+using frontend::parse_number;
+using frontend::short_label;
+}  // namespace detail
+}  // namespace macfd

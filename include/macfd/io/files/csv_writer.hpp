@@ -1,8 +1,8 @@
 #pragma once
 
+#include <macfd/io/files/characters.hpp>
 #include <macfd/io/files/input_file.hpp>
 #include <macfd/io/output_file.hpp>
-#include <macfd/io/text.hpp>
 
 #include <algorithm>
 #include <filesystem>

@@ -17,15 +17,6 @@ struct AxisTick {
   std::string label{};
 };
 
-/// "2.5e-7" for "2.5e-07", and "1e6" for "1e+06".
-inline std::string short_exponent(const std::string& number) {
-  const std::size_t at = number.find('e');
-  if (at == std::string::npos) return number;
-  return number.substr(0, at + 1) + std::to_string(parse_number<int>(number.substr(at + 1)).value_or(0));
-}
-
-inline std::string short_label(double value) { return short_exponent(to_text(value, std::chars_format::general, 4)); }
-
 /// The smallest and the largest of some values.
 struct Extremes {
   double low = std::numeric_limits<double>::infinity();

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <macfd/core/types.hpp>
-#include <macfd/io/text.hpp>
+#include <macfd/io/files/characters.hpp>
 
 #include <algorithm>
 #include <cmath>

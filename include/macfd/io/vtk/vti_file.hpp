@@ -1,7 +1,7 @@
 #pragma once
 
 #include <macfd/io/arrays/stored_array.hpp>
-#include <macfd/io/text.hpp>
+#include <macfd/io/files/characters.hpp>
 
 #include <algorithm>
 #include <cstdint>

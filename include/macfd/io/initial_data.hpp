@@ -1,0 +1,35 @@
+#pragma once
+
+// A user's initial data from .npy files. Every refusal is an InvalidInput that names the file.
+
+#include <macfd/io/npy.hpp>
+#include <macfd/model/state.hpp>
+
+#include <filesystem>
+#include <span>
+
+namespace macfd::frontend {
+
+/// Refuses a file that holds no vector field on these cells. Only the header is read, so no grid is needed yet.
+inline void require_velocity_shape(const std::filesystem::path& path, std::span<const Index> cells) {
+  detail::NpyReader(path).require_vector(cells);
+}
+
+/// As `read_npy`, but it also refuses a value that is not positive and finite, with its index.
+template <int Dim, Floating T>
+void read_density(const std::filesystem::path& path, CellField<Dim, T>& density) {
+  read_npy(path, density);
+  detail::require_values(message("the density in '", path.string(), "'"), detail::storage(density), true);
+}
+
+/// As `read_npy`, but it also refuses a value that is not finite, with its component and its index.
+template <int Dim, Floating T>
+void read_velocity(const std::filesystem::path& path, CellVector<Dim, T>& velocity) {
+  read_npy(path, velocity);
+  for (int i = 0; i < Dim; ++i) {
+    detail::require_values(message("the ", detail::axis_name(i), " velocity in '", path.string(), "'"),
+                           detail::storage(velocity, i), false);
+  }
+}
+
+}  // namespace macfd::frontend
