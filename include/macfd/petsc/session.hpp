@@ -7,6 +7,7 @@
 #include <cstdlib>
 #include <optional>
 #include <ostream>
+#include <string>
 #include <thread>
 
 namespace macfd {
@@ -96,6 +97,25 @@ class Session {
   /// This process's number in the communicator, and how many there are.
   int rank() const { return ranks_->rank(); }
   int size() const { return ranks_->size(); }
+
+  /// How many of them share this process's memory, itself included. All ranks must call it.
+  int size_on_this_machine() const {
+    MPI_Comm machine = MPI_COMM_NULL;
+    int count = 0;
+    detail::check_mpi(MPI_Comm_split_type(ranks_->handle(), MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine));
+    detail::check_mpi(MPI_Comm_size(machine, &count));
+    detail::check_mpi(MPI_Comm_free(&machine));
+    return count;
+  }
+
+  /// PETSc's options and their values, separated by spaces: those of the command line, of files and of the environment.
+  std::string options() const {
+    char* all = nullptr;
+    detail::check(PetscOptionsGetAll(nullptr, &all));
+    std::string text = all;
+    detail::check(PetscFree(all));
+    return text;
+  }
 
   /// Calls `program()`, which returns an exit status, and returns the same status on all ranks. An exception on any of
   /// them gives the status 2 for InvalidInput, otherwise 3, and one line on `errors` that starts with `name`. If other
