@@ -1,11 +1,10 @@
 // simulate on any number of ranks. See docs/mpi.md.
 
-#include <macfd/core/memory.hpp>
+#include <macfd/analysis/memory_estimate.hpp>
 #include <macfd/petsc/distribute.hpp>
 #include <macfd/petsc/session.hpp>
 #include <macfd/petsc/snes.hpp>
 #include <simulate/backend.hpp>
-#include <simulate/memory_need.hpp>
 
 #include <iostream>
 
@@ -54,9 +53,7 @@ double share_of_this_machine(int ranks) {
 template <int Dim>
 simulate::Makers<Dim> makers(double share) {
   const auto grid = [share](const GridOptions<Dim>& options) {
-    detail::require_room(detail::resident_room(),
-                         share * simulate::memory_need(Grid<Dim>(options), true, false).written,
-                         "this machine's part of a run on " + detail::joined(options.cells) + " cells");
+    require_share_fits(Grid<Dim>(options), share);
     return petsc::distribute(options);
   };
   const auto solver = [](const simulate::Settings& settings) {

@@ -140,7 +140,7 @@ int run(const Settings& settings, const Makers<Dim>& make, const Console& consol
                                   : settings.density.empty() ? "--cells"
                                                              : "--density";
   const Grid<Dim> grid = naming(size_option + " and --length", [&] { return make.grid(grid_options<Dim>(settings)); });
-  naming(size_option, [&] { require_room_for(grid, settings); });
+  naming(size_option, [&] { require_run_fits(grid, memory_options<Dim>(settings)); });
   const AnyScheme<Dim> scheme = naming("--alpha", [&] { return make_scheme(grid, settings); });
   Stepper<Dim> stepper =
       naming("--linear " + settings.linear, [&] { return make_stepper(scheme, make.solver(settings), settings); });

@@ -1,10 +1,9 @@
 #pragma once
 
-#include <macfd/core/memory.hpp>
+#include <macfd/analysis/memory_estimate.hpp>
 #include <macfd/io/npy.hpp>
 #include <simulate/backend.hpp>
 #include <simulate/cases.hpp>
-#include <simulate/memory_need.hpp>
 
 #include <variant>
 
@@ -31,20 +30,12 @@ macfd::GridOptions<Dim> grid_options(const Settings& settings) {
   return options;
 }
 
-/// Refuses a run that would not fit, before anything is allocated.
 template <int Dim>
-void require_room_for(const macfd::Grid<Dim>& grid, const Settings& settings) {
-  using namespace macfd::detail;
-  const MemoryNeed need = memory_need(grid, settings.linear == "multigrid", settings.solver == "anderson");
-  // Output needs buffers, a frame its pressure, and the work of a force that force; each further thread has a stack.
-  const int scratch_fields = settings.flow && settings.flow->force ? Dim : settings.write_every.has_value();
-  const double reserve = 20e6 + scratch_fields * padded_values(grid) * sizeof(double);
-  const double stacks = 8.4e6 * (macfd::thread_count() - 1);
-  const std::string what = "a run on " + joined(grid.cells()) + " cells";
-  together(grid.partition(), [&] {
-    require_room(resident_room(), need.written + reserve, what);
-    require_room(address_room(), need.allocated + reserve + stacks, what);
-  });
+macfd::MemoryEstimateOptions memory_options(const Settings& settings) {
+  // The work of a force needs that force as a field, and a frame its pressure.
+  return {.multigrid = settings.linear == "multigrid",
+          .anderson_depth = settings.solver == "anderson" ? macfd::Anderson<>{}.depth : 0,
+          .extra_fields = settings.flow && settings.flow->force ? Dim : settings.write_every.has_value()};
 }
 
 template <std::size_t N>

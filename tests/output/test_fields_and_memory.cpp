@@ -1,7 +1,7 @@
 #include <io/files.hpp>
+#include <macfd/analysis/memory_estimate.hpp>
 #include <macfd/core/memory.hpp>
 #include <macfd/io.hpp>
-#include <simulate/memory_need.hpp>
 
 using namespace macfd;
 using io_test::Folder;
@@ -31,7 +31,7 @@ void check_estimate(const Indices<Dim>& cells) {
   const State<Dim> copy = state;  // NOLINT(performance-unnecessary-copy-initialization): its size is measured
   const Stepper stepper(scheme);
   const auto measured = static_cast<double>(detail::allocated.bytes - before);
-  CHECK(simulate::memory_need(grid, true, false).allocated == Approx(measured).epsilon(0.03));
+  CHECK(estimate_memory(grid).allocated == Approx(measured).epsilon(0.03));
 }
 
 }  // namespace
@@ -107,7 +107,26 @@ TEST_CASE("the estimate of a run's memory is what it allocates") {
   check_estimate<2>({509, 400});
   check_estimate<2>({4096, 24});
   check_estimate<3>({64, 61, 50});
-  CHECK(simulate::memory_need(Grid<3>({.cells = {320, 320, 320}}), true, false).written < 17e9);
+  CHECK(estimate_memory(Grid<3>({.cells = {320, 320, 320}})).written < 17e9);
+}
+
+TEST_CASE("the estimate follows its options, and a run that does not fit is refused") {
+  const Grid<2> grid({.cells = {1000, 1000}});
+  const auto more_fields = [&](const MemoryEstimateOptions& options) {
+    return (estimate_memory(grid, options).written - estimate_memory(grid).written) / 8e6;
+  };
+  CHECK(more_fields({.extra_fields = 2}) == Approx(2).epsilon(0.03));
+  CHECK(more_fields({.anderson_depth = 5}) == Approx(30).epsilon(0.03));
+  CHECK(more_fields({.tracers = 1}) > 6);
+  CHECK(more_fields({.multigrid = false}) < 0);
+  CHECK(has(thrown<InvalidInput>([&] { estimate_memory(grid, {.tracers = -1}); }), "tracers"));
+  CHECK(has(thrown<InvalidInput>([&] { require_share_fits(grid, 0); }), "share"));
+#ifdef __linux__
+  const Grid<3> huge({.cells = {20000, 20000, 20000}});
+  CHECK(has(thrown<InvalidInput>([&] { require_run_fits(huge); }), "a run on 20000x20000x20000 cells needs"));
+  CHECK(has(thrown<InvalidInput>([&] { require_share_fits(huge, 0.5); }), "this machine's part of a run on"));
+  CHECK_NOTHROW(require_share_fits(huge, 1e-9));
+#endif
 }
 
 TEST_CASE("available memory is the least that the machine and the control groups leave") {
