@@ -5,6 +5,7 @@
 #include <macfd/core/memory.hpp>
 #include <macfd/io/plot.hpp>
 #include <macfd/io/table.hpp>
+#include <macfd/io/text.hpp>
 
 #include <CLI/CLI.hpp>
 #include <iostream>
@@ -45,7 +46,7 @@ inline void add_plot_option(CLI::App& options, std::string& path) {
 
 /// Accepts a positive, finite number.
 inline std::string positive(const std::string& text) {
-  const double value = macfd::detail::parse_number(text).value_or(0);
+  const double value = macfd::frontend::parse_number(text).value_or(0);
   return std::isfinite(value) && value > 0 ? "" : "must be a positive number, but is " + text;
 }
 

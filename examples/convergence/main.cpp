@@ -14,7 +14,7 @@
 namespace {
 
 using namespace macfd;
-using detail::require;
+using frontend::require;
 
 struct Options {
   int experiment = 1;
@@ -27,8 +27,8 @@ struct Options {
 
 template <class T>
 T number(const char* option, std::string_view text) {
-  const std::optional<T> value = detail::parse_number<T>(text);
-  require(value.has_value(), option, ": ", detail::excerpt(text), " is not a ", std::integral<T> ? "whole " : "",
+  const std::optional<T> value = frontend::parse_number<T>(text);
+  require(value.has_value(), option, ": ", frontend::excerpt(text), " is not a ", std::integral<T> ? "whole " : "",
           "number");
   return value.value_or(0);
 }
@@ -89,7 +89,7 @@ std::string csv_of(const ConvergenceTable& table) {
   for (const char* name : ErrorNorms::names) text.append(",").append(name);
   for (const auto& [cells, errors] : table.rows()) {
     text.append("\n").append(std::to_string(cells));
-    for (const double error : errors.values()) text.append(",").append(detail::format_number(error));
+    for (const double error : errors.values()) text.append(",").append(frontend::format_number(error));
   }
   return text + '\n';
 }
@@ -118,12 +118,12 @@ Plot plot_of(const ConvergenceTable& table, const std::string& title) {
 void require_room(const Options& options) {
   const auto bytes = [](Index cells) { return 500 * std::pow(static_cast<double>(cells), 2); };
   if (options.experiment == 1) {
-    require_memory(bytes(options.cells.back()), detail::message("--cells ", options.cells.back()));
+    require_memory(bytes(options.cells.back()), frontend::message("--cells ", options.cells.back()));
     return;
   }
   double all = bytes(options.reference);
   for (const Index cells : options.cells) all += bytes(cells);
-  require_memory(all, detail::message("--reference ", options.reference));
+  require_memory(all, frontend::message("--reference ", options.reference));
 }
 
 void run(const Options& options) {
@@ -131,22 +131,22 @@ void run(const Options& options) {
   for (const std::string& warning : convergence::paper_scheme(1, options.gamma).warnings()) {
     std::cerr << "convergence: warning: " << warning << '\n';
   }
-  // A file that cannot be written is found before the long run. Without a commit, this leaves nothing behind.
+  // A file that cannot be written is found before the long run.
   for (const std::string& path : {options.csv, options.plot}) {
-    if (!path.empty()) const detail::AtomicFile probe(path);
+    if (!path.empty()) frontend::require_writable_file(path);
   }
   const ConvergenceTable table = options.experiment == 1
                                      ? convergence::forced_vortex(options.gamma, options.cells)
                                      : convergence::gresho_vortex(options.gamma, options.cells, options.reference);
-  std::string title = detail::message("Experiment ", options.experiment, ", γ = ", options.gamma);
-  if (options.experiment == 2) title += detail::message(", against ", options.reference, "² cells");
+  std::string title = frontend::message("Experiment ", options.experiment, ", γ = ", options.gamma);
+  if (options.experiment == 2) title += frontend::message(", against ", options.reference, "² cells");
   std::cout << title << '\n' << table;
   const ConvergenceTable published = convergence::published_table(options.experiment, options.gamma);
   if (!published.rows().empty()) {
     std::cout << "\nMizerová and She, Table " << options.experiment << " (orders from their rounded errors)\n"
               << published;
   }
-  if (!options.csv.empty()) detail::write_file(options.csv, csv_of(table));
+  if (!options.csv.empty()) frontend::write_file(options.csv, csv_of(table));
   if (!options.plot.empty()) write_plot(options.plot, plot_of(table, title));
   if (!std::cout.flush()) throw OutputError("cannot write to standard output");
 }

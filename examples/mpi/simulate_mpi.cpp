@@ -1,6 +1,7 @@
 // simulate on any number of ranks. See docs/mpi.md.
 
 #include <macfd/analysis/memory_estimate.hpp>
+#include <macfd/io/text.hpp>
 #include <macfd/petsc/distribute.hpp>
 #include <macfd/petsc/session.hpp>
 #include <macfd/petsc/snes.hpp>
@@ -31,35 +32,23 @@ struct Arguments {
 };
 
 /// Whether PETSc has an option for a solver, from the command line, a file or the environment.
-bool wants_snes() {
-  char* all = nullptr;
-  detail::check(PetscOptionsGetAll(nullptr, &all));
-  const std::string options = detail::message(' ', static_cast<const char*>(all));
-  detail::check(PetscFree(all));
+bool wants_snes(const petsc::Session& session) {
+  const std::string options = ' ' + session.options();
   return std::ranges::any_of(std::array{" -snes_", " -ksp_", " -pc_"},
                              [&](const char* start) { return options.find(start) != std::string::npos; });
 }
 
-/// The fraction of all ranks that run on this machine.
-double share_of_this_machine(int ranks) {
-  MPI_Comm machine = MPI_COMM_NULL;
-  int here = 0;
-  detail::check_mpi(MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine));
-  detail::check_mpi(MPI_Comm_size(machine, &here));
-  detail::check_mpi(MPI_Comm_free(&machine));
-  return static_cast<double>(here) / ranks;
-}
-
 template <int Dim>
-simulate::Makers<Dim> makers(double share) {
+simulate::Makers<Dim> makers(const petsc::Session& session) {
+  const double share = static_cast<double>(session.size_on_this_machine()) / session.size();
   const auto grid = [share](const GridOptions<Dim>& options) {
     require_share_fits(Grid<Dim>(options), share);
     return petsc::distribute(options);
   };
-  const auto solver = [](const simulate::Settings& settings) {
-    if (!wants_snes()) return simulate::chosen_solver<Dim>(settings);
-    detail::require(settings.solver == "newton" && settings.linear == "multigrid",
-                    "with -snes_, -ksp_ or -pc_ options PETSc solves the steps, so leave out --solver and --linear");
+  const auto solver = [&session](const simulate::Settings& settings) {
+    if (!wants_snes(session)) return simulate::chosen_solver<Dim>(settings);
+    frontend::require(settings.solver == "newton" && settings.linear == "multigrid",
+                      "with -snes_, -ksp_ or -pc_ options PETSc solves the steps, so leave out --solver and --linear");
     return simulate::AnySolver<Dim>(petsc::Snes{});
   };
   return {grid, solver};
@@ -71,11 +60,10 @@ int main(int argc, char** argv) {
   Arguments arguments(argc, argv);
   const petsc::Session session(static_cast<int>(arguments.petsc.size()) - 1, arguments.petsc.data());
   const auto program = [&] {
-    const double share = share_of_this_machine(session.size());
     return simulate::run_or_throw(static_cast<int>(arguments.own.size()), arguments.own.data(),
                                   {.name = "simulate_mpi",
                                    .prints = session.rank() == 0,
-                                   .makers = {makers<1>(share), makers<2>(share), makers<3>(share)}});
+                                   .makers = {makers<1>(session), makers<2>(session), makers<3>(session)}});
   };
   return session.run(program, std::cerr, "simulate_mpi");
 }

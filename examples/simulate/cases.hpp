@@ -23,7 +23,7 @@ struct Case {
   double (*speed)(const Settings&) = [](const Settings& s) { return s.lid != 0 ? std::abs(s.lid) : 1; };  ///< of --mach
 };
 
-namespace cases_detail {
+namespace built_in {
 
 using Place = Case::Place;
 using macfd::pi;
@@ -43,8 +43,8 @@ inline Place in_vortex_cube(Place x) {
 }
 
 inline double taylor_green_density(Place x, const Settings& s) {
-  macfd::detail::require(s.law.a > 0.375, "--a (or --mach) gives a = ", s.law.a,
-                         ", but taylor-green needs a > 0.375 for a positive pressure");
+  macfd::frontend::require(s.law.a > 0.375, "--a (or --mach) gives a = ", s.law.a,
+                           ", but taylor-green needs a > 0.375 for a positive pressure");
   return flows::taylor_green_density(in_vortex_cube(x), s.law.gamma, s.law.a);
 }
 
@@ -64,7 +64,7 @@ inline Vector<3> shear_layer(Place x, const Settings& /*settings*/) {
 }
 
 inline std::vector<Case> all() {
-  const std::string side = macfd::detail::format_number(flows::taylor_green_length);
+  const std::string side = macfd::frontend::format_number(flows::taylor_green_length);
   return {{.name = "gresho",
            .summary = "the paper's Experiment 2, a vortex that viscosity stops (2D)",
            .dimensions = {2, 2},
@@ -131,10 +131,10 @@ inline std::vector<Case> all() {
            .density = [](Place x, const Settings&) { return x[0] < 0.5 ? 1 : 0.125; }}};
 }
 
-}  // namespace cases_detail
+}  // namespace built_in
 
 inline const std::vector<Case>& cases() {
-  static const std::vector<Case> list = cases_detail::all();
+  static const std::vector<Case> list = built_in::all();
   return list;
 }
 

@@ -1,11 +1,13 @@
 #pragma once
 
-#include <macfd/io/shared_file.hpp>
+#include <macfd/io/output_file.hpp>
 #include <simulate/cases.hpp>
 
+#include <dirent.h>
 #include <sys/file.h>
 
 #include <fstream>
+#include <memory>
 
 namespace simulate {
 
@@ -17,7 +19,8 @@ inline fs::path output_folder(const Settings& settings) {
   if (settings.checkpoint) return settings.restart.has_parent_path() ? settings.restart.parent_path() : ".";
   const std::string stem = "output/" + (settings.flow ? settings.flow->name : "run");
   fs::path folder = stem;
-  for (int number = 2; macfd::detail::is_present(folder); ++number) folder = stem + '-' + std::to_string(number);
+  std::error_code unreadable;
+  for (int number = 2; fs::exists(folder, unreadable); ++number) folder = stem + '-' + std::to_string(number);
   return folder;
 }
 
@@ -37,15 +40,15 @@ inline bool is_result(const fs::path& file) {
 class FolderLock {
  public:
   FolderLock(const fs::path& folder, const Settings& settings) {
-    using macfd::detail::require;
+    using macfd::frontend::require;
     std::error_code error;
     require(!fs::exists(folder, error) || fs::is_directory(folder, error), "--output '", folder.string(),
             "' is a file, not a folder");
-    macfd::detail::require_writable_folder(folder);
-    lock_ = macfd::detail::Descriptor(::open(folder.c_str(), O_RDONLY | O_CLOEXEC));
+    macfd::frontend::require_writable_folder(folder);
+    lock_.reset(::opendir(folder.c_str()));
     // Some network file systems have no locks; a run goes on there without one.
-    require(::flock(lock_.get(), LOCK_EX | LOCK_NB) == 0 || errno != EWOULDBLOCK, "--output '", folder.string(),
-            "' is in use by another run");
+    require(!lock_ || ::flock(::dirfd(lock_.get()), LOCK_EX | LOCK_NB) == 0 || errno != EWOULDBLOCK, "--output '",
+            folder.string(), "' is in use by another run");
 
     // Whether a history is this run's shows in its row for the checkpoint's step, but not in the first row.
     const bool own = settings.checkpoint && fs::equivalent(settings.restart, folder / "checkpoint", error);
@@ -67,12 +70,13 @@ class FolderLock {
       }
     }
     for (const fs::path& file : results) {
-      if (!fs::remove(file, error) && error) macfd::detail::cannot_write(file, error.message());
+      if (!fs::remove(file, error) && error)
+        throw macfd::OutputError("cannot write '" + file.string() + "': " + error.message());
     }
   }
 
  private:
-  macfd::detail::Descriptor lock_;
+  std::unique_ptr<DIR, int (*)(DIR*)> lock_{nullptr, ::closedir};
 };
 
 /// Adds a paragraph of `name = value` lines to the file: one for the run, and one for each restart.
@@ -80,7 +84,7 @@ inline void record_settings(const fs::path& file, const macfd::RunSettings& sett
   std::ostringstream text;
   if (std::ifstream earlier(file); earlier.peek() != EOF) text << earlier.rdbuf() << '\n';
   for (const auto& [name, value] : settings) text << name << " = " << value << '\n';
-  macfd::detail::write_file(file, text.str());
+  macfd::frontend::write_file(file, text.str());
 }
 
 }  // namespace simulate

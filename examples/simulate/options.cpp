@@ -7,7 +7,7 @@
 namespace simulate {
 namespace {
 
-using macfd::detail::require;
+using macfd::frontend::require;
 
 struct Option {
   const char* group;
@@ -58,7 +58,7 @@ std::string footer(const std::string& program) {
   for (const Case& flow : cases()) {
     text += "  " + flow.name + ": " + flow.summary + "\n     ";
     for (const auto& [name, value] : flow.defaults) text += " --" + name + ' ' + value;
-    if (flow.steps_per_cell > 0) text += macfd::detail::message(" --dt h/", flow.steps_per_cell);
+    if (flow.steps_per_cell > 0) text += macfd::frontend::message(" --dt h/", flow.steps_per_cell);
     text += '\n';
   }
   text += "\nExamples:\n";
@@ -103,7 +103,7 @@ std::optional<macfd::RunSettings> read_command_line(int argc, const char* const*
     require(!found->second.empty() && !found->second.starts_with("--"), "--", option.name, " needs a value");
   }
   for (const std::string& extra : app.remaining()) {
-    require(false, macfd::detail::excerpt(extra), " is no option; see --help",
+    require(false, macfd::frontend::excerpt(extra), " is no option; see --help",
             extra.starts_with('-') ? "" : " (lists have commas and no spaces)");
   }
   return given;

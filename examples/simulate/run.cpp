@@ -74,7 +74,7 @@ RunSettings full_settings(const AnyScheme<Dim>& any, const Settings& settings, c
   RunSettings all = settings.record;
   const auto add = [&](const auto& scheme) {
     all.merge(parameters_of(scheme));
-    if (scheme.alpha()) all["alpha"] = detail::format_number(*scheme.alpha());
+    if (scheme.alpha()) all["alpha"] = frontend::format_number(*scheme.alpha());
   };
   std::visit(add, any);
   all["command"] = console.command;
@@ -106,7 +106,7 @@ std::string take_steps(Stepper<Dim>& stepper, State<Dim>& state, Recorder<Dim>& 
     progress.finish();
     out << static_cast<const RunReport&>(report) << "\nthe steady residual is " << report.residual << '\n';
     if (report.steady || report.interrupted) return "";
-    return detail::message("the flow is not steady after step ", state.step, ": its residual is ", report.residual);
+    return frontend::message("the flow is not steady after step ", state.step, ": its residual is ", report.residual);
   } catch (const StepFailure& failure) {
     return failure.what();
   } catch (const InvalidInput& error) {
@@ -118,10 +118,10 @@ std::string take_steps(Stepper<Dim>& stepper, State<Dim>& state, Recorder<Dim>& 
 template <int Dim>
 fs::path write_pictures(const fs::path& folder, const State<Dim>& state, const Settings& settings) {
   const HeatMapOptions options{.title = (settings.flow ? settings.flow->name + ", " : "") +
-                                        detail::joined(settings.cells, "×") +
-                                        " cells, t = " + detail::short_label(state.time)};
-  detail::on_root(state.grid(),
-                  [&] { write_plot(folder / "energy.png", energy_plot(read_table(folder / "history.csv"))); });
+                                        frontend::joined(settings.cells, "×") +
+                                        " cells, t = " + frontend::short_label(state.time)};
+  frontend::on_root(state.grid(),
+                    [&] { write_plot(folder / "energy.png", energy_plot(read_table(folder / "history.csv"))); });
   write_picture(folder / "density.png", state, Quantity::density, options);
   if (Dim > 1) write_picture(folder / "vorticity.png", state, Quantity::vorticity, options);
   write_picture(folder / "speed.png", state, Quantity::speed, options);
@@ -146,7 +146,7 @@ int run(const Settings& settings, const Makers<Dim>& make, const Console& consol
       naming("--linear " + settings.linear, [&] { return make_stepper(scheme, make.solver(settings), settings); });
   State<Dim> state = initial_state(grid, settings);
   std::optional<FolderLock> lock;
-  detail::on_root(grid, [&] { lock.emplace(folder, settings); });
+  frontend::on_root(grid, [&] { lock.emplace(folder, settings); });
 
   Recorder<Dim> recorder(folder, scheme, settings);
   const Checkpointer<Dim>& checkpointer = recorder.checkpointer();
@@ -154,18 +154,18 @@ int run(const Settings& settings, const Makers<Dim>& make, const Console& consol
   if (settings.checkpoint_every > 0 && !settings.checkpoint) checkpointer.save(state);
   naming("--output", [&] { recorder.open(state); });
   const RunSettings all = full_settings(scheme, settings, console);
-  detail::on_root(grid, [&] { record_settings(folder / "settings.txt", all); });
+  frontend::on_root(grid, [&] { record_settings(folder / "settings.txt", all); });
   for (const std::string& warning : std::visit([](const auto& typed) { return typed.warnings(); }, scheme))
     console.complain("warning: " + warning);
   out << "macfd " << version << ": " << (settings.flow ? settings.flow->name : "your data") << " on "
-      << detail::joined(grid.cells()) << " cells, " << settings.convection << ", " << settings.time << ", "
+      << frontend::joined(grid.cells()) << " cells, " << settings.convection << ", " << settings.time << ", "
       << settings.solver << " with " << settings.linear << ", " << thread_count()
       << (thread_count() == 1 ? " thread\n" : " threads\n");
 
   const std::string failure = take_steps(stepper, state, recorder, settings, out);
   const std::string resume = "continue with --restart " + (folder / "checkpoint").string();
   if (checkpointer.signal() != 0) {
-    console.complain(detail::message("stopped by a signal after step ", state.step, "; ", resume));
+    console.complain(frontend::message("stopped by a signal after step ", state.step, "; ", resume));
     return 128 + checkpointer.signal();
   }
   if (!failure.empty()) {
@@ -189,7 +189,7 @@ int run(const Settings& settings, const Makers<Dim>& make, const Console& consol
 int run_or_throw(int argc, const char* const* argv, const Backend& backend) {
   std::ostream silent(nullptr);
   const Console console{backend.prints ? std::cout : silent, backend.prints ? std::cerr : silent, backend.name,
-                        detail::joined(std::span(argv, static_cast<std::size_t>(argc)), " ")};
+                        frontend::joined(std::span(argv, static_cast<std::size_t>(argc)), " ")};
   std::signal(SIGPIPE, SIG_IGN);  // a run outlives whatever reads its progress
   std::cout << std::unitbuf;
   const std::optional<RunSettings> given = read_command_line(argc, argv, backend.name, console.out);

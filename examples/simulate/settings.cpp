@@ -1,3 +1,4 @@
+#include <macfd/io/initial_data.hpp>
 #include <macfd/io/npy.hpp>
 #include <simulate/cases.hpp>
 #include <simulate/settings.hpp>
@@ -7,10 +8,10 @@ namespace simulate {
 namespace {
 
 using namespace macfd;
-using detail::excerpt;
-using detail::format_number;
-using detail::joined;
-using detail::require;
+using frontend::excerpt;
+using frontend::format_number;
+using frontend::joined;
+using frontend::require;
 
 void require_compatible(const Values& given) {
   constexpr std::array<std::array<const char*, 2>, 4> rivals{
@@ -52,14 +53,14 @@ void read_cells(Settings& s, Values& values, const Values& given) {
     const std::vector<Index> shape = naming("--density", [&] { return npy_cells(s.density); });
     require(s.cells.empty() || s.cells == shape, "--cells is ", joined(s.cells, ","), ", but '", s.density.string(),
             "' has ", joined(shape, ","));
-    naming("--velocity", [&] { detail::NpyReader(s.velocity).require_vector(shape); });
+    naming("--velocity", [&] { frontend::require_velocity_shape(s.velocity, shape); });
     s.cells = shape;
     values.texts["cells"] = joined(shape, ",");
   }
   const auto [least, most] = s.flow ? s.flow->dimensions : std::array<std::size_t, 2>{1, 3};
   require(s.cells.size() >= least && s.cells.size() <= most, from_arrays ? "--density" : "--cells", " gives the grid ",
           joined(s.cells), ", but ", s.flow ? s.flow->name : "a run", " needs ", least,
-          least < most ? detail::message(" to ", most) : "", " axes");
+          least < most ? frontend::message(" to ", most) : "", " axes");
 }
 
 /// Gives the default lists one entry for each axis. A case's last entry serves the axes that it did not think of.
@@ -82,8 +83,7 @@ void read_box(Settings& s, const Values& values) {
   for (const std::string_view axis : values.per_axis("boundary", s.cells.size())) {
     const std::size_t slash = axis.find('/');
     const auto kind = [](std::string_view name) {
-      return static_cast<BoundaryKind>(
-          to_choice("boundary", name, {detail::boundary_names.begin(), detail::boundary_names.end()}));
+      return std::array{periodic, no_slip, slip}[to_choice("boundary", name, {"periodic", "no-slip", "slip"})];
     };
     const std::array sides{kind(axis.substr(0, slash)), kind(axis.substr(slash + 1))};
     require((sides[0] == periodic) == (sides[1] == periodic), "--boundary ", axis, " is periodic on one side only");

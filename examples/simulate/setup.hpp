@@ -1,7 +1,7 @@
 #pragma once
 
 #include <macfd/analysis/memory_estimate.hpp>
-#include <macfd/io/npy.hpp>
+#include <macfd/io/initial_data.hpp>
 #include <simulate/backend.hpp>
 #include <simulate/cases.hpp>
 
@@ -86,18 +86,8 @@ macfd::State<Dim> initial_state(const macfd::Grid<Dim>& grid, const Settings& s)
     set(density, [&](Point<Dim> x) { return s.flow->density(place_in_box(x, s), s); });
     set(velocity, [&](Point<Dim> x) { return leading<Dim>(s.flow->velocity(place_in_box(x, s), s)); });
   } else {
-    naming("--density", [&] {
-      read_npy(s.density, density);
-      detail::require_values("the density in '" + s.density.string() + "'", detail::storage(density), true);
-    });
-    naming("--velocity", [&] {
-      read_npy(s.velocity, velocity);
-      for (int i = 0; i < Dim; ++i) {
-        detail::require_values(
-            detail::message("the ", detail::axis_name(i), " velocity in '", s.velocity.string(), "'"),
-            detail::storage(velocity, i), false);
-      }
-    });
+    naming("--density", [&] { frontend::read_density(s.density, density); });
+    naming("--velocity", [&] { frontend::read_velocity(s.velocity, velocity); });
   }
   return {std::move(density), std::move(velocity)};
 }

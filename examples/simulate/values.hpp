@@ -1,6 +1,7 @@
 #pragma once
 
 #include <macfd/io/run_settings.hpp>
+#include <macfd/io/text.hpp>
 
 #include <algorithm>
 #include <limits>
@@ -23,7 +24,7 @@ inline constexpr Range positive_count{"a whole number of at least 1", 0};
 /// The number that is the whole of `text`, for the option `name`.
 template <class T>
 T to_number(std::string_view name, std::string_view text, const Range& range) {
-  using namespace macfd::detail;
+  using namespace macfd::frontend;
   const std::optional<T> value = parse_number<T>(text);
   const bool comma = std::floating_point<T> && text.find(',') != std::string_view::npos;
   require(value && static_cast<double>(*value) > range.above && static_cast<double>(*value) <= range.most, "--", name,
@@ -34,7 +35,7 @@ T to_number(std::string_view name, std::string_view text, const Range& range) {
 /// The place of `text` among `choices`.
 inline std::size_t to_choice(std::string_view name, std::string_view text,
                              const std::vector<std::string_view>& choices) {
-  using namespace macfd::detail;
+  using namespace macfd::frontend;
   const auto found = std::ranges::find(choices, text);
   require(found != choices.end(), "--", name, " needs one of ", joined(choices, ", "), ", not ", excerpt(text));
   return static_cast<std::size_t>(found - choices.begin());
@@ -78,8 +79,8 @@ struct Values {
   /// The entries of a list that must have one for each axis.
   std::vector<std::string_view> per_axis(const std::string& name, std::size_t axes) const {
     std::vector<std::string_view> parts = split(texts.at(name));
-    macfd::detail::require(parts.size() == axes, "--", name, " needs one entry for each of the ", axes, " axes, not ",
-                           macfd::detail::excerpt(text(name)));
+    macfd::frontend::require(parts.size() == axes, "--", name, " needs one entry for each of the ", axes, " axes, not ",
+                             macfd::frontend::excerpt(text(name)));
     return parts;
   }
 };
