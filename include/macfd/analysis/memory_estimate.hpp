@@ -45,7 +45,7 @@ inline constexpr double predictor_vectors = highest_degree<Dim> - 1;
 /// The multigrid's fields on the finest level alone: the density and the squared sound speed.
 inline constexpr double finest_level_fields = 2;
 
-/// The multigrid's coefficients and workspace on every level: four scalar fields and three vector fields.
+/// The multigrid's coefficients and workspace on every level.
 template <int Dim>
 inline constexpr double level_fields = 4 + 3 * Dim;
 
