@@ -1,0 +1,205 @@
+"""Checks that programs written for the release still compile against the present headers, and give its results.
+
+The programs are the release's own examples and the C++ blocks of its pages, taken unchanged from git's history.
+"""
+
+import decimal
+import functools
+import json
+import os
+import pathlib
+import re
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable, Iterator
+
+import numpy as np
+from common import INCLUDE, INCLUDE_LINE, ROOT, flags, in_parallel, run, write
+from docs import units
+
+sys.path.append(str(ROOT / "tests/petsc"))
+from launch import mpirun
+
+RELEASE = "b7803d6"
+RESULTS = ROOT / "tests/data/released/results.json"
+PREBUILT = pathlib.Path(os.environ.get("MACFD_BUILD", ROOT / "build/ci")).resolve() / "libmacfd_prebuilt.a"
+
+# Another solver reaches the same tolerance by another path, which may move a result by this many tolerances.
+AMPLIFICATION = 100
+CASE_ERROR = 1e-9  # the stored cases are solved to 1e-12
+
+NUMBER = re.compile(r"(-?\d+(?:\.\d+)?(?:e[-+]?\d+)?)")
+INTERNAL = re.compile(r"^namespace ((?:macfd::)?detail) \{$.*?^\}  // namespace \1$", re.MULTILINE | re.DOTALL)
+DECLARATION = re.compile(r"^(?!#|//|namespace |\}| |$)", re.MULTILINE)
+NO_RESULT = re.compile(
+    r", with \d+ nonlinear.*"  # iterations and seconds
+    r"|^macfd [\d.]+: "  # the version
+    r"|^.*\biterations \d+/\d+.*"  # progress
+    r"|^reached .*\nsteady residual.*"  # the way to a steady state, which cavity itself requires it to reach
+    r"|^the results differ by.*",  # own_solver itself bounds this
+    re.MULTILINE,
+)
+
+
+def extract(folder: pathlib.Path) -> None:
+    if subprocess.run(["git", "-C", ROOT, "cat-file", "-e", RELEASE], capture_output=True).returncode != 0:
+        sys.exit(f"The release {RELEASE} is not in git's history. In a shallow clone, run `git fetch --unshallow`.")
+    run("git", "-C", ROOT, "archive", "-o", folder / "release.tar", RELEASE, "README.md", "docs", "examples", "include")
+    run("tar", "-xf", folder / "release.tar", "-C", folder)
+
+
+def pages(release: pathlib.Path) -> list[pathlib.Path]:
+    return [release / "README.md", *sorted(release.glob("docs/**/*.md"))]
+
+
+def promised_headers(release: pathlib.Path) -> Iterator[str]:
+    """Those that declare a public name, and those that a page or an example names by the path or by its end."""
+    texts = [path.read_text() for path in [*pages(release), *release.glob("examples/**/*.?pp")]]
+    named = tuple({f"/{name}" for text in texts for name in re.findall(r"\w[\w/]*\.hpp", text)})
+    for header in sorted(release.glob("include/**/*.hpp")):
+        if str(header).endswith(named) or DECLARATION.search(INTERNAL.sub("", header.read_text())):
+            yield str(header.relative_to(release / "include"))
+
+
+def check_headers(release: pathlib.Path) -> None:
+    """That they exist is enough, since the stage `headers` compiles each header that does."""
+    headers = list(promised_headers(release))
+    if missing := [header for header in headers if not (INCLUDE / header).is_file()]:
+        sys.exit(f"These headers of the release are gone: {', '.join(missing)}")
+    print(f"{len(headers)} headers keep their paths", flush=True)
+
+
+def includes_scheme(source: pathlib.Path, examples: pathlib.Path) -> bool:
+    """Whether it includes <macfd/scheme.hpp>, itself or through a header of the examples."""
+    names = [name for _, name in INCLUDE_LINE.findall(source.read_text())]
+    own = [folder / name for name in names for folder in (source.parent, examples) if (folder / name).is_file()]
+    return "macfd/scheme.hpp" in names or any(includes_scheme(header, examples) for header in own)
+
+
+def programs_and_snippets(release: pathlib.Path) -> tuple[dict[str, list[pathlib.Path]], list[pathlib.Path]]:
+    """The sources of each program by its name, and the units that are only compiled."""
+    examples = release / "examples"
+    programs = {source.stem: [source] for source in [*examples.glob("*.cpp"), examples / "mpi/taylor_green_mpi.cpp"]}
+    # These three instantiate the solver in every dimension, so they do it together. simulate's own main wins if linked.
+    together = ["simulate/solvers.cpp", "mpi/simulate_mpi.cpp", "simulate/run.cpp"]
+    code = "[[gnu::weak]] int main(int, char**);\n" + "".join(f"#include <{name}>\n" for name in together)
+    shared = [write(release / "shared.cpp", code), examples / "simulate/options.cpp",
+              examples / "simulate/settings.cpp"]
+    programs = {"simulate_mpi": shared, "simulate": [*shared, examples / "simulate/main.cpp"],
+                "convergence": [examples / "convergence/main.cpp"], **programs}
+    snippets = []
+    for page in pages(release):
+        for number, code in enumerate(units(page)):
+            source = write(page.with_suffix(f".{number}.cpp"), code)
+            if "int main" in code:
+                programs[page.name] = [source]
+            else:
+                snippets.append(source)
+    return programs, snippets
+
+
+def build(release: pathlib.Path) -> None:
+    """Compiles everything, and links the programs into the folder `bin`."""
+    examples = release / "examples"
+    programs, snippets = programs_and_snippets(release)
+    compiler = ["g++", *flags(), "-DNDEBUG", f"-I{examples}"]
+    start = write(release / "start.hpp", f'#include "{ROOT}/cmake/prebuilt/prebuilt.hpp"\n')
+    run(*compiler, "-x", "c++-header", start)
+
+    def translate(source: pathlib.Path) -> None:
+        # The precompiled header must show a source no header that it does not include itself.
+        options = ["-Winvalid-pch", "-include", start] if includes_scheme(source, examples) else []
+        if source.stem == "advection_diffusion":
+            options.append("-O2")  # its kernels are its own, so the optimised instances do not help it
+        output = ["-fsyntax-only"] if source in snippets else ["-c", "-o", source.with_suffix(".o")]
+        run(*compiler, *options, *output, source)
+
+    libraries = run("pkg-config", "--libs", "PETSc", "mpi", "libpng", "zlib", "openblas").split()
+
+    def link(name: str) -> None:
+        # Of an inline function the linker keeps the first copy that it sees, so the optimised ones go first.
+        run("g++", "-fopenmp", "-Wl,--whole-archive", PREBUILT, "-Wl,--no-whole-archive,--as-needed",
+            *(source.with_suffix(".o") for source in programs[name]), *libraries, "-o", release / "bin" / name)
+
+    sources = dict.fromkeys(source for program in programs.values() for source in program)
+    in_parallel(translate, [*sources, *snippets])
+    (release / "bin").mkdir()
+    in_parallel(link, programs)
+    print(f"{len(programs)} programs and the blocks of {len(snippets)} pages compile", flush=True)
+
+
+def execute(command: list[str], folder: pathlib.Path) -> str:
+    """What a program prints when it runs in the folder, on two ranks if it is one for MPI."""
+    if "mpi" in pathlib.Path(command[0]).name:
+        job = mpirun(2, command, cwd=folder)
+    else:
+        environment = {**os.environ, "OMP_NUM_THREADS": "1"}
+        job = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True, timeout=240)
+    if job.returncode != 0:
+        raise subprocess.CalledProcessError(job.returncode, command, job.stdout + job.stderr)
+    return job.stdout
+
+
+def results_of(programs: pathlib.Path, line: str) -> list[str]:
+    """The results that a command line prints, and the maximum and the deviation of each array that it writes."""
+    name, *arguments = line.split()
+    with tempfile.TemporaryDirectory() as folder:
+        lines = NO_RESULT.sub("", execute([str(programs / name), *arguments], pathlib.Path(folder))).splitlines()
+        for path in sorted(pathlib.Path(folder).rglob("*.npy")):
+            values = np.load(path)
+            lines.append(f"{path.name}: maximum {values.max():.9e}, deviation {values.std():.9e}")
+    return [" ".join(text.split()) for text in lines if text]
+
+
+def same_number(found: str, expected: str, tolerance: float) -> bool:
+    """Whether they differ by no more than the solver's tolerance and the rounding of the last digit explain."""
+    value = float(expected)
+    rounding = 0 if value == 0 or expected.isdigit() else 10.0 ** decimal.Decimal(expected).as_tuple().exponent
+    return abs(float(found) - value) <= tolerance * (1 + AMPLIFICATION * abs(value)) + rounding
+
+
+def same_line(found: str, expected: str, tolerance: float) -> bool:
+    parts, wanted = NUMBER.split(found), NUMBER.split(expected)
+    return parts[::2] == wanted[::2] and all(same_number(*pair, tolerance) for pair in zip(parts[1::2], wanted[1::2]))
+
+
+def check_results(programs: pathlib.Path, command: str, tolerance: float, results: list[str]) -> None:
+    found = results_of(programs, command)
+    if len(found) != len(results) or not all(same_line(*pair, tolerance) for pair in zip(found, results)):
+        raise subprocess.CalledProcessError(1, [command], "\n".join(["It gives", *found, "The release gave", *results]))
+
+
+def check_case(program: pathlib.Path, case: pathlib.Path) -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        command = [str(program), *(case / "args").read_text().split(), "--no-pictures", "--output", folder]
+        execute(command, case)
+        for path in (case / "expected").iterdir():
+            error = np.abs(np.load(pathlib.Path(folder, path.name)) - np.load(path)).max()
+            if not error <= CASE_ERROR:
+                raise subprocess.CalledProcessError(1, command, f"{path} is missed by {error}")
+
+
+def check(programs: pathlib.Path) -> None:
+    recorded = json.loads(RESULTS.read_text())
+    if unchecked := {path.name for path in programs.iterdir()} - {one["command"].split()[0] for one in recorded}:
+        sys.exit(f"{RESULTS} has no results of {', '.join(sorted(unchecked))}")
+    runs: list[Callable[[], None]] = [functools.partial(check_results, programs, **one) for one in recorded]
+    runs += [functools.partial(check_case, programs / "simulate", case) for case in ROOT.glob("tests/data/cases/*")]
+    in_parallel(lambda one: one(), runs)
+    print(f"{len(runs)} runs give the results of {RELEASE}")
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as temporary:
+        release = pathlib.Path(temporary)
+        if not PREBUILT.is_file():
+            sys.exit(f"There is no {PREBUILT}. Run the stage `tests` first.")
+        extract(release)
+        check_headers(release)
+        build(release)
+        check(release / "bin")
+
+
+if __name__ == "__main__":
+    main()
