@@ -185,7 +185,8 @@ def check(programs: pathlib.Path) -> None:
     if unchecked := {path.name for path in programs.iterdir()} - {one["command"].split()[0] for one in recorded}:
         sys.exit(f"{RESULTS} has no results of {', '.join(sorted(unchecked))}")
     runs: list[Callable[[], None]] = [functools.partial(check_results, programs, **one) for one in recorded]
-    runs += [functools.partial(check_case, programs / "simulate", case) for case in ROOT.glob("tests/data/cases/*")]
+    cases = run("git", "-C", ROOT, "ls-tree", "--name-only", RELEASE, "tests/data/cases/").split()
+    runs += [functools.partial(check_case, programs / "simulate", ROOT / case) for case in cases]
     in_parallel(lambda one: one(), runs)
     print(f"{len(runs)} runs give the results of {RELEASE}")
 

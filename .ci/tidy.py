@@ -57,7 +57,7 @@ def tidy_together(sources, unit):
 def tidy_library(unit):
     """Every header, with the solver instantiated in 2D."""
     headers = "".join(f'#include "{header}"\n' for header in sorted(INCLUDE.rglob("*.hpp")))
-    tidy(write(unit, f'{headers}#include "{PREBUILT}/instances_2d.cpp"  // NOLINT(bugprone-suspicious-include)\n'))
+    tidy(write(unit, f'{headers}#include "{PREBUILT}/prebuilt.hpp"\nMACFD_INSTANCES(, 2)\n'))
 
 
 with tempfile.TemporaryDirectory() as temporary:

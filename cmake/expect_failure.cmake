@@ -1,4 +1,4 @@
-# Succeeds if COMPILER refuses SOURCE with the message on its first line, `// expect: TEXT`.
+# Succeeds if COMPILER refuses SOURCE with one error, whose message is on its first line, `// expect: TEXT`.
 # INCLUDES holds the include folders, with | between them.
 
 file(READ "${SOURCE}" text)
@@ -16,6 +16,11 @@ if(NOT failed)
   message(FATAL_ERROR "${SOURCE} compiles")
 endif()
 string(FIND "${messages}" "${expected}" position)
+string(REGEX MATCHALL "error: " errors "${messages}")
+list(LENGTH errors count)
+if(count GREATER 1)
+  message(FATAL_ERROR "The compiler reports ${count} errors, not one:\n${messages}")
+endif()
 if(position EQUAL -1)
   message(FATAL_ERROR "The compiler does not say \"${expected}\":\n${messages}")
 endif()

@@ -30,8 +30,14 @@ find_package(CLI11 QUIET)
 
 # What every program links: the solver's instances, compiled once (see prebuilt.hpp), and the libraries that were found.
 set(MACFD_PREBUILT_HEADER "${CMAKE_CURRENT_LIST_DIR}/prebuilt/prebuilt.hpp")
-file(GLOB instances CONFIGURE_DEPENDS "${CMAKE_CURRENT_LIST_DIR}/prebuilt/*.cpp")
-list(REVERSE instances)  # the slowest first
+set(instances "")
+foreach(dim 3 2 1)  # the slowest first
+  foreach(group LUMPED PAPER TERMS SOLVER SYSTEMS)
+    set(source "${CMAKE_CURRENT_BINARY_DIR}/prebuilt/${group}_${dim}d.cpp")
+    file(CONFIGURE OUTPUT "${source}" CONTENT "#include \"${MACFD_PREBUILT_HEADER}\"\nMACFD_${group}_INSTANCES(, ${dim})\n")
+    list(APPEND instances "${source}")
+  endforeach()
+endforeach()
 add_library(macfd_prebuilt STATIC EXCLUDE_FROM_ALL ${instances})
 target_include_directories(macfd_prebuilt PUBLIC "${PROJECT_SOURCE_DIR}/examples")
 target_link_libraries(macfd_prebuilt PUBLIC macfd::macfd $<TARGET_NAME_IF_EXISTS:macfd::io>

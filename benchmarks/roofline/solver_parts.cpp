@@ -30,9 +30,8 @@ void cycle(benchmark::State& state, Fields<Dim, float>& f) {
   detail::evaluate<float>(
       f.grid, f.grid.extents(), components(1, detail::view(f.flow.velocity[x_axis])),
       detail::tuple_of(detail::into(medium.inertia[0].rewrite()), detail::into(medium.levels[0].rhs)));
-  compare<2, 1>(state, f, [&] {
-    detail::Cycle(medium.levels, detail::ViscousBlock<Dim>{medium, 0}).solve(detail::part(f.result, 1));
-  });
+  detail::ViscousBlock<Dim> block{medium, 0};
+  compare<2, 1>(state, f, [&] { detail::Cycle(medium.levels, block).solve(detail::part(f.result, 1)); });
 }
 
 }  // namespace

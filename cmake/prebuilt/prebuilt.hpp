@@ -3,46 +3,111 @@
 // The solver takes most of the time that a program takes to compile. The examples and tests therefore share one copy of
 // its double-precision instances: this header is included in each of them by the compiler's command line, and says
 // which instances the library `macfd_prebuilt` holds. Programs build just as well without it.
+//
+// The library has one object for each dimension and each of the groups SOLVER, PAPER, LUMPED, TERMS and SYSTEMS.
 
 #include <macfd/scheme.hpp>
 
 // NOLINTBEGIN(bugprone-macro-parentheses)
-#define MACFD_SOLVER_INSTANCES(PREFIX, DIM)                                                                           \
-  PREFIX template struct State<DIM>;                                                                                  \
-  PREFIX template class detail::Known<DIM, double>;                                                                   \
-  PREFIX template class StepProblem<DIM>;                                                                             \
-  PREFIX template class detail::MultigridGmresSolver<DIM, double>;                                                    \
-  PREFIX template class detail::Descent<StepProblem<DIM>, MultigridGmres>;                                            \
-  PREFIX template class detail::StepSolver<DIM, double>;                                                              \
-  PREFIX template class Stepper<DIM>;                                                                                 \
-  PREFIX template void detail::Tangency<DIM, double>::move_to(const Unknowns<DIM>&, Linearisation, const Isentropic&, \
-                                                              double, int);                                           \
-  PREFIX template double mass(const State<DIM>&);                                                                     \
-  PREFIX template double kinetic_energy(const State<DIM>&);
+#define MACFD_LIST_INSTANCES(PREFIX, DIM, LIST)                                       \
+  PREFIX template class Discretisation<LIST<DIM>>;                                    \
+  PREFIX template class MultigridGmresSolver<DIM, double, LIST<DIM>>;                 \
+  PREFIX template class Descent<StepProblem<DIM, double, LIST<DIM>>, MultigridGmres>; \
+  PREFIX template class StepSolver<DIM, double, LIST<DIM>>;
 
-#define MACFD_SCHEME_INSTANCES(PREFIX, DIM, CONVECTION)                                                                \
-  PREFIX template double detail::residual<CONVECTION, DIM, double, Isentropic>(                                        \
-      const Isentropic&, const detail::Coefficients&, const detail::Known<DIM, double>&, const Unknowns<DIM>&,         \
-      const detail::Scales&, Unknowns<DIM>&);                                                                          \
-  PREFIX template void detail::jacobian_product<CONVECTION, DIM, double>(                                              \
-      const detail::Linearised<DIM, double>&, const detail::Scaled<DIM, double>&, const detail::Scaled<DIM, double>&); \
-  PREFIX template EnergyBudget energy_budget(const Scheme<DIM, double, Isentropic, CONVECTION>&, const State<DIM>&);
+#define MACFD_KERNEL_INSTANCES(PREFIX, DIM, CONVECTION, INERTIA)                                           \
+  PREFIX template const Stencils& flow_stencils<DIM, BarotropicEquations<CONVECTION, INERTIA>>();          \
+  PREFIX template double flow_residual(const BarotropicEquations<CONVECTION, INERTIA>&, const Isentropic&, \
+                                       const Coefficients&, const StepNumbers&, const Known<DIM, double>&, \
+                                       const Unknowns<DIM>&, std::span<const double>, Unknowns<DIM>&);     \
+  PREFIX template void flow_product(const BarotropicEquations<CONVECTION, INERTIA>&, const Coefficients&,  \
+                                    const StepNumbers&, const Known<DIM, double>&, const Unknowns<DIM>&,   \
+                                    const CellField<DIM>&, const Scaled<Unknowns<DIM>>&,                   \
+                                    const Scaled<Unknowns<DIM>>&);                                         \
+  PREFIX template EnergyBudget own_budget<INERTIA>(const FlowSetup<DIM, double>&, const Isentropic&,       \
+                                                   const CONVECTION&, const State<DIM>&);
 
-#define MACFD_ROUNDED_INSTANCE(PREFIX, DIM, CONVECTION)                  \
-  PREFIX template void detail::jacobian_product<CONVECTION, DIM, float>( \
-      const detail::Linearised<DIM, float>&, const detail::Scaled<DIM, float>&, const detail::Scaled<DIM, float>&);
+#define MACFD_ROUNDED_INSTANCE(PREFIX, DIM, CONVECTION, INERTIA)                       \
+  PREFIX template void rounded_flow_product<BarotropicEquations<CONVECTION, INERTIA>>( \
+      const RoundedPoint<DIM>&, const Unknowns<DIM, float>&, Unknowns<DIM, float>&);
 
-#define MACFD_INSTANCES(PREFIX, DIM)           \
-  MACFD_ROUNDED_INSTANCE(PREFIX, DIM, Upwind)  \
-  MACFD_ROUNDED_INSTANCE(PREFIX, DIM, Centred) \
-  MACFD_SOLVER_INSTANCES(PREFIX, DIM)          \
-  MACFD_SCHEME_INSTANCES(PREFIX, DIM, Upwind)  \
-  MACFD_SCHEME_INSTANCES(PREFIX, DIM, Centred) \
-  MACFD_SCHEME_INSTANCES(PREFIX, DIM, Limited)
+#define MACFD_INERTIA_INSTANCES(PREFIX, DIM, INERTIA)                                                 \
+  namespace macfd::detail {                                                                           \
+  MACFD_KERNEL_INSTANCES(PREFIX, DIM, Upwind, INERTIA)                                                \
+  MACFD_KERNEL_INSTANCES(PREFIX, DIM, Centred, INERTIA)                                               \
+  MACFD_KERNEL_INSTANCES(PREFIX, DIM, Limited, INERTIA)                                               \
+  MACFD_ROUNDED_INSTANCE(PREFIX, DIM, Upwind, INERTIA)                                                \
+  MACFD_ROUNDED_INSTANCE(PREFIX, DIM, Centred, INERTIA)                                               \
+  PREFIX template double Known<DIM, double>::take_levels<INERTIA>(const Level<DIM, double>&,          \
+                                                                  const Level<DIM, double>&, double); \
+  PREFIX template double kinetic_energy_with<INERTIA>(const State<DIM>&);                             \
+  }
+
+#define MACFD_PAPER_INSTANCES(PREFIX, DIM) MACFD_INERTIA_INSTANCES(PREFIX, DIM, PaperInertia)
+#define MACFD_LUMPED_INSTANCES(PREFIX, DIM) MACFD_INERTIA_INSTANCES(PREFIX, DIM, LumpedInertia)
+
+#define MACFD_SOLVER_INSTANCES(PREFIX, DIM)                                                                \
+  namespace macfd {                                                                                        \
+  PREFIX template struct State<DIM>;                                                                       \
+  PREFIX template class StepProblem<DIM>;                                                                  \
+  PREFIX template class Stepper<DIM>;                                                                      \
+  PREFIX template double mass(const State<DIM>&);                                                          \
+  }                                                                                                        \
+  namespace macfd::detail {                                                                                \
+  MACFD_LIST_INSTANCES(PREFIX, DIM, Unknowns)                                                              \
+  PREFIX template class SolutionPath<DIM, double, Unknowns<DIM>>;                                          \
+  PREFIX template class Known<DIM, double>;                                                                \
+  PREFIX template class FlowStep<DIM, double>;                                                             \
+  PREFIX template FlowPreconditioner<DIM> make_splitting<DIM, double, false>(const StepProblem<DIM>&,      \
+                                                                             const Fluid<DIM, double>&);   \
+  PREFIX template void write_sound_speed_squared(const Isentropic&, const CellField<DIM>&, double,         \
+                                                 const Storage<DIM, double>&);                             \
+  PREFIX template void write_sound_speed_squared(const Isentropic&, const CellField<DIM>&, double,         \
+                                                 const Storage<DIM, float>&);                              \
+  PREFIX template void add_terms(FlowStep<DIM, double>&, const FlowSetup<DIM, double>&, const State<DIM>&, \
+                                 EnergyBudget&);                                                           \
+  }
+
+#define MACFD_TRACER_INSTANCE(PREFIX, DIM, CONVECTION) \
+  PREFIX template TermRecipe<DIM, double> recipe_of(const Tracer<DIM>&, const CONVECTION&, FlowSetup<DIM, double>&);
+
+#define MACFD_TERM_INSTANCE(PREFIX, DIM, TERM) \
+  PREFIX template TermRecipe<DIM, double> recipe_of<DIM, double>(const TERM&, const Grid<DIM>&, const PartList&);
+
+#define MACFD_ROTATION_INSTANCE_1(PREFIX)
+#define MACFD_ROTATION_INSTANCE_2(PREFIX) MACFD_TERM_INSTANCE(PREFIX, 2, Coriolis)
+#define MACFD_ROTATION_INSTANCE_3(PREFIX) MACFD_TERM_INSTANCE(PREFIX, 3, Coriolis)
+
+#define MACFD_TERMS_INSTANCES(PREFIX, DIM)                                                                           \
+  namespace macfd::detail {                                                                                          \
+  MACFD_TRACER_INSTANCE(PREFIX, DIM, Upwind)                                                                         \
+  MACFD_TRACER_INSTANCE(PREFIX, DIM, Centred)                                                                        \
+  MACFD_TRACER_INSTANCE(PREFIX, DIM, Limited)                                                                        \
+  MACFD_TERM_INSTANCE(PREFIX, DIM, ShockTerm)                                                                        \
+  MACFD_ROTATION_INSTANCE_##DIM(PREFIX) PREFIX                                                                       \
+      template FlowPreconditioner<DIM> make_splitting<DIM, double, true>(const StepProblem<DIM>&,                    \
+                                                                         const Fluid<DIM, double>&);                 \
+  PREFIX template FlowPreconditioner<DIM> with_tracer_cycles(const StepProblem<DIM>&, const FlowSetup<DIM, double>&, \
+                                                             FlowPreconditioner<DIM>);                               \
+  }
+
+#define MACFD_SYSTEMS_INSTANCES(PREFIX, DIM)                 \
+  namespace macfd {                                          \
+  PREFIX template class Stepper<DIM, double, FieldSet<DIM>>; \
+  }                                                          \
+  namespace macfd::detail {                                  \
+  MACFD_LIST_INSTANCES(PREFIX, DIM, FieldSet)                \
+  PREFIX template class GeneralStep<DIM, double>;            \
+  }
+
+#define MACFD_INSTANCES(PREFIX, DIM)  \
+  MACFD_SOLVER_INSTANCES(PREFIX, DIM) \
+  MACFD_PAPER_INSTANCES(PREFIX, DIM)  \
+  MACFD_LUMPED_INSTANCES(PREFIX, DIM) \
+  MACFD_TERMS_INSTANCES(PREFIX, DIM)  \
+  MACFD_SYSTEMS_INSTANCES(PREFIX, DIM)
 // NOLINTEND(bugprone-macro-parentheses)
 
-namespace macfd {
 MACFD_INSTANCES(extern, 1)
 MACFD_INSTANCES(extern, 2)
 MACFD_INSTANCES(extern, 3)
-}  // namespace macfd

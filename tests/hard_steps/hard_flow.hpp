@@ -12,6 +12,15 @@ using namespace macfd;
 enum class Density { uniform, wave, slab, drop, rough };
 enum class Velocity { rest, vortices, apart, rough };
 
+enum class Flux { upwind, centred, limited };
+
+/// How a flow is discretised.
+struct Method {
+  bool lumped = false;
+  Flux flux = Flux::upwind;
+  bool bdf2 = false;
+};
+
 struct Flow {
   std::vector<Index> cells{64, 64};
   std::vector<double> stretch{1, 1, 1};  ///< of the cells along each axis
@@ -108,34 +117,49 @@ struct Outcome {
   double mass_error = 0;   ///< relative
   double energy_rise = 0;  ///< in one step, over what rounding allows in the energy's sum
   double divergence = 0;   ///< its norm at the end
+
+  /// BDF2 promises nothing of the energy, so `energy_rise` stays 0 there.
+  bool keeps_guarantees() const { return least_density > 0 && mass_error <= 1e-12 && energy_rise <= 1; }
 };
 
-template <int Dim>
-Outcome run_in(const Flow& f, Index steps) {
+template <int Dim, class Convection, class Inertia>
+Outcome run_with(const Flow& f, Index steps, bool bdf2) {
   const Grid<Dim> grid = grid_of<Dim>(f);
   const Isentropic law{.gamma = f.gamma, .a = 1 / (f.gamma * f.mach * f.mach)};
-  const Scheme scheme(grid, law, Viscosity{f.mu, f.lambda});
+  const Scheme scheme(grid, law, Viscosity{f.mu, f.lambda}, Convection{}, Inertia{});
   State<Dim> state = state_of(f, grid);
   const double initial_mass = mass(state);
   const double rounding =
       8 * std::numeric_limits<double>::epsilon() * (kinetic_energy(state) + law.a / (f.gamma - 1) * initial_mass);
   Outcome outcome;
-  outcome.run = Stepper(scheme).advance(
+  Stepper stepper = bdf2 ? Stepper(scheme, Newton{}, Bdf2{}) : Stepper(scheme);
+  outcome.run = stepper.advance(
       state, {.steps = steps, .dt = f.courant * grid.min_spacing()},
       [&](const State<Dim>& now, const StepReport& report) {
         outcome.most_linear_iterations = std::max(outcome.most_linear_iterations, report.linear_iterations);
         outcome.continuation_solves += report.continuation_solves;
         outcome.least_density = std::min(outcome.least_density, minimum(now.density));
         outcome.mass_error = std::max(outcome.mass_error, std::abs(mass(now) / initial_mass - 1));
-        outcome.energy_rise = std::max(outcome.energy_rise, energy_budget(scheme, now).change / rounding);
+        if (!bdf2) outcome.energy_rise = std::max(outcome.energy_rise, energy_budget(scheme, now).change / rounding);
       });
   outcome.divergence = l2_norm(divergence(state.velocity));
   return outcome;
 }
 
+template <int Dim>
+Outcome run_in(const Flow& f, Index steps, const Method& method) {
+  const auto with = [&]<class Convection>(Convection) {
+    return (method.lumped ? run_with<Dim, Convection, LumpedInertia>
+                          : run_with<Dim, Convection, PaperInertia>)(f, steps, method.bdf2);
+  };
+  return method.flux == Flux::upwind    ? with(Upwind{})
+         : method.flux == Flux::centred ? with(Centred{})
+                                        : with(Limited{});
+}
+
 /// Takes steps with the default solver.
-inline Outcome run(const Flow& f, Index steps) {
-  return f.cells.size() == 1 ? run_in<1>(f, steps) : f.cells.size() == 2 ? run_in<2>(f, steps) : run_in<3>(f, steps);
+inline Outcome run(const Flow& f, Index steps, const Method& method = {}) {
+  return (f.cells.size() == 1 ? run_in<1> : f.cells.size() == 2 ? run_in<2> : run_in<3>)(f, steps, method);
 }
 
 }  // namespace hard

@@ -9,26 +9,22 @@ using namespace hard;
 namespace {
 
 void check_guarantees(const Outcome& outcome) {
-  CHECK(outcome.least_density > 0);
-  CHECK(outcome.mass_error <= 1e-12);
-  CHECK(outcome.energy_rise <= 1);
+  CAPTURE(outcome.least_density, outcome.mass_error, outcome.energy_rise);
+  CHECK(outcome.keeps_guarantees());
 }
 
 double per_step(Index count, const Outcome& outcome) {
   return static_cast<double>(count) / static_cast<double>(outcome.run.steps);
 }
 
-void sweep(unsigned first_seed, unsigned cases) {
-  unsigned rescued = 0;
+void sweep(unsigned first_seed, unsigned cases, const Method& method) {
   for (unsigned seed = first_seed; seed < first_seed + cases; ++seed) {
     const Flow flow = random_flow(seed);
     INFO(flow);
     Outcome outcome;
-    CHECK_NOTHROW(outcome = run(flow, 5));
+    CHECK_NOTHROW(outcome = run(flow, 5, method));
     check_guarantees(outcome);
-    rescued += outcome.continuation_solves > 0 ? 1 : 0;
   }
-  std::printf("%u random flows, of which %u needed continuation\n", cases, rescued);
 }
 
 }  // namespace
@@ -74,6 +70,35 @@ TEST_CASE("a low Mach number costs few iterations and removes the divergence", "
   }
 }
 
-TEST_CASE("a hundred random flows are solved") { sweep(0, 100); }
+TEST_CASE("a hundred random flows are solved") { sweep(0, 100, {}); }
 
-TEST_CASE("a thousand random flows are solved", "[.sweep]") { sweep(0, 1000); }
+TEST_CASE("with the lumped inertia, random flows are solved with each flux and time policy") {
+  constexpr unsigned cases = 25;
+  unsigned first_seed = 0;
+  for (const Flux flux : {Flux::upwind, Flux::centred, Flux::limited}) {
+    for (const bool bdf2 : {false, true}) {
+      CAPTURE(flux, bdf2);
+      sweep(std::exchange(first_seed, first_seed + cases), cases, {.lumped = true, .flux = flux, .bdf2 = bdf2});
+    }
+  }
+}
+
+TEST_CASE("with the lumped inertia, a vanishing viscosity costs few iterations", "[table]") {
+  std::puts("| Flux | Mach | Inertia | μ = 1e-3 | μ = 1e-8 |\n|---|---|---|---|---|");
+  for (const auto& [name, flux] :
+       {std::pair{"upwind", Flux::upwind}, {"centred", Flux::centred}, {"limited", Flux::limited}}) {
+    for (const double mach : {0.1, 0.85}) {
+      for (const bool lumped : {false, true}) {
+        if (!lumped && flux != Flux::upwind) continue;
+        const auto iterations = [&, flux = flux](double mu) {
+          const Outcome outcome = run({.mach = mach, .mu = mu}, 20, {.lumped = lumped, .flux = flux});
+          return per_step(outcome.run.linear_iterations, outcome);
+        };
+        const double viscous = iterations(1e-3);
+        const double inviscid = iterations(1e-8);
+        std::printf("| %s | %g | %s | %.1f | %.1f |\n", name, mach, lumped ? "lumped" : "paper's", viscous, inviscid);
+        if (lumped) CHECK(inviscid <= 1.5 * viscous);
+      }
+    }
+  }
+}

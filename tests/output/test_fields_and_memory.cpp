@@ -20,18 +20,27 @@ std::vector<double> vti_array(const std::string& file, int which) {
 }
 
 template <int Dim>
-void check_estimate(const Indices<Dim>& cells) {
+void check_estimate(const Indices<Dim>& cells, const MemoryEstimateOptions& options) {
   const Grid<Dim> grid({.cells = cells});
-  const Scheme scheme(grid, Isentropic{}, Viscosity{});
+  Scheme scheme(grid, Isentropic{}, Viscosity{});
+  for (int k = 0; k < options.tracers; ++k) scheme = scheme.with(Tracer<Dim>{.name = std::to_string(k)});
+  if (options.terms) scheme = scheme.with(ShockViscosity{});
   CellField<Dim> density(grid);
   density = 1;
-  const State<Dim> state(density, CellVector<Dim>(grid));
+  const State<Dim> state(density, CellVector<Dim>(grid), std::vector(options.tracers, density));
   const StepProblem<Dim> first(scheme);  // gives each thread its scratch space, which is no part of a run's fields
   const std::size_t before = detail::allocated.bytes;
   const State<Dim> copy = state;  // NOLINT(performance-unnecessary-copy-initialization): its size is measured
   const Stepper stepper(scheme);
   const auto measured = static_cast<double>(detail::allocated.bytes - before);
-  CHECK(estimate_memory(grid).allocated == Approx(measured).epsilon(0.03));
+  CHECK(estimate_memory(grid, options).allocated == Approx(measured).epsilon(0.03));
+}
+
+template <int Dim>
+void check_estimate(const Indices<Dim>& cells) {
+  check_estimate<Dim>(cells, {});
+  check_estimate<Dim>(cells, {.tracers = 2});
+  check_estimate<Dim>(cells, {.terms = true});
 }
 
 }  // namespace

@@ -38,7 +38,7 @@ class Results(Simulation):
         self.assertEqual(rows["min_density"][-1], np.load(self.out / "density.npy").min())
 
     def test_the_independent_results(self):
-        self.assertEqual(len(list(CASES.iterdir())), 5)
+        self.assertEqual(len(list(CASES.iterdir())), 7)
         for case in CASES.iterdir():
             with self.subTest(case.name):
                 self.check_case(case, "", 1e-9)

@@ -44,8 +44,8 @@ Unknowns<Dim, T> noise(const Grid<Dim>& grid, std::mt19937& random) {
 }
 
 /// A smooth flow in which everything varies along every axis.
-template <int Dim, Floating T, class Law, class Convection>
-State<Dim, T> waves(const Scheme<Dim, T, Law, Convection>& scheme, double amplitude = 0.3) {
+template <int Dim, Floating T, class... Policies>
+State<Dim, T> waves(const Scheme<Dim, T, Policies...>& scheme, double amplitude = 0.3) {
   const auto wave = [](Point<Dim> x, int shift) {
     double product = 1;
     for (int axis = 0; axis < Dim; ++axis) product *= std::sin(2 * pi * x[axis] + 0.4 + shift + 2 * axis);

@@ -9,10 +9,11 @@ using namespace solver_tests;
 
 namespace {
 
-template <int Dim, class Convection>
-Scheme<Dim, double, Isentropic, Convection> scheme_on(const Grid<Dim>& grid, Convection convection) {
+template <int Dim, class Convection, class Inertia = PaperInertia>
+Scheme<Dim, double, Isentropic, Convection, Inertia> scheme_on(const Grid<Dim>& grid, Convection convection,
+                                                               Inertia inertia = {}) {
   const auto gravity = [](double, Point<Dim>) { return detail::on_every_axis<double, Dim>(-0.8); };
-  return {grid, {}, {.mu = 0.02, .lambda = 0.01}, convection, {.sources = {.acceleration = gravity}}};
+  return {grid, {}, {.mu = 0.02, .lambda = 0.01}, convection, inertia, {.sources = {.acceleration = gravity}}};
 }
 
 /// Compares the matrix with the product for a rough flow and for its reverse.
@@ -51,6 +52,8 @@ void check_matrices(std::initializer_list<Indices<Dim>> sizes) {
       check_matrix(StepProblem(scheme_on(grid, Upwind{})), random);
       check_matrix(StepProblem(scheme_on(grid, Centred{})), random);
       check_matrix(StepProblem(scheme_on(grid, Limited{})), random);
+      check_matrix(StepProblem(scheme_on(grid, Upwind{}, LumpedInertia{})), random);
+      check_matrix(StepProblem(scheme_on(grid, Limited{}, LumpedInertia{})), random);
     }
   }
 }

@@ -7,25 +7,27 @@
 namespace macfd {
 
 /// An observer that gathers the paper's error norms over all the steps that it sees, in one run or several.
-template <int Dim, Floating T = double, PressureLaw Law = Isentropic, ConvectionPolicy Convection = Upwind>
+template <int Dim, Floating T = double, PressureLaw Law = Isentropic, ConvectionPolicy Convection = Upwind,
+          InertiaPolicy Inertia = PaperInertia>
 class ErrorObserver {
  public:
   /// Gives the reference at a time, on the scheme's grid.
   using Reference = std::function<Unknowns<Dim, T>(double)>;
 
   /// Compares with `reference(time)`, such as the `restriction` of a finer run.
-  ErrorObserver(const Scheme<Dim, T, Law, Convection>& scheme, std::type_identity_t<Reference> reference)
+  ErrorObserver(const Scheme<Dim, T, Law, Convection, Inertia>& scheme, std::type_identity_t<Reference> reference)
       : scheme_(scheme), reference_(std::move(reference)), velocity_error_(scheme.grid()) {
     detail::require(static_cast<bool>(reference_), "the reference is an empty function");
   }
 
   /// Compares with Π_T r and Π_E U of an exact solution r(t, x), U(t, x).
-  ErrorObserver(const Scheme<Dim, T, Law, Convection>& scheme, std::type_identity_t<ScalarFunction<Dim>> density,
-                std::type_identity_t<VectorFunction<Dim>> velocity)
+  ErrorObserver(const Scheme<Dim, T, Law, Convection, Inertia>& scheme,
+                std::type_identity_t<ScalarFunction<Dim>> density, std::type_identity_t<VectorFunction<Dim>> velocity)
       : ErrorObserver(scheme, [grid = scheme.grid(), density, velocity](double time) {
           Unknowns<Dim, T> exact(grid);
           project(exact.density, [&](const Point<Dim>& x) { return density(time, x); });
           project(exact.velocity, [&](const Point<Dim>& x) { return velocity(time, x); });
+          detail::fill_halos(exact, 0);
           return exact;
         }) {
     detail::require(density && velocity, "the exact ", density ? "velocity" : "density", " is an empty function");
@@ -50,7 +52,7 @@ class ErrorObserver {
   }
 
  private:
-  Scheme<Dim, T, Law, Convection> scheme_;
+  Scheme<Dim, T, Law, Convection, Inertia> scheme_;
   Reference reference_;
   FaceVector<Dim, T> velocity_error_;
   ErrorNorms sums_;  // with the L² norms squared

@@ -4,8 +4,8 @@
 
 #include <macfd/core/memory.hpp>
 #include <macfd/core/parallel.hpp>
+#include <macfd/linear/multigrid_gmres.hpp>
 #include <macfd/model/state.hpp>
-#include <macfd/multigrid/multigrid_gmres.hpp>
 
 #include <algorithm>
 #include <string>
@@ -16,7 +16,8 @@ namespace macfd {
 struct MemoryEstimateOptions {
   bool multigrid = true;   ///< false for a direct solver, whose matrix comes on top and is checked by that solver
   int anderson_depth = 0;  ///< `Anderson::depth`, or 0 for Newton and Picard
-  int tracers = 0;         ///< the scalar unknowns beside the density
+  int tracers = 0;         ///< the scheme's tracers
+  bool terms = false;      ///< whether the scheme has added forces or stresses
   int extra_fields = 0;    ///< the scalar fields that the program itself holds
 };
 
@@ -38,6 +39,10 @@ inline constexpr double vectors_per_depth = 2;
 template <int Dim>
 inline constexpr double step_fields = Dim + 2;
 
+/// A scheme with tracers or terms measures their round-off with two more vectors, and tracers read two old levels.
+inline constexpr double probe_vectors = 2;
+inline constexpr double old_level_vectors = 2;
+
 /// Copies of the unknowns in single precision: the predictor's differences from the second on.
 template <int Dim>
 inline constexpr double predictor_vectors = highest_degree<Dim> - 1;
@@ -48,6 +53,11 @@ inline constexpr double finest_level_fields = 2;
 /// The multigrid's coefficients and workspace on every level.
 template <int Dim>
 inline constexpr double level_fields = 4 + 3 * Dim;
+
+/// The same for tracers: a workspace that they share, and the coefficients of each.
+inline constexpr double shared_tracer_level_fields = 3;
+template <int Dim>
+inline constexpr double tracer_level_fields = 1 + 2 * Dim;
 
 /// The GMRES iterations that an ordinary solve stays within. The rest of the basis is never written, and takes no
 /// pages.
@@ -98,15 +108,24 @@ MemoryEstimate estimate_memory(const Grid<Dim>& grid, const MemoryEstimateOption
   detail::require_non_negative("extra_fields", options.extra_fields);
   const double unknowns = Dim + 1.0 + options.tracers;
   const double values = padded_values(grid);
-  const double vectors = step_vectors + vectors_per_depth * options.anderson_depth;
+  const bool traces = options.tracers > 0;
+  const double vectors = step_vectors + vectors_per_depth * options.anderson_depth +
+                         (traces || options.terms ? probe_vectors : 0) + (traces ? old_level_vectors : 0);
   double bytes = values * (sizeof(double) * (vectors * unknowns + step_fields<Dim> + options.extra_fields) +
                            sizeof(float) * predictor_vectors<Dim> * unknowns);
   if (!options.multigrid) return {bytes, bytes};
-  bytes += sizeof(float) * (finest_level_fields * values + level_fields<Dim> * values_on_all_levels(grid));
+  double finest = finest_level_fields;
+  double levelled =
+      level_fields<Dim> + (traces ? shared_tracer_level_fields + options.tracers * tracer_level_fields<Dim> : 0);
+  if (options.terms) {  // two viscosities, a drag, two vectors to find that with, and the viscosity on faces
+    finest += 2 + Dim + 2 * unknowns;
+    levelled += Dim;
+  }
+  bytes += sizeof(float) * (finest * values + levelled * values_on_all_levels(grid));
   const auto with_basis = [&](int iterations) {
     return bytes + basis_vectors(iterations) * unknowns * sizeof(float) * values;
   };
-  const int restart = MultigridGmres{}.restart_on(grid);
+  const int restart = MultigridGmres{}.restart_on(grid, Dim + 1 + options.tracers);
   return {with_basis(std::min(restart, usual_iterations)), with_basis(restart)};
 }
 

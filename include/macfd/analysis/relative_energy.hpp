@@ -6,8 +6,8 @@ namespace macfd {
 
 /// 𝔈(ρ, ū | r, Ū) = ∫½ρ|ū − Ū|² + B(ρ | r), with B(ρ | r) = H(ρ) − H(r) − H′(r)(ρ − r): the distance of a state from
 /// the positive `density` r and the `velocity` Ū, both in cells.
-template <int Dim, Floating T, PressureLaw Law, ConvectionPolicy Convection>
-double relative_energy(const Scheme<Dim, T, Law, Convection>& scheme, const State<Dim, T>& state,
+template <int Dim, Floating T, PressureLaw Law, ConvectionPolicy Convection, InertiaPolicy Inertia>
+double relative_energy(const Scheme<Dim, T, Law, Convection, Inertia>& scheme, const State<Dim, T>& state,
                        const CellField<Dim, T>& density, const CellVector<Dim, T>& velocity) {
   using namespace detail;
   require_on_grid(scheme.grid(), state);
@@ -27,16 +27,16 @@ double relative_energy(const Scheme<Dim, T, Law, Convection>& scheme, const Stat
 }
 
 /// The same for a reference with its velocity on faces, whose cell average is Ū.
-template <int Dim, Floating T, PressureLaw Law, ConvectionPolicy Convection>
-double relative_energy(const Scheme<Dim, T, Law, Convection>& scheme, const State<Dim, T>& state,
+template <int Dim, Floating T, PressureLaw Law, ConvectionPolicy Convection, InertiaPolicy Inertia>
+double relative_energy(const Scheme<Dim, T, Law, Convection, Inertia>& scheme, const State<Dim, T>& state,
                        const Unknowns<Dim, T>& reference) {
   return relative_energy(scheme, state, reference.density,
                          CellVector<Dim, T>(reference.grid(), cell_average(reference.velocity)));
 }
 
 /// The same for another state, whose Ū is its `cell_velocity()`.
-template <int Dim, Floating T, PressureLaw Law, ConvectionPolicy Convection>
-double relative_energy(const Scheme<Dim, T, Law, Convection>& scheme, const State<Dim, T>& state,
+template <int Dim, Floating T, PressureLaw Law, ConvectionPolicy Convection, InertiaPolicy Inertia>
+double relative_energy(const Scheme<Dim, T, Law, Convection, Inertia>& scheme, const State<Dim, T>& state,
                        const State<Dim, T>& reference) {
   return relative_energy(scheme, state, reference.density, reference.cell_velocity());
 }

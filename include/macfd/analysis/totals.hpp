@@ -14,6 +14,20 @@ std::array<double, Count> integrals(const Grid<Dim>& grid, const Formula& formul
   return sums;
 }
 
+/// Σ_i ρ v_i², with each component on its control volumes.
+template <class Inertia>
+constexpr auto twice_kinetic(auto rho, auto v) {
+  return sum_over_axes<rho.dim>(
+      [&]<int I>(Axis<I> i) { return at_cell_index(Inertia::template to_volumes<I>(rho) * square(v[i])); });
+}
+
+template <class Inertia, int Dim, Floating T>
+MACFD_OUTLINE double kinetic_energy_with(const State<Dim, T>& state) {
+  const Level<Dim, T> now(state, 0);
+  const auto formula = [](auto rho, auto v) { return components(twice_kinetic<Inertia>(rho, v)); };
+  return integrals<1>(state.grid(), formula, now.density(), Inertia::velocity_at(now))[0] / 2;
+}
+
 }  // namespace detail
 
 /// ∫ρ.
@@ -30,19 +44,23 @@ Vector<Dim> momentum(const State<Dim, T>& state) {
       state.grid(), [](auto rho, auto u_bar) { return rho * u_bar; }, now.density(), now.cell_velocity());
 }
 
-/// ∫½ρ|ū|².
+/// ∫½ρ|ū|², the kinetic energy of the paper's inertia.
 template <int Dim, Floating T>
-MACFD_OUTLINE double kinetic_energy(const State<Dim, T>& state) {
-  const detail::Level<Dim, T> now(state, 0);
-  const auto formula = [](auto rho, auto u_bar) { return components(rho * component_sum(square(u_bar))); };
-  return detail::integrals<1>(state.grid(), formula, now.density(), now.cell_velocity())[0] / 2;
+double kinetic_energy(const State<Dim, T>& state) {
+  return detail::kinetic_energy_with<PaperInertia>(state);
 }
 
-/// E = ∫½ρ|ū|² + H(ρ).
-template <int Dim, Floating T, PressureLaw Law, ConvectionPolicy Convection>
-double energy(const Scheme<Dim, T, Law, Convection>& scheme, const State<Dim, T>& state) {
+/// The kinetic energy of the scheme's inertia: that above, or Σ_i ∫½{ρ}u_i² for the lumped one.
+template <int Dim, Floating T, PressureLaw Law, ConvectionPolicy Convection, InertiaPolicy Inertia>
+double kinetic_energy(const Scheme<Dim, T, Law, Convection, Inertia>& scheme, const State<Dim, T>& state) {
   detail::require_on_grid(scheme.grid(), state);
-  return kinetic_energy(state) + integral(potential(scheme.law(), state.density));
+  return detail::kinetic_energy_with<Inertia>(state);
+}
+
+/// E: the kinetic energy plus ∫H(ρ).
+template <int Dim, Floating T, PressureLaw Law, ConvectionPolicy Convection, InertiaPolicy Inertia>
+double energy(const Scheme<Dim, T, Law, Convection, Inertia>& scheme, const State<Dim, T>& state) {
+  return kinetic_energy(scheme, state) + integral(potential(scheme.law(), state.density));
 }
 
 }  // namespace macfd

@@ -41,6 +41,28 @@ MACFD_INLINE Dual<T> operator/(const Dual<T>& a, const Dual<T>& b) {
 }
 
 template <Floating T>
+MACFD_INLINE Dual<T> operator/(const Dual<T>& a, const Pack<T>& b) {
+  return {a.value / b, a.tangent / b};
+}
+
+template <Floating T>
+MACFD_INLINE Dual<T> operator/(const Pack<T>& a, const Dual<T>& b) {
+  const Pack<T> quotient = a / b.value;
+  return {quotient, -quotient * b.tangent / b.value};
+}
+
+/// A pack is a dual number that does not vary.
+template <Floating T>
+MACFD_INLINE Dual<T> as_dual(const Pack<T>& pack) {
+  return {pack, Pack<T>(T{0})};
+}
+
+template <Floating T>
+MACFD_INLINE const Dual<T>& as_dual(const Dual<T>& dual) {
+  return dual;
+}
+
+template <Floating T>
 MACFD_INLINE const Pack<T>& value_of(const Pack<T>& pack) {
   return pack;
 }
@@ -57,24 +79,17 @@ MACFD_INLINE auto constant_like(const V& like, double number) {
   return P(static_cast<typename P::value_type>(number));
 }
 
-template <class V>
-MACFD_INLINE V zero() {
-  if constexpr (is_dual<V>) {
-    return {zero<decltype(V::value)>(), zero<decltype(V::value)>()};
-  } else {
-    return V(typename V::value_type{0});
-  }
-}
-
 /// Lane by lane, `yes` where `mask` holds and `no` elsewhere.
 template <class Mask, Floating T>
 MACFD_INLINE Pack<T> choose(const Mask& mask, const Pack<T>& yes, const Pack<T>& no) {
   return xsimd::select(mask, yes, no);
 }
 
-template <class Mask, Floating T>
-MACFD_INLINE Dual<T> choose(const Mask& mask, const Dual<T>& yes, const Dual<T>& no) {
-  return {xsimd::select(mask, yes.value, no.value), xsimd::select(mask, yes.tangent, no.tangent)};
+template <class Mask, class A, class B>
+requires is_dual<A> || is_dual<B> MACFD_INLINE std::conditional_t<is_dual<A>, A, B> choose(const Mask& mask,
+                                                                                           const A& yes, const B& no) {
+  return {xsimd::select(mask, value_of(yes), value_of(no)),
+          xsimd::select(mask, as_dual(yes).tangent, as_dual(no).tangent)};
 }
 
 }  // namespace macfd::detail

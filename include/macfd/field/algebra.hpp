@@ -85,4 +85,10 @@ MACFD_OUTLINE void combine_and_multiply(const Storage<Dim, T>& target, double ke
   for (std::size_t k = 0; k < products.size(); ++k) products[k] += totals[k];
 }
 
+template <int Dim, Floating T>
+void scale(const Storage<Dim, T>& field, double factor) {
+  const T* const values = field.origin();
+  combine_and_multiply<Dim, T, T>(field, 0, {&factor, 1}, {&values, 1}, {});
+}
+
 }  // namespace macfd::detail

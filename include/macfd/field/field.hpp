@@ -32,9 +32,13 @@ struct Access {
   static const auto& shared(const F& field) {
     return field.storage_;
   }
+  template <class List>
+  static auto& part(const List& x, int k) {
+    return x.part(k);
+  }
   template <class S>
-  static const auto& coefficients(const S& scheme) {
-    return scheme.coefficients_;
+  static const auto& setup(const S& scheme) {
+    return scheme.setup_;
   }
 };
 
@@ -56,7 +60,8 @@ Storage<V::dim, typename V::Real>& storage(const V& vector, int axis) {
 /// One value at each place of location L, zero at first. A copy has values of its own.
 ///
 /// Operators fill the halo of what they read, so two threads must not evaluate expressions of one field at once.
-/// Beyond a wall, a field on faces continues as a velocity component does, and one in cells as its mirror image.
+/// Beyond a wall, a field in cells continues as its mirror image, and one on faces as a velocity at a wall at rest.
+/// Copies, moves and assignments pass on numbers only, and never a boundary condition.
 template <int Dim, Location L, Floating T = double>
 requires Dimension<Dim> &&(L::axes < (1U << Dim)) class Field {
  public:
@@ -64,8 +69,8 @@ requires Dimension<Dim> &&(L::axes < (1U << Dim)) class Field {
   using Where = L;
   static constexpr int dim = Dim;
 
-  explicit Field(const Grid<Dim>& grid)
-      : Field(grid, detail::WallRule{.axes = L::axes, .odd = true, .sticks = std::has_single_bit(L::axes)}) {}
+  MACFD_SETUP explicit Field(const Grid<Dim>& grid)
+      : storage_(std::make_shared<detail::Storage<Dim, T>>(grid, detail::plain_rule(grid, L::axes))) {}
 
   /// Evaluates an expression.
   template <Expression E>
@@ -73,8 +78,10 @@ requires Dimension<Dim> &&(L::axes < (1U << Dim)) class Field {
     assign(*this, expression);
   }
 
-  Field(const Field& other) : Field(other.grid(), other.storage_->rule) { storage_->copy_values(*other.storage_); }
-  Field(Field&& other) noexcept = default;
+  Field(const Field& other) : Field(other.grid()) { storage_->copy_values(*other.storage_); }
+  Field(Field&& other) noexcept : storage_(std::move(other.storage_)) {
+    if (is_lent_walls()) storage_->rule = detail::plain_rule(grid(), L::axes);
+  }
   ~Field() = default;
 
   /// Takes the other field's grid and values. On the same grid, views and expressions of this field stay valid.
@@ -82,11 +89,15 @@ requires Dimension<Dim> &&(L::axes < (1U << Dim)) class Field {
     if (this == &other) return *this;
     if (!storage_ || grid() != other.grid()) return *this = Field(other);
     storage_->copy_values(*other.storage_);
-    if (other.storage_->rule.wall_time) storage_->rule = other.storage_->rule;
     return *this;
   }
 
-  Field& operator=(Field&& other) noexcept = default;
+  MACFD_OUTLINE Field& operator=(Field&& other) noexcept {
+    Field taken(std::move(other));
+    if (is_lent_walls() && taken.storage_ && grid() == taken.grid()) taken.storage_->rule = storage_->rule;
+    storage_ = std::move(taken.storage_);
+    return *this;
+  }
 
   /// Evaluates an expression, which may read this field.
   template <Expression E>
@@ -119,8 +130,8 @@ requires Dimension<Dim> &&(L::axes < (1U << Dim)) class Field {
 
  private:
   friend detail::Access;
-  MACFD_SETUP Field(const Grid<Dim>& grid, const detail::WallRule& rule)
-      : storage_(std::make_shared<detail::Storage<Dim, T>>(grid, rule)) {}
+  /// Whether this is a state's velocity, to which the state lends its scheme's walls.
+  bool is_lent_walls() const { return storage_ && storage_->rule.impermeable; }
 
   std::shared_ptr<detail::Storage<Dim, T>> storage_;  // shared with the expressions that read it
 };

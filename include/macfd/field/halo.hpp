@@ -46,8 +46,8 @@ class Lines {
     for (Index k = 0; k < inner.count; ++k) f(first + k * inner.stride);
   }
 
-  /// Adds twice the velocity of a sliding wall to layer `layer` of a slab.
-  MACFD_OUTLINE void add_wall_velocity(const WallRule& rule, Index slab, int side, Index layer) const {
+  /// Adds `weight` times what is given on a wall to layer `layer` of a slab.
+  MACFD_OUTLINE void add_wall_data(const WallRule& rule, Index slab, int side, Index layer, double weight) const {
     const Grid<Dim>& grid = field_.grid();
     Indices<Dim> index{};
     if constexpr (Dim == 3) index[across_[1].axis] = across_[1].first + slab;
@@ -56,8 +56,7 @@ class Lines {
       if constexpr (Dim > 1) index[across_[0].axis] = across_[0].first + k;
       Point<Dim> x = grid.position(folded(index, rule.axes), rule.axes);
       x[axis_] = grid.origin()[axis_] + side * grid.length()[axis_];
-      const Vector<Dim> velocity = wall_velocity(grid.boundaries(), axis_, side, rule.wall_time.value_or(0), x);
-      field_[index] += static_cast<T>(2 * velocity[std::countr_zero(rule.axes)]);
+      field_[index] += static_cast<T>(weight * (*rule.data)(axis_, side, rule.time, on_three_axes(x)));
     }
   }
 
@@ -102,13 +101,12 @@ MACFD_OUTLINE void reflect_layer(const Storage<Dim, T>& field, const WallRule& r
     });
     return;
   }
-  const Boundary<Dim>& boundary = field.grid().boundaries()[axis][side];
-  const bool sticks = rule.sticks && boundary.kind == no_slip;
-  const T sign = sticks ? -1 : 1;
+  const T sign = rule.holds(axis, side) ? -1 : 1;
   const Index last = side * (n - 1) * stride;
   lines.each(slab, [=](T* line) { line[last + layer * out] = sign * line[last - (layer - 1) * out]; });
-  if (sticks && rule.wall_time && boundary.velocity)
-    lines.add_wall_velocity(rule, slab, side, side == 0 ? -layer : n - 1 + layer);
+  if (!rule.has_data(axis, side)) return;
+  const double to_image = static_cast<double>(2 * layer - 1) * field.grid().spacing(axis);
+  lines.add_wall_data(rule, slab, side, side == 0 ? -layer : n - 1 + layer, rule.holds(axis, side) ? 2 : to_image);
 }
 
 /// Fills the periodic halo of one slab, whose values lie `stride` apart and stop before `end`.
@@ -164,8 +162,8 @@ MACFD_OUTLINE void fill_halo(const Storage<Dim, T>& field, const WallRule& rule,
   const int widest = std::ranges::max(widths);
   const Partition<Dim>* partition = widest > 0 ? field.grid().partition() : nullptr;
   if (partition) partition->exchange(field.origin(), field.strides(), widest);
-  // A sliding wall's velocity is the user's function, which may throw.
-  together(partition && rule.wall_time && slides(field.grid().boundaries()) ? partition : nullptr, [&] {
+  // What is given on a wall is the user's function, which may throw.
+  together(rule.given != 0 ? partition : nullptr, [&] {
     // Staggered axes come last, so that a corner does not depend on the order of the axes.
     for (const bool staggered : {false, true}) {
       for (int axis = 0; axis < Dim; ++axis) {

@@ -1,10 +1,10 @@
 #pragma once
 
+#include <macfd/boundary/wall_rule.hpp>
 #include <macfd/core/allocator.hpp>
 #include <macfd/core/pack.hpp>
 #include <macfd/core/parallel.hpp>
 #include <macfd/core/xtensor.hpp>
-#include <macfd/grid/grid.hpp>
 
 #include <limits>
 #include <optional>
@@ -38,21 +38,6 @@ MACFD_INLINE Index offset_of(const std::array<Index, N>& index, const std::array
   return offset;
 }
 
-/// How values continue beyond a wall: as their mirror image, unless said otherwise.
-struct WallRule {
-  unsigned axes = Cell::axes;         ///< the location's staggered axes
-  bool odd = false;                   ///< along a staggered axis, they are odd about the value on the wall
-  bool sticks = false;                ///< along a no-slip wall, they are odd about the wall's velocity
-  bool impermeable = false;           ///< the values on the walls are zero, and filling the halo makes them so
-  bool extended = false;              ///< the values on an upper wall are not given, and repeat those before them
-  std::optional<double> wall_time{};  ///< sliding walls move as at this time; without it they rest
-
-  /// The rule of a velocity component, or of a correction to one if there is no time.
-  static constexpr WallRule velocity(int axis, std::optional<double> time = {}) {
-    return {.axes = 1U << axis, .odd = true, .sticks = true, .impermeable = true, .wall_time = time};
-  }
-};
-
 /// For tests: whether each new field starts with NaN in its halo, the solvers' workspace included.
 inline bool poison_new_halos = false;
 
@@ -63,8 +48,8 @@ class Storage {
   using Array =
       xt::xtensor<T, static_cast<std::size_t>(Dim), xt::layout_type::column_major, PaddedAllocator<T, halo_width>>;
 
-  MACFD_SETUP Storage(const Grid<Dim>& grid, const WallRule& wall_rule)
-      : rule(wall_rule),
+  MACFD_SETUP Storage(const Grid<Dim>& grid, WallRule wall_rule)
+      : rule(std::move(wall_rule)),
         grid_(grid),
         strides_(strides_of(grid)),
         array_(Array::from_shape(padded_shape(grid))),
@@ -109,7 +94,7 @@ class Storage {
                    });
   }
 
-  WallRule rule;
+  WallRule rule;  ///< by which operators continue the values; a system fills the halo by its own
 
  private:
   template <class A, std::size_t... I>

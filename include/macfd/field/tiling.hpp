@@ -75,6 +75,17 @@ MACFD_INLINE void for_each_row(const Box<Dim>& tile, const Indices<Dim>& strides
   }
 }
 
+/// Calls `f(index)` with the first index of each whole row of cells, on all threads.
+template <int Dim, class F>
+void for_each_whole_row(const Grid<Dim>& grid, const F& f) {
+  Indices<Dim> largest = plain_tile<Dim>();
+  largest[0] = grid.box().count[0];
+  Tiling<Dim>(grid.extents(), largest).each([&](Index /*block*/, Box<Dim> tile) {
+    tile.count[0] = 1;
+    for_each_index(tile, f);
+  });
+}
+
 /// How many values become one.
 enum class Fold { none, sum, maximum };
 

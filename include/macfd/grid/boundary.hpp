@@ -79,15 +79,6 @@ MACFD_SETUP void require_consistent(const Boundaries<Dim>& boundaries) {
   }
 }
 
-/// Whether any wall slides.
-template <int Dim>
-bool slides(const Boundaries<Dim>& boundaries) {
-  for (int axis = 0; axis < Dim; ++axis) {
-    if (boundaries[axis].lower.velocity || boundaries[axis].upper.velocity) return true;
-  }
-  return false;
-}
-
 /// The velocity of a sliding wall, checked.
 template <int Dim>
 MACFD_OUTLINE Vector<Dim> wall_velocity(const Boundaries<Dim>& boundaries, int axis, int side, double time,

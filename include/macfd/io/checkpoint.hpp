@@ -1,84 +1,35 @@
 #pragma once
 
-#include <macfd/core/version.hpp>
-#include <macfd/io/arrays/field_view.hpp>
-#include <macfd/io/checkpoint/checkpoint_file.hpp>
-#include <macfd/io/run_settings.hpp>
-#include <macfd/io/shared_file.hpp>
+#include <macfd/io/checkpoint/saving.hpp>
 
-// The entries are listed in docs/files.md.
+#include <filesystem>
+#include <string>
 
 namespace macfd {
-namespace detail {
 
-inline constexpr std::array<std::string_view, 3> boundary_names{"periodic", "no-slip", "slip"};
+/// The state that a system is stepped with: State for a Scheme, and SystemState for any other.
+template <EquationSystem S>
+using StateOf = typename detail::SystemTypes<S>::Vector::StateType;
 
-inline std::string axis_entry(std::string_view name, int axis) { return message(name, '.', axis_name(axis)); }
-
-inline std::string boundary_entry(int axis, int side) {
-  return message(axis_entry("grid.boundary", axis), '.', side_name(side));
-}
-
-/// Calls `f(name, storage)` for each field of a state, with the differences up to order `degree`.
-template <int Dim, Floating T, class F>
-void for_each_stored_field(const State<Dim, T>& state, int degree, const F& f) {
-  const auto level = [&](const std::string& name, const auto& x) {
-    f(name + ".density", part(x, 0));
-    for (int i = 0; i < Dim; ++i) f(axis_entry(name + ".velocity", i), part(x, i + 1));
-  };
-  level("now", state);
-  level("previous", state.past.previous);
-  for (int order = 2; order <= degree; ++order) level(message("difference.", order), state.past.differences[order - 2]);
-  for (int i = 0; state.past.initial_velocity && i < Dim; ++i)
-    f(axis_entry("initial_velocity", i), storage(*state.past.initial_velocity, i));
-}
-
-template <int Dim, Floating T>
-void save_state(const std::filesystem::path& path, const State<Dim, T>& state, const RunSettings& parameters,
-                const RunSettings& settings) {
-  const Grid<Dim>& grid = state.grid();
-  const Past<Dim, T>& past = state.past;
-  CheckpointDirectory entries{{"macfd", std::string(version)},
-                              {"grid.dim", Index{Dim}},
-                              {"time", state.time},
-                              {"step", state.step},
-                              {"time_error", past.time_error},
-                              {"planned_dt", past.planned_dt},
-                              {"levels", Index{past.levels}},
-                              {"degree", Index{past.degree}},
-                              {"highest_degree", Index{highest_degree<Dim>}}};
-  for (int k = 0; k < past.levels; ++k) entries[message("dt.", k)] = past.steps[k];
-  for (int axis = 0; axis < Dim; ++axis) {
-    entries[axis_entry("grid.cells", axis)] = grid.cells()[axis];
-    entries[axis_entry("grid.length", axis)] = grid.length()[axis];
-    entries[axis_entry("grid.origin", axis)] = grid.origin()[axis];
-    for (int side = 0; side < 2; ++side) {
-      entries[boundary_entry(axis, side)] =
-          std::string(boundary_names[static_cast<std::size_t>(grid.boundaries()[axis][side].kind)]);
+/// Writes all that the next step depends on, the system's parameters and the caller's `settings`. The file appears
+/// whole or not at all.
+template <EquationSystem S>
+void save_checkpoint(const std::filesystem::path& path, const S& system, const StateOf<S>& state,
+                     const RunSettings& settings = {}) {
+  using namespace detail;
+  require_shape(system.grid(), all_parts_of(system), state);
+  require(state.past.previous.part_count() == state.part_count(), "call restart() after adding fields to a state");
+  CheckpointDirectory entries;
+  if constexpr (HasOwnLaw<S>) {
+    for (const std::string_view sample : law_samples) {
+      const double density = sample == law_samples[0] ? minimum(state.density) : maximum(state.density);
+      entries[law_entry("density", sample)] = density;
+      entries[law_entry("pressure", sample)] = static_cast<double>(system.law().pressure(density));
+      entries[law_entry("sound_speed_squared", sample)] =
+          static_cast<double>(system.law().sound_speed_squared(density));
     }
   }
-  for (const auto& [name, text] : parameters) entries["parameter." + name] = text;
-  for (const auto& [name, text] : settings) entries["setting." + name] = text;
-  for_each_stored_field(state, highest_degree<Dim>, [&]<class S>(const std::string& name, const Storage<Dim, S>&) {
-    entries[name] = CheckpointArray{in_space(grid.cells(), 1), std::same_as<S, float>};
-  });
-  const auto fill = [&](CheckpointWriter& file) {
-    for_each_stored_field(state, highest_degree<Dim>, [&](const std::string& name, const auto& field) {
-      file.write(name, cell_range_of(field), first_of(grid));
-    });
-  };
-  write_shared<CheckpointWriter>(grid, fill, path, entries);
-}
-
-}  // namespace detail
-
-/// Writes all that the next step depends on, the scheme's parameters and the caller's `settings`. The file appears
-/// whole or not at all.
-template <int Dim, Floating T, PressureLaw Law, ConvectionPolicy Convection>
-void save_checkpoint(const std::filesystem::path& path, const Scheme<Dim, T, Law, Convection>& scheme,
-                     const State<Dim, T>& state, const RunSettings& settings = {}) {
-  detail::require_on_grid(scheme.grid(), state);
-  detail::save_state(path, state, parameters_of(scheme), settings);
+  save_state(path, state, parameters_of(system), settings, std::move(entries));
 }
 
 /// A checkpoint file. Opening it verifies its checksums; whatever is wrong throws InvalidInput, which names the cause.
@@ -90,7 +41,7 @@ class Checkpoint {
   double time() const { return file_.get<double>("time"); }
   Index step() const { return file_.get<Index>("step"); }
 
-  /// What `parameters_of` gave for the scheme.
+  /// What `parameters_of` gave for the system.
   RunSettings parameters() const { return texts("parameter."); }
 
   /// What the caller saved.
@@ -111,33 +62,129 @@ class Checkpoint {
     return options;
   }
 
-  /// The state, on a grid like the one that it was saved from, however that was distributed.
+  /// The state of a Scheme, on a grid like the one that it was saved from, however that was distributed.
   template <Floating T = double, int Dim>
   State<Dim, T> state(const Grid<Dim>& grid) {
     using namespace detail;
-    const Grid<Dim> saved(grid_options<Dim>());
-    require(saved == Grid<Dim>(grid.options()), "'", name_, "' holds a run on [", describe(saved), "], not on [",
-            describe(grid), ']');
+    require_grid(grid);
     Unknowns<Dim, T> blank(grid);
+    while (has(message("now.tracer.", blank.tracers.size()))) blank.tracers.emplace_back(grid);
     blank.density = 1;
     State<Dim, T> state(std::move(blank));
+    if (has("initial_velocity.x")) state.past.initial_velocity.emplace(grid);
+    read(state);
+    require_flow(state.density, state.velocity);
+    require_tracers(state);
+    if (file_.get<CheckpointArray>("now.density").single_precision != std::same_as<T, float>) round_average(state);
+    fill_halos<Unknowns<Dim, T>>(state, 0);
+    lend_walls(state);
+    return state;
+  }
+
+  /// The state of any system with the grid and the unknowns that were saved, whatever its parameters are.
+  template <EquationSystem S>
+  StateOf<S> state(const S& system) {
+    if constexpr (detail::HasOwnSteps<S>) {
+      return state<typename S::Real>(system.grid());
+    } else {
+      require_grid(system.grid());
+      SystemState loaded(system);
+      read(loaded);
+      for (int k = 0; k < loaded.part_count(); ++k)
+        detail::require_values(loaded.part_name(k), detail::part(loaded, k), false);
+      return loaded;
+    }
+  }
+
+  /// Throws InvalidInput, which names the difference, unless the file was saved with this grid and these parameters.
+  template <EquationSystem S>
+  void require_saved_with(const S& system) const {
+    require_grid(system.grid());
+    RunSettings wanted = parameters_of(system);
+    if constexpr (detail::HasOwnLaw<S>) {
+      // A file without the law's values is from a release that kept nothing of a program's own law.
+      const bool knows_law = has(detail::law_entry("density", detail::law_samples[0]));
+      if (!knows_law) std::erase_if(wanted, [](const auto& entry) { return entry.first.starts_with("law."); });
+      require_parameters(wanted);
+      if (knows_law) require_law(system.law());
+    } else {
+      require_parameters(wanted);
+    }
+  }
+
+ private:
+  /// h^α, or a law's value, may differ in its last bits from one machine to the next.
+  static bool is_close(double a, double b) { return std::abs(a - b) <= 1e-14 * std::abs(b); }
+
+  bool has(std::string_view entry) const { return file_.directory().contains(entry); }
+
+  template <int Dim>
+  void require_grid(const Grid<Dim>& grid) const {
+    const Grid<Dim> saved(grid_options<Dim>());
+    detail::require(saved == Grid<Dim>(grid.options()), "'", name_, "' holds a run on [", detail::describe(saved),
+                    "], not on [", detail::describe(grid), ']');
+  }
+
+  void require_parameters(const RunSettings& wanted) const {
+    using namespace detail;
+    const RunSettings saved = parameters();
+    const auto text = [](const RunSettings& all, const std::string& name) {
+      return all.contains(name) ? all.at(name) : name == "inertia" ? "paper" : "none";
+    };
+    for (const RunSettings* all : {&wanted, &saved}) {
+      for (const auto& entry : *all) {
+        const std::string was = text(saved, entry.first);
+        const std::string is = text(wanted, entry.first);
+        require(
+            was == is || is_close(parse_number(was).value_or(std::nan("")), parse_number(is).value_or(std::nan(""))),
+            "'", name_, "' was saved with ", entry.first, " = ", excerpt(was), ", but the ",
+            wanted.contains("unknowns") ? "system" : "scheme", " has ", excerpt(is));
+      }
+    }
+  }
+
+  template <PressureLaw Law>
+  void require_law(const Law& law) const {
+    for (const std::string_view sample : detail::law_samples) {
+      const double density = file_.get<double>(detail::law_entry("density", sample));
+      const auto compare = [&](std::string_view quantity, double value) {
+        const double saved = file_.get<double>(detail::law_entry(quantity, sample));
+        detail::require(is_close(saved, value), "'", name_, "' was saved with another pressure law: at the density ",
+                        density, " its ", quantity, " was ", saved, ", but the scheme's is ", value);
+      };
+      compare("pressure", law.pressure(density));
+      compare("sound_speed_squared", law.sound_speed_squared(density));
+    }
+  }
+
+  template <class StateType>
+  void read(StateType& state) {
+    using namespace detail;
     state.time = time();
     state.step = step();
     check(std::isfinite(state.time) && state.step >= 0, "time or step");
     const int degree = read_past(state.past);
-    if (file_.directory().contains("initial_velocity.x")) state.past.initial_velocity.emplace(grid);
-    together(grid.partition(), [&] {
+    together(state.grid().partition(), [&] {
       for_each_stored_field(state, degree, [&](const std::string& name, const auto& field) {
-        check(file_.get<CheckpointArray>(name).shape == in_space(grid.cells(), 1), name);
-        file_.read(name, cell_range_of(field), first_of(grid));
+        check(file_.get<CheckpointArray>(name).shape == in_space(state.grid().cells(), 1), name);
+        file_.read(name, cell_range_of(field), first_of(state.grid()));
       });
     });
-    require_flow(state.density, state.velocity);
-    settle(state, state.time);
-    return state;
   }
 
- private:
+  /// ū⁰ holds while the faces are its average to the last bit, which a change of precision has to restore.
+  template <int Dim, Floating T>
+  static void round_average(State<Dim, T>& state) {
+    if (!state.past.initial_velocity) return;
+    const CellVector<Dim, T>& cells = *state.past.initial_velocity;
+    FaceVector<Dim, T>& faces = state.past.levels == 0 ? state.velocity : state.past.previous.velocity;
+    const auto gaps = detail::gaps_to_average(faces, cells);
+    const double rounding = 4 * std::numeric_limits<float>::epsilon() * max_norm(cells);
+    for_each_axis<Dim>([&]<int I>(Axis<I> i) {
+      if (gaps[I] <= rounding) faces[i] = average<I>(cells[i]);
+    });
+  }
+
   void check(bool valid, std::string_view entry) const {
     detail::require(valid, "'", name_, "' is damaged: its ", entry, " is impossible");
   }
@@ -166,8 +213,9 @@ class Checkpoint {
 
   /// Returns the highest order of the differences that both the file and this release have. The predictor goes on from
   /// there, as it does after the first steps of a run.
-  template <int Dim, Floating T>
-  int read_past(detail::Past<Dim, T>& past) const {
+  template <FieldList Vector>
+  int read_past(detail::Past<Vector>& past) const {
+    constexpr int Dim = Vector::dim;
     const int stored = count("highest_degree", 1, 1000);
     const int levels = count("levels", 0, stored);
     past.levels = std::min(levels, detail::highest_degree<Dim>);
@@ -187,21 +235,12 @@ class Checkpoint {
 };
 
 /// The state in a checkpoint. Throws InvalidInput if it was saved with another grid or other parameters; to change
-/// parameters on purpose, use `Checkpoint(path).state(grid)`.
-template <int Dim, Floating T, PressureLaw Law, ConvectionPolicy Convection>
-State<Dim, T> load_checkpoint(const std::filesystem::path& path, const Scheme<Dim, T, Law, Convection>& scheme) {
-  using namespace detail;
+/// parameters on purpose, use `Checkpoint(path).state(system)`.
+template <EquationSystem S>
+StateOf<S> load_checkpoint(const std::filesystem::path& path, const S& system) {
   Checkpoint file(path);
-  State<Dim, T> state = file.state<T>(scheme.grid());
-  RunSettings saved = file.parameters();
-  for (const auto& [name, text] : parameters_of(scheme)) {
-    // h^α may differ in its last bit from one machine to the next.
-    const double value = parse_number(text).value_or(std::nan(""));
-    const bool close = std::abs(parse_number(saved[name]).value_or(std::nan("")) - value) <= 1e-14 * std::abs(value);
-    require(close || saved[name] == text, "'", path.string(), "' was saved with ", name, " = ", excerpt(saved[name]),
-            ", but the scheme has ", excerpt(text));
-  }
-  return state;
+  file.require_saved_with(system);
+  return file.state(system);
 }
 
 }  // namespace macfd

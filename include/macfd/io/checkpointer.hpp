@@ -16,19 +16,22 @@ struct CheckpointOptions {
 
 /// An observer that keeps one checkpoint up to date. While it lives, SIGINT and SIGTERM let the step finish, save it,
 /// and end the run. Pass it last, so that the other observers have written what the checkpoint has seen.
-template <int Dim, Floating T = double>
+template <int Dim, Floating T = double, class StateType = State<Dim, T>>
 class Checkpointer {
  public:
-  template <PressureLaw Law, ConvectionPolicy Convection>
-  Checkpointer(std::filesystem::path path, const Scheme<Dim, T, Law, Convection>& scheme,
-               CheckpointOptions options = {})
-      : path_(std::move(path)), parameters_(parameters_of(scheme)), options_(std::move(options)) {
+  template <EquationSystem S>
+  Checkpointer(std::filesystem::path path, const S& system, CheckpointOptions options = {})
+      : path_(std::move(path)),
+        options_(std::move(options)),
+        save_([system](const std::filesystem::path& file, const StateType& state, const RunSettings& settings) {
+          save_checkpoint(file, system, state, settings);
+        }) {
     detail::require(options_.every >= 0, "the steps between checkpoints must not be negative, but are ",
                     options_.every);
-    detail::claim(scheme.grid(), path_, options_.existing);
+    detail::claim(system.grid(), path_, options_.existing);
   }
 
-  bool operator()(const State<Dim, T>& state, const StepReport& /*report*/) {
+  bool operator()(const StateType& state, const StepReport& /*report*/) {
     double received = guard_.signal();
     if (const auto* partition = state.grid().partition()) partition->maximum({&received, 1});
     signal_ = static_cast<int>(received);
@@ -37,9 +40,9 @@ class Checkpointer {
   }
 
   /// Saves now: at the end of a run, say.
-  void save(const State<Dim, T>& state) const {
+  void save(const StateType& state) const {
     if (options_.before_saving) options_.before_saving();
-    detail::save_state(path_, state, parameters_, options_.settings);
+    save_(path_, state, options_.settings);
   }
 
   /// The signal that ended the run, or 0.
@@ -47,10 +50,14 @@ class Checkpointer {
 
  private:
   std::filesystem::path path_;
-  RunSettings parameters_;
   CheckpointOptions options_;
+  std::function<void(const std::filesystem::path&, const StateType&, const RunSettings&)> save_;
   InterruptGuard guard_;
   int signal_ = 0;
 };
+
+template <EquationSystem S>
+Checkpointer(std::filesystem::path, const S&, CheckpointOptions = {})
+    -> Checkpointer<S::dim, typename S::Real, StateOf<S>>;
 
 }  // namespace macfd

@@ -8,7 +8,7 @@
 namespace macfd {
 
 /// Plots where the energy went, from the table of a History: the energy lost since its first row, and the sums over the
-/// steps of the seven losses, the work and the defect. Terms that are zero throughout are left out.
+/// steps of the losses, the work and the defect. Terms that are zero throughout are left out.
 inline Plot energy_plot(const Table& history) {
   constexpr std::size_t most_points = 2000;
   const std::vector<double>& time = history.column("time");
@@ -35,6 +35,9 @@ inline Plot energy_plot(const Table& history) {
   for (const double value : energy) lost.push_back(energy.front() - value);
   add("energy lost", lost, CurveStyle::line);
   for (const auto& loss : detail::energy_losses) add_sum(loss.first, CurveStyle::line);
+  for (const std::string& name : history.names) {
+    if (name.ends_with(detail::term_suffix)) add_sum(name, CurveStyle::line);
+  }
   for (const char* name : {"source_work", "wall_work", "energy_defect"}) add_sum(name, CurveStyle::dashed);
   return plot;
 }

@@ -12,7 +12,10 @@ namespace macfd {
 namespace detail {
 
 /// The values of one row with the names of their columns.
-using HistoryRow = std::vector<std::pair<std::string_view, double>>;
+using HistoryRow = std::vector<std::pair<std::string, double>>;
+
+/// The column of an added term is its name and this.
+inline constexpr std::string_view term_suffix = "_loss";
 
 /// The seven losses of the energy budget, as a history names them.
 inline constexpr std::array<std::pair<std::string_view, double EnergyBudget::*>, 7> energy_losses{
@@ -32,9 +35,9 @@ HistoryRow history_row(const SchemeType& scheme, const State<Dim, T>& state, con
   const EnergyBudget budget = energy_budget(scheme, state);
   HistoryRow row{{"step", static_cast<double>(state.step)},
                  {"time", state.time},
-                 {"dt", state.past.levels > 0 ? state.past.steps[0] : 0},
+                 {"dt", state.last_dt()},
                  {"mass", mass(state)},
-                 {"kinetic_energy", kinetic_energy(state)},
+                 {"kinetic_energy", kinetic_energy(scheme, state)},
                  {"energy", energy(scheme, state)},
                  {"min_density", minimum(state.density)},
                  {"energy_defect", budget.defect()}};
@@ -46,11 +49,14 @@ HistoryRow history_row(const SchemeType& scheme, const State<Dim, T>& state, con
                          {"rejected_steps", report.rejected_steps},
                          {"retaken_by_euler", report.retaken_by_euler ? 1 : 0},
                          {"seconds", report.seconds}});
+  for (const TermBudget& term : budget.terms) row.emplace_back(message(term.name, term_suffix), term.loss);
   return row;
 }
 
 /// How many rows of a history lead up to `row`, its own included; 0 if the file is missing or has a header alone.
-inline Index rows_up_to(const std::filesystem::path& path, const HistoryRow& row) {
+/// The earlier run may have had either inertia, and so either of the `kinetic` energies.
+inline Index rows_up_to(const std::filesystem::path& path, const HistoryRow& row,
+                        const std::array<double, 2>& kinetic) {
   std::ifstream file(path);
   std::string line;
   std::getline(file, line);
@@ -63,7 +69,8 @@ inline Index rows_up_to(const std::filesystem::path& path, const HistoryRow& row
       const auto& [name, value] = row[k];
       const double listed = k < cells.size() ? parse_number(cells[k]).value_or(std::nan("")) : std::nan("");
       const double tolerance = name == "time" ? 1e-6 : 1e-9;  // a run's end may move the time without a step
-      require(std::abs(listed - value) <= tolerance * std::abs(value), "'", path.string(),
+      const auto matches = [&](double wanted) { return std::abs(listed - wanted) <= tolerance * std::abs(wanted); };
+      require(name == "kinetic_energy" ? std::ranges::any_of(kinetic, matches) : matches(value), "'", path.string(),
               "' is another run's: at step ", step, " its ", name, " is ", listed, ", not ", value);
     }
     return rows + 1;
@@ -72,14 +79,38 @@ inline Index rows_up_to(const std::filesystem::path& path, const HistoryRow& row
   return 0;
 }
 
+/// The columns with which a history goes on. A term that the run no longer has keeps its column, and a new one gets
+/// zeros in the rows so far.
+inline std::vector<std::string> widen_history(const std::filesystem::path& path, std::vector<std::string> columns) {
+  const auto is_term = [](std::string_view name) { return name.ends_with(term_suffix); };
+  std::ifstream file(path);
+  std::string text;
+  std::getline(file, text);
+  const auto listed = split_cells(text);
+  std::vector<std::string> all(listed.begin(), listed.end());
+  const auto terms = std::ranges::find_if(columns, is_term);
+  if (!std::equal(columns.begin(), terms, all.begin(), std::ranges::find_if(all, is_term))) return columns;
+  std::string zeros;
+  for (const std::string& name : std::span(terms, columns.end())) {
+    if (std::ranges::find(all, name) != all.end()) continue;
+    all.push_back(name);
+    zeros += ",0";
+  }
+  if (zeros.empty()) return all;
+  text = joined(all, ",") + '\n';
+  for (std::string line; std::getline(file, line) && !file.eof();) text += line + zeros + '\n';
+  write_file(path, text);
+  return all;
+}
+
 }  // namespace detail
 
 /// An observer that writes a CSV row for the first state and for each step: totals, energy budget and solver's work.
 template <int Dim, Floating T = double>
 class History {
  public:
-  template <PressureLaw Law, ConvectionPolicy Convection>
-  History(std::filesystem::path path, const Scheme<Dim, T, Law, Convection>& scheme,
+  template <PressureLaw Law, ConvectionPolicy Convection, InertiaPolicy Inertia>
+  History(std::filesystem::path path, const Scheme<Dim, T, Law, Convection, Inertia>& scheme,
           Existing existing = Existing::refuse)
       : path_(std::move(path)),
         grid_(scheme.grid()),
@@ -94,11 +125,13 @@ class History {
   void start(const State<Dim, T>& state) {
     if (last_ == std::pair(state.step, state.time)) return;
     const detail::HistoryRow row = row_(state, {});
+    const std::array kinetic{kinetic_energy(state), detail::kinetic_energy_with<LumpedInertia>(state)};
     detail::on_root(grid_, [&] {
-      std::vector<std::string> columns;
-      for (const auto& column : row) columns.emplace_back(column.first);
-      const Index rows = existing_ == Existing::resume ? detail::rows_up_to(path_, row) : 0;
-      file_ = rows > 0 ? detail::CsvWriter::resume(path_, columns, rows) : detail::CsvWriter::create(path_, columns);
+      columns_.clear();
+      for (const auto& column : row) columns_.push_back(column.first);
+      const Index rows = existing_ == Existing::resume ? detail::rows_up_to(path_, row, kinetic) : 0;
+      if (rows > 0) columns_ = detail::widen_history(path_, columns_);
+      file_ = rows > 0 ? detail::CsvWriter::resume(path_, columns_, rows) : detail::CsvWriter::create(path_, columns_);
       if (rows == 0) append(row);
     });
     existing_ = Existing::resume;
@@ -122,7 +155,10 @@ class History {
  private:
   void append(const detail::HistoryRow& row) {
     std::vector<double> values;
-    for (const auto& column : row) values.push_back(column.second);
+    for (const std::string& name : columns_) {
+      const auto found = std::ranges::find(row, name, &detail::HistoryRow::value_type::first);
+      values.push_back(found == row.end() ? 0 : found->second);
+    }
     file_->append(values);
   }
 
@@ -130,6 +166,7 @@ class History {
   Grid<Dim> grid_;
   Existing existing_;
   std::function<detail::HistoryRow(const State<Dim, T>&, const StepReport&)> row_;
+  std::vector<std::string> columns_;
   std::optional<detail::CsvWriter> file_;         // open on the root alone
   std::optional<std::pair<Index, double>> last_;  // the step and the time of the last row
 };

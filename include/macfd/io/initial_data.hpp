@@ -32,4 +32,11 @@ void read_velocity(const std::filesystem::path& path, CellVector<Dim, T>& veloci
   }
 }
 
+/// The same for a tracer.
+template <int Dim, Floating T>
+void read_tracer(const std::filesystem::path& path, CellField<Dim, T>& tracer) {
+  read_npy(path, tracer);
+  detail::require_values(message("the tracer in '", path.string(), "'"), detail::storage(tracer), false);
+}
+
 }  // namespace macfd::frontend

@@ -49,7 +49,7 @@ void write_npy(const std::filesystem::path& path, const Field<Dim, L, T>& field)
   detail::write_npy_values(path, detail::storage(field));
 }
 
-/// Writes density.npy, velocity_x.npy and so on into `folder`, which is made if need be.
+/// Writes density.npy, velocity_x.npy, tracer.npy, tracer_1.npy and so on into `folder`, which is made if need be.
 template <int Dim, Floating T>
 void write_npy_fields(const std::filesystem::path& folder, const Unknowns<Dim, T>& flow) {
   using namespace detail;
@@ -57,6 +57,7 @@ void write_npy_fields(const std::filesystem::path& folder, const Unknowns<Dim, T
   write_npy(folder / "density.npy", flow.density);
   for (int i = 0; i < Dim; ++i)
     write_npy_values(folder / message("velocity_", axis_name(i), ".npy"), storage(flow.velocity, i));
+  for (std::size_t k = 0; k < flow.tracers.size(); ++k) write_npy(folder / (tracer_label(k) + ".npy"), flow.tracers[k]);
 }
 
 }  // namespace macfd

@@ -14,15 +14,15 @@ class Progress {
   /// `run` is what `advance` gets; without it the end is unknown.
   explicit Progress(std::ostream& stream, const AdvanceOptions& run = {}) : display_(stream), run_(run) {}
 
-  template <int Dim, Floating T>
-  void start(const State<Dim, T>& state) {
+  template <FieldList StateType>
+  void start(const StateType& state) {
     first_step_ = state.step;
     first_time_ = std::min(state.time, 0.0);
     (*this)(state, {});
   }
 
-  template <int Dim, Floating T>
-  void operator()(const State<Dim, T>& state, const StepReport& report) {
+  template <FieldList StateType>
+  void operator()(const StateType& state, const StepReport& report) {
     if (!detail::is_root(state.grid())) return;
     display_.update({state.step, state.time, fraction(state.step, state.time), report.nonlinear_iterations,
                      report.linear_iterations});

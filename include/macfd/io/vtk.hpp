@@ -66,7 +66,7 @@ void write_vti(const std::filesystem::path& path, const Grid<Dim>& grid, const s
 }
 
 /// Writes a frame: the time, and in cells the density, pressure, velocity, vorticity (a vector in 3D) and divergence.
-/// The last two are in single precision.
+/// The last two are in single precision. Any tracers follow.
 template <int Dim, Floating T, PressureLaw Law>
 void write_vti(const std::filesystem::path& path, const Law& law, const State<Dim, T>& state) {
   using namespace detail;
@@ -74,12 +74,14 @@ void write_vti(const std::filesystem::path& path, const Law& law, const State<Di
   const Grid<Dim>& grid = state.grid();
   const CellValues<Dim, T> flow(state);
   const CellField<Dim, T> p(grid, pressure(law, state.density));
-  const std::array arrays{
+  std::vector arrays{
       vtk_scalar("density", values_of(storage(state.density))), vtk_scalar("pressure", values_of(storage(p))),
       cell_array<3>("velocity", grid, single, [flow](int i, Index cell) { return flow.velocity(i, cell); }),
       cell_array<(Dim == 3 ? 3 : 1)>("vorticity", grid, true,
                                      [flow](int i, Index cell) { return flow.vorticity(Dim == 3 ? i : 2, cell); }),
       cell_array<1>("divergence", grid, true, [flow](int, Index cell) { return flow.divergence(cell); })};
+  for (std::size_t k = 0; k < state.tracers.size(); ++k)
+    arrays.push_back(vtk_scalar(tracer_label(k), values_of(storage(state.tracers[k]))));
   write_image(path, grid, arrays, state.time);
 }
 

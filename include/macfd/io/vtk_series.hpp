@@ -12,8 +12,8 @@ namespace macfd {
 template <int Dim, Floating T = double>
 class VtkSeries {
  public:
-  template <PressureLaw Law, ConvectionPolicy Convection>
-  VtkSeries(std::filesystem::path path, const Scheme<Dim, T, Law, Convection>& scheme, double interval,
+  template <PressureLaw Law, ConvectionPolicy Convection, InertiaPolicy Inertia>
+  VtkSeries(std::filesystem::path path, const Scheme<Dim, T, Law, Convection, Inertia>& scheme, double interval,
             Existing existing = Existing::refuse)
       : path_(std::move(path)),
         every_(interval),

@@ -2,7 +2,8 @@
 
 #include <macfd/core/memory.hpp>
 #include <macfd/linear/csr_matrix.hpp>
-#include <macfd/model/sparsity.hpp>
+#include <macfd/model/scheme.hpp>  // this header promises it to programs
+#include <macfd/system/sparsity.hpp>
 
 namespace macfd {
 
@@ -10,14 +11,11 @@ namespace macfd {
 /// numbered as in FlatLayout. The pattern holds every upwind branch, and so never changes.
 ///
 /// It keeps a reference to the problem. On a distributed grid the matrix has this process's rows and all columns.
-template <int Dim, Floating T = double>
+template <int Dim, Floating T = double, class List = Unknowns<Dim, T>>
 class AssembledJacobian {
  public:
-  MACFD_SETUP explicit AssembledJacobian(const StepProblem<Dim, T>& problem)
-      : problem_(&problem),
-        layout_(problem.grid()),
-        direction_(problem.make_vector()),
-        product_(problem.make_vector()) {
+  MACFD_SETUP explicit AssembledJacobian(const StepProblem<Dim, T, List>& problem)
+      : problem_(&problem), layout_(problem), direction_(problem.make_vector()), product_(problem.make_vector()) {
     const detail::Sparsity<Dim> sparsity(problem);
     constexpr double bytes_per_entry = sizeof(Index) + sizeof(double) + sizeof(Entry);
     require_memory(bytes_per_entry * static_cast<double>(sparsity.most_entries()),
@@ -27,7 +25,7 @@ class AssembledJacobian {
     lay_out(sparsity);
   }
 
-  explicit AssembledJacobian(const StepProblem<Dim, T>&& problem) = delete;
+  explicit AssembledJacobian(const StepProblem<Dim, T, List>&& problem) = delete;
 
   /// Fills the matrix for the problem's current linearisation, and returns it. It allocates nothing.
   MACFD_OUTLINE const CsrMatrix& assemble() {
@@ -67,7 +65,7 @@ class AssembledJacobian {
     std::vector<Index> columns;
     columns.reserve(sparsity.most_entries());
     std::vector<typename detail::Sparsity<Dim>::Column> in_row;
-    for (int part = 0; part < FlatLayout<Dim>::parts; ++part) {
+    for (int part = 0; part < layout_.part_count(); ++part) {
       for_each_index(layout_.box(part), [&](const Indices<Dim>& index) {
         const Index row = std::ssize(row_starts) - 1;
         colours_[sparsity.colour(part, index)].unknowns.push_back(row);
@@ -82,10 +80,10 @@ class AssembledJacobian {
     matrix_ = CsrMatrix(layout_.global_size(), std::move(row_starts), std::move(columns));
   }
 
-  const StepProblem<Dim, T>* problem_;
+  const StepProblem<Dim, T, List>* problem_;
   FlatLayout<Dim> layout_;
-  Unknowns<Dim, T> direction_;
-  Unknowns<Dim, T> product_;
+  List direction_;
+  List product_;
   std::vector<double> flat_;
   std::vector<Colour> colours_;
   CsrMatrix matrix_;

@@ -44,9 +44,9 @@ class DenseLu {
 /// A linear policy: LAPACK's dense LU factorisation, for up to a few thousand unknowns. It refuses a matrix that memory
 /// cannot hold.
 struct DenseDirect {
-  template <int Dim, Floating T>
-  detail::DirectSolver<detail::DenseLu, Dim, T> bind(const StepProblem<Dim, T>& problem) const {
-    return detail::DirectSolver<detail::DenseLu, Dim, T>(problem);
+  template <int Dim, Floating T, class List>
+  detail::DirectSolver<detail::DenseLu, Dim, T, List> bind(const StepProblem<Dim, T, List>& problem) const {
+    return detail::DirectSolver<detail::DenseLu, Dim, T, List>(problem);
   }
 };
 

@@ -57,18 +57,18 @@ class RefinedLu {
 };
 
 /// A linear solver that assembles and factorises the Jacobian.
-template <class Lu, int Dim, Floating T>
+template <class Lu, int Dim, Floating T, class List>
 class DirectSolver {
  public:
-  MACFD_SETUP explicit DirectSolver(const StepProblem<Dim, T>& problem)
-      : lu_(size_of(FlatLayout<Dim>(problem.grid()))),
-        jacobian_(std::make_unique<AssembledJacobian<Dim, T>>(problem)),
+  MACFD_SETUP explicit DirectSolver(const StepProblem<Dim, T, List>& problem)
+      : lu_(size_of(FlatLayout<Dim>(problem))),
+        jacobian_(std::make_unique<AssembledJacobian<Dim, T, List>>(problem)),
         b_(jacobian_->layout().size()),
         x_(b_.size()) {}
 
   MACFD_OUTLINE void prepare() { lu_.factorise(jacobian_->assemble()); }
 
-  MACFD_OUTLINE LinearReport solve(const Unknowns<Dim, T>& b, Unknowns<Dim, T>& x, double reduction) {
+  MACFD_OUTLINE LinearReport solve(const List& b, List& x, double reduction) {
     jacobian_->layout().flatten(b, b_);
     const LinearReport report = lu_.solve(b_, x_, reduction);
     jacobian_->layout().unflatten(x_, x);
@@ -82,7 +82,7 @@ class DirectSolver {
   }
 
   RefinedLu<Lu> lu_;  // first, so that it refuses a size before anything is allocated
-  std::unique_ptr<AssembledJacobian<Dim, T>> jacobian_;
+  std::unique_ptr<AssembledJacobian<Dim, T, List>> jacobian_;
   std::vector<double> b_;
   std::vector<double> x_;
 };

@@ -147,9 +147,11 @@ class Gmres {
   bool is_swift(double at_start, double reduction) const {
     const auto size = static_cast<double>(hessenberg_.size());
     const double left = hessenberg_.residual();
-    if (size < 3) return false;
+    constexpr double enough_to_tell = 3;  // iterations
+    constexpr double swift = 0.5;         // of the residual is left by each
+    if (size < enough_to_tell) return false;
     const double rate = std::pow(left / at_start, 1 / size);
-    return rate < 0.5 && left * rate * rate > reduction;
+    return rate < swift && left * rate * rate > reduction;
   }
 
   /// One Arnoldi step. Returns whether another can follow.

@@ -53,9 +53,9 @@ class SparseLu {
 /// A linear policy: Eigen's sparse LU factorisation, for 1D and for small grids in 2D. It allocates at each
 /// factorisation.
 struct SparseDirect {
-  template <int Dim, Floating T>
-  detail::DirectSolver<detail::SparseLu, Dim, T> bind(const StepProblem<Dim, T>& problem) const {
-    return detail::DirectSolver<detail::SparseLu, Dim, T>(problem);
+  template <int Dim, Floating T, class List>
+  detail::DirectSolver<detail::SparseLu, Dim, T, List> bind(const StepProblem<Dim, T, List>& problem) const {
+    return detail::DirectSolver<detail::SparseLu, Dim, T, List>(problem);
   }
 };
 

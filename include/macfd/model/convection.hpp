@@ -1,8 +1,9 @@
 #pragma once
 
 #include <macfd/operators/operators.hpp>
+#include <macfd/system/hooks.hpp>
 
-// A convection policy says which density a face carries, and which velocity the mass flux through it carries.
+// A convection policy says which density a face carries, and which velocity and tracer a mass flux carries.
 
 namespace macfd {
 
@@ -15,12 +16,15 @@ struct Upwind {
   static constexpr Expression auto face_velocity(const Operand auto& u_bar, const Operand auto& mass_flux) {
     return upwind_value(u_bar, mass_flux);
   }
+  static constexpr Expression auto face_tracer(const Operand auto& c, const Operand auto& mass_flux) {
+    return upwind_value(c, mass_flux);
+  }
 };
 
 /// The paper's mass flux with a centred momentum flux, which dissipates no kinetic energy.
 struct Centred : Upwind {
-  static constexpr Expression auto face_velocity(const Operand auto& u_bar, const Operand auto& /*mass_flux*/) {
-    return face_average(u_bar);
+  static constexpr Expression auto face_velocity(const Operand auto& u_bar, const Operand auto& mass_flux) {
+    return central_value(u_bar, mass_flux);
   }
 };
 
@@ -73,50 +77,77 @@ struct Limited {
                        detail::leaves_wall(detail::lift(u)));
   }
   static constexpr Expression auto face_velocity(const Operand auto& u_bar, const Operand auto& mass_flux) {
-    return detail::stage(reconstruct(detail::LimitedVelocity{}, detail::lift(u_bar), detail::lift(mass_flux)));
+    const auto values = reconstruct(detail::LimitedVelocity{}, detail::lift(u_bar), detail::lift(mass_flux));
+    if constexpr (detail::in_cells<detail::Lifted<std::remove_cvref_t<decltype(u_bar)>>>()) {
+      return detail::stage(values);
+    } else {
+      return detail::stage_apart(values);
+    }
+  }
+
+  static constexpr Expression auto face_tracer(const Operand auto& c, const Operand auto& mass_flux) {
+    return face_velocity(c, mass_flux);
   }
 
  private:
   static constexpr auto reconstruct(const auto& limiter, const auto& r, const auto& v, const auto&... more) {
-    return map_packs(limiter, detail::along_flow<-1>(r, v), detail::along_flow<0>(r, v), detail::along_flow<1>(r, v),
-                     more...);
+    return map_packs(limiter, far_upwind_value(r, v), upwind_value(r, v), downwind_value(r, v), more...);
   }
 };
-
-/// Upwind, Centred or Limited.
-template <class C>
-concept ConvectionPolicy = std::same_as<C, Upwind> || std::same_as<C, Centred> || std::same_as<C, Limited>;
 
 namespace detail {
 
-/// What the cell below a face, or the one above, counts for in `convected` · ū_σ − `diffused` · {ū}. It must agree
-/// with the policy's `face_velocity`, from which the energy budget is computed.
-template <class Convection, bool Below>
-struct SideWeight {
-  template <class V>
-  MACFD_INLINE V operator()(const V& convected, const V& diffused) const {
-    const auto half = constant_like(convected, 0.5);
-    if constexpr (std::same_as<Convection, Centred>) {
-      return (convected - diffused) * half;
-    } else {
-      const auto forward = value_of(convected) >= constant_like(convected, 0);
-      return (Below ? choose(forward, convected, zero<V>()) : choose(forward, zero<V>(), convected)) - diffused * half;
-    }
-  }
+/// The name of a flux of the library's, or null. A class that is derived from one does not inherit it.
+template <class C>
+inline constexpr const char* supplied_name = std::same_as<C, Upwind>    ? "upwind"
+                                             : std::same_as<C, Centred> ? "centred"
+                                             : std::same_as<C, Limited> ? "limited"
+                                                                        : nullptr;
+
+using AnyScalar = View<3, Cell::axes, double>;
+using AnyFlux = decltype(gradient(AnyScalar{}));
+
+template <class C>
+concept IgnoresCaution = requires(const C convection) {
+  { convection.face_density(AnyScalar{}, AnyFlux{}) } -> Expression;
 };
 
-/// div_T(`convected` · ū_σ − `diffused` · {ū}) for one component of ū; `direction` is the flux that ū_σ goes by.
-template <ConvectionPolicy Convection>
-constexpr auto momentum_divergence(const auto& u_bar, const auto& convected, const auto& diffused,
-                                   const auto& direction) {
-  if constexpr (std::same_as<Convection, Limited>) {
-    return divergence(convected * Limited::face_velocity(u_bar, direction) - diffused * face_average(u_bar));
+template <class C>
+concept CarriesMass = IgnoresCaution<C> || requires(const C convection) {
+  { convection.face_density(AnyScalar{}, AnyFlux{}, Constant{}) } -> Expression;
+};
+
+template <class C>
+concept CarriesMomentum = requires(const C convection) {
+  { convection.face_velocity(AnyScalar{}, AnyFlux{}) } -> Expression;
+};
+
+template <class C>
+concept CarriesTracers = requires(const C convection) {
+  { convection.face_tracer(AnyScalar{}, AnyFlux{}) } -> Expression;
+};
+
+template <class C>
+constexpr auto face_density_of(const C& convection, const auto& rho, const auto& u, const auto& caution) {
+  if constexpr (requires { convection.face_density(rho, u); }) {
+    return convection.face_density(rho, u);
   } else {
-    return two_point_divergence(u_bar, map_packs(SideWeight<Convection, true>{}, convected, diffused),
-                                map_packs(SideWeight<Convection, false>{}, convected, diffused));
+    return convection.face_density(rho, u, caution);
   }
 }
 
 }  // namespace detail
+
+/// Upwind, Centred, Limited, or a class with
+///
+///   name                            for checkpoints, and `parameters()` if it has data members
+///   face_density(rho, u)            the density in the mass flux, on faces
+///   face_velocity(v, mass_flux)     the value of a velocity component that a mass flux carries, where that flux lives
+///
+/// and, to carry tracers, `face_tracer(c, mass_flux)`.
+template <class C>
+concept ConvectionPolicy = (detail::supplied_name<C> != nullptr) ||
+                           (std::copy_constructible<C> && detail::Identified<C> && detail::CarriesMass<C> &&
+                            detail::CarriesMomentum<C>);
 
 }  // namespace macfd

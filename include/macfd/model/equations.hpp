@@ -1,42 +1,92 @@
 #pragma once
 
 #include <macfd/model/convection.hpp>
-#include <macfd/operators/derivatives.hpp>
+#include <macfd/model/inertia.hpp>
+
+#include <tuple>
+
+// The scheme. This is its only definition: the residual, the Jacobian's product and its pattern all come from here.
+// `stage_if` and `stage_term` change no value. They mark what is worth computing once, so read past them.
 
 namespace macfd::detail {
 
-/// The scheme: the left-hand sides of the continuity and the momentum equation. This is its only definition. On packs
-/// it gives the residual, and on dual numbers the Jacobian-vector product.
-///
-/// All that is known before the step is in `known_rho` (the old ρ, plus Δt times the mass source) and `known_momentum`
-/// (the old {ρū}, plus Δt f). `rate` is 1/Δt and `kappa` is μ + λ. `carried` is the identity; in Picard's linearisation
-/// it holds fixed the density and the mass flux that carry the momentum.
-template <int Dim, ConvectionPolicy Convection>
-constexpr auto equations(const auto& rho, const auto& u, const auto& p, const auto& known_rho,
-                         const auto& known_momentum, const auto& acceleration, const auto& rate, const auto& epsilon,
-                         const auto& mu, const auto& kappa, const auto& caution, const auto& carried) {
-  constexpr bool limits = std::same_as<Convection, Limited>;  // then fluxes cost more to compute again than to keep
-  const auto u_bar = stage_if<limits>(cell_average(u));
-  const auto convected = stage_if<limits>(Convection::face_density(rho, u, caution) * u);  // Up[ρ, u]
-  const auto diffused = epsilon * gradient(rho);                                           // h^α ∇_E ρ
+/// What the equations are given beside the unknowns, as symbols. `flow_inputs` in kernels.hpp supplies the values.
+template <class... Symbols>
+struct Given {
+  template <std::size_t N>
+  using Nth = std::tuple_element_t<N, std::tuple<Symbols...>>;
 
-  // D_t ρ + div_Up[ρ, u] − h^α Δ_T ρ
-  const auto continuity = rate * (rho - known_rho) + divergence(convected - diffused);
+  Nth<0> pressure;
+  Nth<1> sound_speed_squared;
+  Nth<2> old_density;   ///< plus Δt times the mass source
+  Nth<3> old_momentum;  ///< on faces, plus Δt f
+  Nth<4> acceleration;  ///< g
+  Nth<5> epsilon;       ///< h^α
+  Nth<6> mu;
+  Nth<7> mu_plus_lambda;
+  Nth<8> caution;  ///< see Limited
+};
 
-  // ρū_i/Δt + div_Up[ρū_i, u] − h^α Σ_j ∂_T^(j)({ū_i} ∂_E^(j) ρ)
-  const auto inertia = per_axis<Dim>([&](auto i) {
-    return rate * carried(rho) * u_bar[i] +
-           momentum_divergence<Convection>(u_bar[i], carried(convected), carried(diffused), convected);
-  });
+/// The mass flux is `convected` − `diffused`.
+template <class Convected, class Diffused>
+struct MassFlux {
+  Convected convected;  ///< Up[ρ, u]
+  Diffused diffused;    ///< h^α ∇_E ρ
+};
 
-  // All that lives in cells is computed in one loop.
-  const auto cells = stage_term(outputs_of(inertia, p - kappa * divergence(u), continuity));
-
-  // {...}^(i) + ∂_E^(i) p − (μ + λ) ∂_E^(i) div_T u − μ Δ_E u_i − {ρ} g_i
-  const auto momentum = face_average(per_axis<Dim>([&](auto i) { return cells[i]; })) - rate * known_momentum +
-                        gradient(cells[Axis<Dim>{}]) - mu * laplacian(u) - face_average(rho) * acceleration;
-
-  return tuple_of(cells[Axis<Dim + 1>{}], momentum);
+template <class Convection>
+constexpr auto mass_flux(const Convection& convection, auto rho, auto u, auto epsilon, auto caution) {
+  const auto flux = face_density_of(convection, rho, u, caution) * u;
+  const auto convected = stage_if<(flux.reach.width() > 1)>(flux);
+  const auto diffused = epsilon * gradient(rho);
+  return MassFlux<decltype(convected), decltype(diffused)>{convected, diffused};
 }
+
+/// With the paper's inertia and flux, {D_t(ρū_i) + div_Up[ρū_i, u] − h^α Σ_j ∂_T^(j)({ū_i} ∂_E^(j) ρ)}^(i).
+template <class Inertia, class Convection>
+constexpr auto inertia(const Convection& convection, auto rho, auto u, auto flux, auto old_momentum) {
+  constexpr bool in_cells = std::same_as<Inertia, PaperInertia>;
+  const auto v = stage_if < in_cells && (flux.convected.reach.width() > 1) > (Inertia::velocity(u));
+  return per_axis<rho.dim>([&]<int I>(Axis<I> i) {
+    const auto density = Inertia::template to_volumes<I>(rho);
+    const auto convected = Inertia::template to_volumes<I>(flux.convected);
+    const auto diffused = Inertia::template to_volumes<I>(flux.diffused);
+
+    const auto momentum_flux = frozen_in_picard(convected) * convection.face_velocity(v[i], convected) -
+                               frozen_in_picard(diffused) * central_value(v[i], diffused);
+    const auto balance = per_step(frozen_in_picard(density)) * v[i] +
+                         sum_over_axes<rho.dim>([&]<int J>(Axis<J> j) { return difference<J>(momentum_flux[j]); });
+
+    return Inertia::template to_faces<I>(stage_term<in_cells>(balance)) - per_step(old_momentum[i]);
+  });
+}
+
+/// The left-hand sides of the continuity and the momentum equation.
+template <class Convection, class Inertia>
+class BarotropicEquations {
+ public:
+  explicit BarotropicEquations(const Convection& convection) : convection_(convection) {}
+
+  constexpr auto operator()(auto rho, auto u, auto given) const {
+    const auto p = function_of(rho, given.pressure, given.sound_speed_squared);
+    const auto flux = mass_flux(convection_, rho, u, given.epsilon, given.caution);
+
+    // clang-format off
+    const auto continuity = time_derivative(rho, given.old_density) + divergence(flux.convected - flux.diffused);
+
+    const auto momentum = inertia<Inertia>(convection_, rho, u, flux, given.old_momentum)
+                        + gradient(stage_term(p - given.mu_plus_lambda * divergence(u)))
+                        - given.mu * laplacian(u)
+                        - face_average(rho) * given.acceleration;
+    // clang-format on
+
+    return std::tuple{stage_term(continuity), momentum};
+  }
+
+  const Convection& convection() const { return convection_; }
+
+ private:
+  Convection convection_;
+};
 
 }  // namespace macfd::detail

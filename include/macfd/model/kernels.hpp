@@ -2,170 +2,138 @@
 
 #include <macfd/model/equations.hpp>
 #include <macfd/model/known.hpp>
-#include <macfd/model/linearisation.hpp>
+#include <macfd/system/sweeps.hpp>
 
 #include <numeric>
 
-// The two sweeps of the equations: the residual, and the Jacobian-vector product.
+// The sweeps of the scheme's equations: the residual, and the Jacobian-vector product in two precisions.
 
 namespace macfd::detail {
 
-/// One factor for what lives in cells and one for what lives on faces.
-using Scales = std::array<double, 2>;
-
-/// Reads or writes numbers stored as T or as float. One kernel then serves both.
-template <int Dim, unsigned Where, Floating T>
-struct EitherPrecision : Leaf<Dim, Where, std::same_as<T, float>, true> {
-  static constexpr Fold fold = Fold::none;
-  T* full;
-  float* rounded;
-
-  template <class C, class O>
-  MACFD_INLINE Pack<T> at(const C& cursor, O offset) const {
-    return is_rounded() ? load_pack<T>(rounded + cursor.address(offset)) : load_pack<T>(full + cursor.address(offset));
-  }
-
-  MACFD_INLINE const void* place(Index address) const {
-    return is_rounded() ? static_cast<void*>(rounded + address) : full + address;
-  }
-
-  MACFD_INLINE bool is_rounded() const { return std::same_as<T, float> || rounded != nullptr; }
-
-  template <class C>
-  MACFD_INLINE Pack<T> put(const C& cursor, const Pack<T>& value) const {
-    if (is_rounded())
-      store_pack(rounded + cursor.address(Here{}), value);
-    else
-      store_pack(full + cursor.address(Here{}), value);
-    return value;
-  }
+/// The fields among what the equations are given. Each sweep has only those that it reads.
+template <class P, class C, class R, class M, class G>
+struct GivenFields {
+  P pressure;
+  C sound_speed_squared;
+  R old_density;
+  M old_momentum;
+  G acceleration;
 };
 
-/// Unknowns in either precision, borrowed, with the factors that they are read or written with.
-template <int Dim, Floating T>
-struct Scaled {
-  template <Floating S>
-  Scaled(const Unknowns<Dim, S>& x, const Scales& factors) : scales(factors) {
-    for (int k = 0; k <= Dim; ++k) {
-      if constexpr (std::same_as<S, float>)
-        rounded[k] = part(x, k).origin();
-      else
-        full[k] = part(x, k).origin();
-    }
-  }
-
-  template <int K>
-  auto operator[](Axis<K> /*part*/) const {
-    return EitherPrecision<Dim, (1U << K) / 2, T>{{}, full[K], rounded[K]};
-  }
-
-  Scales scales;
-  std::array<T*, Dim + 1> full{};
-  std::array<float*, Dim + 1> rounded{};
-};
-
-/// The layers of halo that the equations read, and so the furthest that one unknown affects another.
-template <ConvectionPolicy Convection>
-inline constexpr int stencil_width = std::same_as<Convection, Limited> ? 3 : 2;
-
-template <int Width, class Equations>
-constexpr auto scaled_outputs(const Equations& both, const auto& finish, const auto& cell_scale,
-                              const auto& face_scale) {
-  const auto outputs = outputs_of(cell_scale * finish(item<0>(both)), off_walls(face_scale * finish(item<1>(both))));
-  static_assert(decltype(outputs)::reach.width() == Width);
-  return outputs;
+template <class... Fields>
+GivenFields<Fields...> given_fields(const Fields&... fields) {
+  return {fields...};
 }
 
-/// Writes the residual at x, times `scales`, and returns its norm.
-template <ConvectionPolicy Convection, int Dim, Floating T, PressureLaw Law>
-MACFD_OUTLINE double residual(const Law& law, const Coefficients& k, const Known<Dim, T>& known,
-                              const Unknowns<Dim, T>& x, const Scales& scales, Unknowns<Dim, T>& out) {
-  fill_halos(x, stencil_width<Convection>, known.time());
-  const auto formula = [](auto cell_scale, auto face_scale, auto... terms) {
-    const auto both = equations<Dim, Convection>(terms..., std::identity{});
-    return scaled_outputs<stencil_width<Convection>>(both, std::identity{}, cell_scale, face_scale);
+template <class Equations>
+struct FlowFormula {
+  const Equations& equations;
+
+  template <class... Symbols>
+  constexpr auto operator()(auto rho, auto u, Symbols... /*inputs*/) const {
+    return equations(rho, u, Given<Symbols...>{});
+  }
+};
+
+/// The values of Given, in its order.
+template <class Fields>
+auto flow_inputs(const Fields& f, const Coefficients& k) {
+  return std::tuple(f.pressure, f.sound_speed_squared, f.old_density, f.old_momentum, f.acceleration, lift(k.epsilon),
+                    lift(k.mu), lift(k.kappa), lift(k.caution));
+}
+
+template <int Dim, Floating T, class Equations, class Fields>
+auto sweep_flow(const Grid<Dim>& grid, const Equations& equations, const auto& sinks, const auto& scales,
+                const StepNumbers& step, const auto& levels, const Fields& fields, const Coefficients& k) {
+  const auto with = [&](const auto&... inputs) {
+    return sweep_equations<FlowShape<Dim>, T>(grid, FlowFormula<Equations>{equations}, sinks, scales, step, levels,
+                                              inputs...);
   };
+  return std::apply(with, flow_inputs(fields, k));
+}
+
+template <int Dim>
+auto absent_vector() {
+  return per_axis<Dim>([](int) { return absent; });
+}
+
+/// What the equations read of the unknowns.
+template <int Dim, class Equations>
+MACFD_SETUP const Stencils& flow_stencils() {
+  using S = FlowShape<Dim>;
+  static const Stencils stencils = [] {
+    const auto zeros = absent_vector<Dim>();
+    const auto rows = []<class... Xs>(const std::tuple<Xs...>&) {
+      using Arguments = decltype(formula_arguments<S, ViewsOf<S, double>, Constant, Constant, Xs...>());
+      return std::type_identity<RowsOf<FlowFormula<Equations>, Arguments>>{};
+    }(flow_inputs(given_fields(absent, absent, absent, zeros, zeros), {}));
+    Stencils read;
+    read.add(rows, parts_from<S>(0), parts_from<S>(0));
+    return read;
+  }();
+  return stencils;
+}
+
+/// Writes the residual at x, and returns its norm. The caller fills the halos of x.
+template <class Equations, int Dim, Floating T, PressureLaw Law>
+MACFD_OUTLINE double flow_residual(const Equations& equations, const Law& law, const Coefficients& k,
+                                   const StepNumbers& step, const Known<Dim, T>& known, const Unknowns<Dim, T>& x,
+                                   std::span<const double> scales, Unknowns<Dim, T>& out) {
+  using S = FlowShape<Dim>;
   const auto sinks = sinks_of<Dim + 1>([&](int i) { return StoreAndSquare<T>{into(part(out, i))}; });
-  const auto squares =
-      sweep<T>(x.grid(), formula, sinks, scales[0], scales[1], view(x.density), view(x.velocity),
-               apply_law<Of::pressure>(fastest(law), view(x.density)), known.density(), known.momentum(),
-               known.acceleration(), 1 / known.dt(), k.epsilon, k.mu, k.kappa, k.caution);
-  fill_halos(out, 0);
+  const auto fields = given_fields(apply_law<Of::pressure>(fastest(law), view(x.density)), absent, known.density(),
+                                   known.momentum(), known.acceleration());
+  const auto squares = sweep_flow<Dim, T>(x.grid(), equations, sinks, factors_of<S, Unknowns<Dim, T>>({out, scales}),
+                                          step, Levels<ViewsOf<S, T>>{views_of<S>(x)}, fields, k);
   return std::sqrt(std::accumulate(squares.begin(), squares.end(), 0.0) / static_cast<double>(x.grid().cell_count()));
 }
 
-/// All that the Jacobian depends on, borrowed, with filled halos. Any consistent units will do.
-template <int Dim, Floating T>
-struct Linearised {
+/// Writes factor · p′(ρ).
+template <int Dim, Floating T, Floating S, PressureLaw Law>
+MACFD_OUTLINE void write_sound_speed_squared(const Law& law, const CellField<Dim, T>& density, double factor,
+                                             const Storage<Dim, S>& out) {
+  evaluate<T>(density.grid(), density.grid().extents(),
+              components(factor * apply_law<Of::sound_speed_squared>(fastest(law), view(density))),
+              tuple_of(into(out)));
+  fill_halo(out, {}, 1);
+}
+
+/// Writes the derivative of the residual at x in the direction v. The caller fills all halos.
+template <class Equations, int Dim, Floating T>
+MACFD_OUTLINE void flow_product(const Equations& equations, const Coefficients& k, const StepNumbers& step,
+                                const Known<Dim, T>& known, const Unknowns<Dim, T>& x,
+                                const CellField<Dim, T>& sound_speed_squared, const Scaled<Unknowns<Dim, T>>& v,
+                                const Scaled<Unknowns<Dim, T>>& out) {
+  using S = FlowShape<Dim>;
+  const auto direction = leaves_of<S>(v);
+  sweep_flow<Dim, T>(
+      x.grid(), equations, leaves_of<S>(out).items, factors_of<S>(out), step,
+      Levels<ViewsOf<S, T>, std::remove_const_t<decltype(direction)>>{views_of<S>(x), direction},
+      given_fields(absent, view(sound_speed_squared), absent, absent_vector<Dim>(), known.acceleration()), k);
+}
+
+/// A linearisation in single precision, borrowed, with filled halos, in units in which the step is 1.
+template <int Dim>
+struct RoundedPoint {
   const Grid<Dim>& grid;
   Coefficients coefficients;
-  double dt;
   Linearisation kind;
-  const T* density;
-  const T* sound_speed_squared;
-  PerAxis<const T*, Dim> velocity;
-  PerAxis<const T*, Dim> acceleration;
-  Index row_mask;  ///< of the acceleration; see FieldOrRow
+  ViewsOf<FlowShape<Dim>, float> flow;
+  View<Dim, Cell::axes, float> sound_speed_squared;
+  double momentum_scale;
 };
 
-/// The point at which the equations are linearised, with p′ there, which serves a whole linear solve.
-template <int Dim, Floating T>
-struct Tangency {
-  explicit Tangency(const Grid<Dim>& grid) : sound_speed_squared(grid) {}
-
-  template <PressureLaw Law>
-  MACFD_OUTLINE void move_to(const Unknowns<Dim, T>& x, Linearisation how, const Law& law, double time, int width) {
-    point = &x;
-    kind = how;
-    fill_halos(x, width, time);
-    evaluate<T>(x.grid(), x.grid().extents(),
-                components(apply_law<Of::sound_speed_squared>(fastest(law), view(x.density))),
-                tuple_of(into(storage(sound_speed_squared))));
-    fill_halo(storage(sound_speed_squared), {}, 1);
-  }
-
-  Linearised<Dim, T> linearised(const Coefficients& k, const Known<Dim, T>& known) const {
-    Linearised<Dim, T> at{
-        point->grid(), k, known.dt(), kind, part(*point, 0).origin(), storage(sound_speed_squared).origin(), {}, {}, 0};
-    for_each_axis<Dim>([&](auto i) {
-      at.velocity[i] = part(*point, i + 1).origin();
-      at.acceleration[i] = known.acceleration()[i].origin;
-      at.row_mask = known.acceleration()[i].row_mask;
-    });
-    return at;
-  }
-
-  const Unknowns<Dim, T>* point = nullptr;
-  Linearisation kind = Linearisation::exact;
-  CellField<Dim, T> sound_speed_squared;
-};
-
-/// Writes the derivative of the residual in the direction v. The caller fills the halos of v.
-template <ConvectionPolicy Convection, int Dim, Floating T>
-MACFD_OUTLINE void jacobian_product(const Linearised<Dim, T>& at, const Scaled<Dim, T>& v, const Scaled<Dim, T>& out) {
-  const auto formula = [](auto cell_scale, auto face_scale, auto rho, auto u, auto c2, auto v_rho, auto v_u,
-                          auto density_unit, auto transport_varies, auto zero, auto acceleration, auto... numbers) {
-    // Reading either precision is slow, so it is done once.
-    const auto direction = stage_if<!std::same_as<T, float>>(outputs_of(density_unit * v_rho, v_u));
-    const auto d_rho = direction[Axis<0>{}];
-    const auto d_u = per_axis<Dim>([&]<int I>(Axis<I>) { return direction[Axis<I + 1>{}]; });
-    const auto carried = [&](const auto& carrier) { return map_packs(ScaleTangent{}, carrier, transport_varies); };
-    const auto both = equations<Dim, Convection>(varying(rho, d_rho), varying(u, d_u), varying(zero, c2 * d_rho), zero,
-                                                 zero, acceleration, numbers..., carried);
-    return scaled_outputs<stencil_width<Convection>>(
-        both, [](const auto& e) { return tangent_of(e); }, cell_scale, face_scale);
-  };
-  const auto cells = [](const T* origin) { return View<Dim, Cell::axes, T>{{}, origin}; };
-  const auto u = per_axis<Dim>([&]<int I>(Axis<I>) { return View<Dim, Face<I>::axes, T>{{}, at.velocity[I]}; });
-  const auto g = per_axis<Dim>([&]<int I>(Axis<I>) {
-    return FieldOrRow<Dim, Face<I>::axes, T>{{}, at.acceleration[I], at.row_mask};
-  });
-  const auto v_u = per_axis<Dim>([&]<int I>(Axis<I>) { return v[Axis<I + 1>{}]; });
-  const Coefficients& k = at.coefficients;
-  sweep<T>(at.grid, formula, sinks_of<Dim + 1>([&](auto i) { return out[i]; }), out.scales[0] * v.scales[1],
-           out.scales[1] * v.scales[1], cells(at.density), u, cells(at.sound_speed_squared), v[Axis<0>{}], v_u,
-           v.scales[0] / v.scales[1], at.kind == Linearisation::exact ? 1 : 0, 0, g, 1 / at.dt, k.epsilon, k.mu,
-           k.kappa, k.caution);
+/// The same product for such a point, without acceleration.
+template <class Equations, int Dim>
+MACFD_OUTLINE void rounded_flow_product(const RoundedPoint<Dim>& at, const Unknowns<Dim, float>& v,
+                                        Unknowns<Dim, float>& out) {
+  using S = FlowShape<Dim>;
+  using Views = ViewsOf<S, float>;
+  const auto zeros = absent_vector<Dim>();
+  sweep_flow<Dim, float>(at.grid, Equations({}), sinks_of<Dim + 1>([&](int k) { return into(part(out, k)); }),
+                         per_axis<Dim + 1>([&](int k) { return k == 0 ? 1 : at.momentum_scale; }),
+                         {.rate = 1, .kind = at.kind}, Levels<Views, Views>{at.flow, views_of<S>(v)},
+                         given_fields(absent, at.sound_speed_squared, absent, zeros, zeros), at.coefficients);
 }
 
 }  // namespace macfd::detail

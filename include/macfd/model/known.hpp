@@ -1,29 +1,10 @@
 #pragma once
 
+#include <macfd/model/level.hpp>
 #include <macfd/model/parameters.hpp>
-#include <macfd/model/state.hpp>
+#include <macfd/operators/field_or_row.hpp>
 
-namespace macfd {
-
-/// A backward difference (q − q*)/dt, with q* = qⁿ + extrapolation · (qⁿ − qⁿ⁻¹). Backward Euler has no extrapolation.
-struct BackwardDifference {
-  double dt = 0;
-  double extrapolation = 0;
-};
-
-namespace detail {
-
-/// A field, or one row, of zeros say, that stands for every row. One kernel then serves with and without the field.
-template <int Dim, unsigned Where, Floating T>
-struct FieldOrRow : Leaf<Dim, Where, std::same_as<T, float>, true> {
-  const T* origin;
-  Index row_mask;
-
-  template <class C>
-  MACFD_INLINE Pack<typename C::Real> at(const C& cursor, Here /*offset*/) const {
-    return load_pack<typename C::Real>(origin + (cursor.row & row_mask) + cursor.index[0]);
-  }
-};
+namespace macfd::detail {
 
 /// All that the equations of one step take from the old time levels and from the sources.
 template <int Dim, Floating T>
@@ -36,19 +17,18 @@ class Known {
       zeros_.resize(padded_shape(grid)[0]);
   }
 
-  /// Sets up the step from `state` to `time`, and returns the smallest ρ*. Only if that is positive is the solution
-  /// known to be.
-  MACFD_OUTLINE double pose(const State<Dim, T>& state, const BackwardDifference& difference, double time) {
-    require_on_grid(values_.grid(), state);
-    require_positive("dt", difference.dt);
-    dt_ = difference.dt;
-    time_ = time;
-    const Level<Dim, T> now(state, 0);
-    const Level<Dim, T> before = difference.extrapolation == 0 ? now : Level<Dim, T>(state, 1);
-    const auto formula = [](auto rho, auto u_bar, auto old_rho, auto old_u_bar, auto extrapolation) {
-      const auto extrapolated = [&](auto q, auto old_q) { return q + extrapolation * (q - old_q); };
+  /// Takes ρ* and the momentum's like share of the backward difference, and returns the smallest ρ*. Only if that is
+  /// positive is the solution known to be.
+  template <class Inertia>
+  MACFD_OUTLINE double take_levels(const Level<Dim, T>& now, const Level<Dim, T>& before, double extrapolation) {
+    const auto formula = [](auto rho, auto v, auto old_rho, auto old_v, auto weight) {
+      const auto extrapolated = [&](auto q, auto old_q) { return q + weight * (q - old_q); };
       const auto density = extrapolated(rho, old_rho);
-      return outputs_of(density, face_average(extrapolated(rho * u_bar, old_rho * old_u_bar)), -density);
+      const auto momentum = per_axis<Dim>([&]<int I>(Axis<I> i) {
+        return Inertia::template to_faces<I>(extrapolated(Inertia::template to_volumes<I>(rho) * v[i],
+                                                          Inertia::template to_volumes<I>(old_rho) * old_v[i]));
+      });
+      return outputs_of(density, momentum, -density);
     };
     const auto sinks = sinks_of<Dim + 2>([&]<int K>(Axis<K>) {
       if constexpr (K <= Dim)
@@ -56,25 +36,42 @@ class Known {
       else
         return Reduce<Fold::maximum>{};
     });
-    const double least = -sweep<T>(values_.grid(), formula, sinks, now.density(), now.cell_velocity(), before.density(),
-                                   before.cell_velocity(), difference.extrapolation)[Dim + 1];
-    if (sources_.mass || sources_.force || acceleration_) together(values_.grid().partition(), [&] { add_sources(); });
-    if (!sources_.mass) return least;
+    return -sweep<T>(values_.grid(), formula, sinks, now.density(), Inertia::velocity_at(now), before.density(),
+                     Inertia::velocity_at(before), extrapolation)[Dim + 1];
+  }
+
+  /// Adds Δt times the sources at `time`. If there is one of mass, it returns the smallest density that results.
+  MACFD_OUTLINE std::optional<double> add_sources(double dt, double time) {
+    dt_ = dt;
+    time_ = time;
+    if (sources_.mass || sources_.force || acceleration_)
+      together(values_.grid().partition(), [&] { sample_sources(); });
+    if (!sources_.mass) return std::nullopt;
     return -evaluate<T>(values_.grid(), values_.grid().extents(), components(-density()),
                         tuple_of(Reduce<Fold::maximum>{}))[0];
   }
 
-  /// Adds the force −viscosity · Δ_E u of the velocity of x.
+  /// Keeps `share` of what is known, and takes the rest from the density and the lumped momentum of x, whose halos are
+  /// filled.
+  MACFD_OUTLINE void blend(double share, const Unknowns<Dim, T>& x) {
+    const auto formula = [](auto known_rho, auto known_momentum, auto rho, auto u, auto weight) {
+      return outputs_of(rho + weight * (known_rho - rho),
+                        face_average(rho) * u + weight * (known_momentum - face_average(rho) * u));
+    };
+    sweep<T>(x.grid(), formula, sinks_of<Dim + 1>([&](int k) { return into(part(values_, k)); }), density(), momentum(),
+             view(x.density), view(x.velocity), share);
+    dt_ *= share;
+  }
+
+  /// Adds the force −viscosity · Δ_E u of the velocity of x, whose halos are filled.
   MACFD_OUTLINE void add_antidiffusion(double viscosity, const Unknowns<Dim, T>& x) {
-    fill_halos(x, 1, time_);
     sweep<T>(
         x.grid(), [](auto known, auto u, auto weight) { return known - weight * laplacian(u); },
         sinks_of<Dim>([&](int i) { return into(part(values_, i + 1)); }), momentum(), view(x.velocity),
         viscosity * dt_);
   }
 
-  double dt() const { return dt_; }
-  double time() const { return time_; }
+  const Unknowns<Dim, T>& fields() const { return values_; }
   auto density() const { return view(values_.density); }
   auto momentum() const { return view(values_.velocity); }
 
@@ -86,7 +83,7 @@ class Known {
   }
 
  private:
-  void add_sources() {
+  void sample_sources() {
     if (sources_.mass) add(part(values_, 0), true, dt_, [&](const Point<Dim>& x) { return sources_.mass(time_, x); });
     for (int i = 0; i < Dim; ++i) {
       if (sources_.force)
@@ -115,5 +112,4 @@ class Known {
   double time_ = 0;
 };
 
-}  // namespace detail
-}  // namespace macfd
+}  // namespace macfd::detail

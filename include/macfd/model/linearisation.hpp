@@ -1,11 +1,5 @@
 #pragma once
 
-namespace macfd {
+// The released path of <macfd/system/linearisation.hpp>.
 
-/// Which derivative of the residual a solver works with.
-enum class Linearisation {
-  exact,             ///< Newton's
-  frozen_transport,  ///< Picard's: the density and the mass flux that carry the momentum do not vary
-};
-
-}  // namespace macfd
+#include <macfd/system/linearisation.hpp>

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <macfd/model/pressure.hpp>
+#include <macfd/system/hooks.hpp>
 
 #include <optional>
 #include <string>
@@ -38,6 +39,8 @@ struct Coefficients {
   double kappa = 0;  ///< μ + λ
   double epsilon = 0;
   double caution = 1;  ///< of the limited density: at least half of |d ln H″ / d ln ρ|
+
+  Coefficients damped(double viscosity) const { return {mu + viscosity, kappa, epsilon, caution}; }
 };
 
 /// The convergence proof needs 1 < α < this.
@@ -52,13 +55,14 @@ double alpha_limit(const Law& law, int dim) {
 template <int Dim, class Law>
 double chosen_alpha(const Law& law, const SchemeOptions<Dim>& options) {
   const double limit = alpha_limit(law, Dim);
-  return options.alpha.value_or(1.6 < limit ? 1.6 : (1 + limit) / 2);
+  constexpr double papers = 1.6;
+  return options.alpha.value_or(papers < limit ? papers : (1 + limit) / 2);
 }
 
 template <int Dim, class Law>
 MACFD_SETUP Coefficients checked_coefficients(const Grid<Dim>& grid, const Law& law, const Viscosity& viscosity,
                                               const SchemeOptions<Dim>& options) {
-  if constexpr (requires { law.validate(); }) law.validate();
+  validate(law);
   require_positive("mu", viscosity.mu);
   require(std::isfinite(viscosity.lambda) && viscosity.mu + viscosity.lambda >= 0,
           "lambda must be finite and at least -mu = ", -viscosity.mu, ", but is ", viscosity.lambda);

@@ -2,7 +2,7 @@
 
 #include <macfd/core/error.hpp>
 #include <macfd/core/power_table.hpp>
-#include <macfd/operators/pointwise.hpp>
+#include <macfd/operators/map.hpp>
 
 namespace macfd {
 
@@ -75,14 +75,7 @@ struct Isothermal {
   }
   template <Value V>
   MACFD_INLINE V potential(const V& rho) const {
-    // xsimd 8's log does not compile for AVX-512 without optimisation.
-    if constexpr (std::same_as<V, double>) {
-      return pressure(rho) * std::log(rho);
-    } else {
-      auto values = detail::to_array(rho);
-      for (auto& value : values) value = std::log(value);
-      return pressure(rho) * V::load_unaligned(values.data());
-    }
+    return pressure(rho) * detail::Logarithm::value(rho);
   }
 
   void validate() const { detail::require_positive("a", a); }
@@ -124,12 +117,41 @@ struct LawFunction {
 
   template <class V>
   MACFD_INLINE V operator()(const V& rho) const {
-    if constexpr (std::same_as<V, double>) {
-      if (!(rho > 0)) return std::numeric_limits<double>::quiet_NaN();
+    if constexpr (is_dual<V> || std::same_as<V, DualNumber>) {
+      const auto y = (*this)(rho.value);
+      return {y, slope(rho.value, y) * rho.tangent};
+    } else {
+      if constexpr (std::same_as<V, double>) {
+        if (!(rho > 0)) return std::numeric_limits<double>::quiet_NaN();
+      }
+      if constexpr (What == Of::pressure) return law.pressure(rho);
+      if constexpr (What == Of::sound_speed_squared) return law.sound_speed_squared(rho);
+      if constexpr (What == Of::potential) return law.potential(rho);
     }
-    if constexpr (What == Of::pressure) return law.pressure(rho);
-    if constexpr (What == Of::sound_speed_squared) return law.sound_speed_squared(rho);
-    if constexpr (What == Of::potential) return law.potential(rho);
+  }
+
+  /// The derivative, where the value is y.
+  template <class V>
+  MACFD_INLINE V slope(const V& rho, [[maybe_unused]] const V& y) const {
+    static_assert(What != Of::sound_speed_squared,
+                  "macfd: a law does not say how its sound speed varies, so an equation must write that out");
+    if constexpr (What == Of::pressure) {
+      return LawFunction<Of::sound_speed_squared, Law>{law}(rho);
+    } else {
+      return (y + LawFunction<Of::pressure, Law>{law}(rho)) / rho;
+    }
+  }
+};
+
+/// The same for single numbers, which `map` may pass in either precision.
+template <Of What, class Law>
+struct LawOfNumbers {
+  LawFunction<What, Law> f;
+
+  double operator()(double rho) const { return f(rho); }
+  template <std::same_as<DualNumber> D>
+  D operator()(const D& rho) const {
+    return f(rho);
   }
 };
 
@@ -138,7 +160,7 @@ constexpr auto apply_law(const Law& law, const X& density) {
   if constexpr (requires { requires Law::vectorised; }) {
     return map_packs(LawFunction<What, Law>{law}, density);
   } else {
-    return map(LawFunction<What, Law>{law}, density);
+    return map(LawOfNumbers<What, Law>{{law}}, density);
   }
 }
 

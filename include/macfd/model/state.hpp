@@ -3,61 +3,26 @@
 #include <macfd/field/projection.hpp>
 #include <macfd/model/unknowns.hpp>
 #include <macfd/operators/operators.hpp>
+#include <macfd/system/past.hpp>
 
+#include <optional>
+#include <utility>
 #include <vector>
 
 namespace macfd {
 namespace detail {
 
-/// The highest degree of the polynomial in time that predicts the next state.
-template <int Dim>
-inline constexpr int highest_degree = Dim == 3 ? 3 : 5;
-
-/// All that the next step depends on, beside the current fields and the time.
 template <int Dim, Floating T>
-struct Past {
-  MACFD_SETUP explicit Past(const Grid<Dim>& grid) : previous(grid) {
-    differences.reserve(highest_degree<Dim> - 1);
-    for (int k = 2; k <= highest_degree<Dim>; ++k) differences.emplace_back(grid);
+struct FlowPast : Past<Unknowns<Dim, T>> {
+  MACFD_SETUP FlowPast(const Grid<Dim>& grid, std::size_t tracers) : Past<Unknowns<Dim, T>>(grid, tracers) {
+    for (int i = 0; i < Dim; ++i) walls[i] = velocity_rule(grid, i);
   }
 
   /// ū⁰, which is given in cells. It belongs to the current level if `levels` is 0, and to `previous` if that is 1.
   std::optional<CellVector<Dim, T>> initial_velocity;
-  Unknowns<Dim, T> previous;                        ///< the level before the current one
-  std::vector<Unknowns<Dim, float>> differences;    ///< backward differences in time, of order 2 and up
-  std::array<double, highest_degree<Dim>> steps{};  ///< the sizes of the last steps, the latest first
-  int levels = 0;                                   ///< how many of `steps` have been taken
-  int degree = 0;                                   ///< of the next prediction
-  double time_error = 0;                            ///< what rounding has dropped from the time
-  double planned_dt = 0;                            ///< the adaptive step before it was cut to land on a time
+  /// Those of the scheme that took the last step, or else the grid's. They serve output alone, and no step reads them.
+  PerAxis<WallRule, Dim> walls;
 };
-
-/// ū_i as the mean of two stored values: those of a cell's faces or, with no stride between them, twice its own.
-template <int Dim, Floating T>
-struct CellVelocity : Leaf<Dim, Cell::axes, std::same_as<T, float>, true> {
-  const T* origin;
-  Index stride;
-
-  template <class C, class O>
-  MACFD_INLINE Pack<typename C::Real> at(const C& cursor, O offset) const {
-    const T* lower = origin + cursor.address(offset);
-    return (load_pack<typename C::Real>(lower) + load_pack<typename C::Real>(lower + stride)) * cursor.constant(0.5);
-  }
-};
-
-/// Throws unless every value is finite and, if asked, positive.
-template <int Dim, Floating T>
-MACFD_OUTLINE void require_values(std::string_view name, const Storage<Dim, T>& field, bool positive) {
-  std::string fault;
-  for_each_index(Box<Dim>{.count = field.extents()}, [&](Indices<Dim> index) {
-    const T value = field[index];
-    if ((std::isfinite(value) && (value > 0 || !positive)) || !fault.empty()) return;
-    for (int axis = 0; axis < Dim; ++axis) index[axis] += field.grid().box().first[axis];
-    fault = message(name, " must be ", positive ? "positive and " : "", "finite, but is ", value, " at index (",
-                    joined(index, ", "), ')');
-  });
-  together(field.grid().partition(), [&] { require(fault.empty(), fault); });
-}
 
 template <int Dim, Floating T, bool OnFaces>
 void require_flow(const CellField<Dim, T>& density, const VectorField<Dim, T, OnFaces>& velocity) {
@@ -68,76 +33,119 @@ void require_flow(const CellField<Dim, T>& density, const VectorField<Dim, T, On
   }
 }
 
-/// Zeroes the velocity on the walls, and lets operators see the sliding walls as at `time`.
 template <int Dim, Floating T>
-MACFD_OUTLINE void settle(Unknowns<Dim, T>& x, double time) {
-  for (int i = 0; i < Dim; ++i) part(x, i + 1).rule = WallRule::velocity(i, time);
-  fill_halos(x, 0);
+void require_tracers(const Unknowns<Dim, T>& x) {
+  require_on_grid(x.grid(), x);
+  for (std::size_t k = 0; k < x.tracers.size(); ++k)
+    require_values(message("tracer ", k), storage(x.tracers[k]), false);
+}
+
+/// For each component, how far a velocity on faces is from the average of one in cells.
+template <int Dim, Floating T>
+MACFD_OUTLINE std::array<double, Dim> gaps_to_average(const FaceVector<Dim, T>& faces,
+                                                      const CellVector<Dim, T>& cells) {
+  for (int i = 0; i < Dim; ++i) fill_halo(storage(cells, i), {}, 1);
+  const auto formula = [](auto u, auto u_bar) { return off_walls(absolute(u - face_average(u_bar))); };
+  return sweep<T>(faces.grid(), formula, sinks_of<Dim>([](int) { return Reduce<Fold::maximum>{}; }), view(faces),
+                  view(cells));
+}
+
+/// Lets operators on `state.velocity` itself see the walls slide. A copy of that field does not inherit this.
+template <int Dim, Floating T>
+MACFD_OUTLINE void lend_walls(State<Dim, T>& state) {
+  for (int i = 0; i < Dim; ++i) storage(state.velocity, i).rule = state.past.walls[i].at(state.time);
 }
 
 }  // namespace detail
 
 /// The flow at one time, with all that the next step depends on.
-template <int Dim, Floating T = double>
+template <int Dim, Floating T>
 struct State : Unknowns<Dim, T> {
   double time = 0;
   Index step = 0;  ///< the number of steps taken
-  detail::Past<Dim, T> past;
+  detail::FlowPast<Dim, T> past;
 
-  /// Starts from ρ⁰ and ū⁰, both in cells. Until the first step, `velocity` holds {ū⁰}, and is only a first guess.
-  MACFD_SETUP State(CellField<Dim, T> initial_density, CellVector<Dim, T> initial_velocity)
-      : Unknowns<Dim, T>(initial_density.grid()), past(this->grid()) {
+  /// Starts from ρ⁰, ū⁰ and any tracers, all in cells. Until the first step `velocity` holds {ū⁰}. A component of it
+  /// that the program changes before then takes the place of that of ū⁰.
+  MACFD_SETUP State(CellField<Dim, T> initial_density, CellVector<Dim, T> initial_velocity,
+                    std::vector<CellField<Dim, T>> initial_tracers = {})
+      : Unknowns<Dim, T>(initial_density.grid()), past(this->grid(), initial_tracers.size()) {
     detail::require_flow(initial_density, initial_velocity);
     this->density = std::move(initial_density);
     this->velocity = face_average(initial_velocity);
+    this->tracers = std::move(initial_tracers);
     past.initial_velocity = std::move(initial_velocity);
-    detail::settle(*this, time);
+    begin();
   }
 
   /// Starts from a density in cells and a velocity on faces.
-  explicit State(Unknowns<Dim, T> fields) : Unknowns<Dim, T>(std::move(fields)), past(this->grid()) { restart(); }
+  explicit State(Unknowns<Dim, T> fields)
+      : Unknowns<Dim, T>(std::move(fields)), past(this->grid(), this->tracers.size()) {
+    restart();
+  }
 
-  /// Makes the present `density` and `velocity` initial data. Call it after changing them by hand, so that neither
-  /// BDF2 nor the first step's ū⁰ refers to what they were.
-  void restart() {
+  State(const State& other) : Unknowns<Dim, T>(other), time(other.time), step(other.step), past(other.past) {
+    detail::lend_walls(*this);
+  }
+  State(State&& other) noexcept
+      : Unknowns<Dim, T>(std::move(other)), time(other.time), step(other.step), past(std::move(other.past)) {
+    detail::lend_walls(*this);
+  }
+  State& operator=(const State& other) { return take(other); }
+  State& operator=(State&& other) noexcept { return this == &other ? *this : take(std::move(other)); }
+  ~State() = default;
+
+  /// Makes the present fields initial data. Call it after changing them by hand in the course of a run, so that BDF2
+  /// does not refer to what they were, and after adding a tracer.
+  MACFD_SETUP void restart() {
     detail::require_flow(this->density, this->velocity);
+    begin();
     past.initial_velocity.reset();
     past.levels = past.degree = 0;
-    detail::settle(*this, time);
+    if (past.previous.tracers.size() == this->tracers.size()) return;
+    static_cast<detail::Past<Unknowns<Dim, T>>&>(past) = {this->grid(), this->tracers.size()};
   }
+
+  /// The size of the last step, or 0 before the first.
+  double last_dt() const { return past.last_dt(); }
 
   /// ū: the initial data before the first step, and the cell average of `velocity` after it.
   CellVector<Dim, T> cell_velocity() const {
-    if (past.initial_velocity && past.levels == 0) return *past.initial_velocity;
-    return CellVector<Dim, T>(this->grid(), cell_average(this->velocity));
+    CellVector<Dim, T> u_bar(this->grid(), cell_average(this->velocity));
+    const auto given = initial_components(0);
+    for (int i = 0; i < Dim; ++i) {
+      if (given[i]) detail::storage(u_bar, i).copy_values(*given[i]);
+    }
+    return u_bar;
+  }
+
+  /// For the library's own use: the components of ū⁰ that hold for the current level (age 0) or the one before, or
+  /// null. One holds only while the faces are still its average.
+  MACFD_OUTLINE detail::PerAxis<const detail::Storage<Dim, T>*, Dim> initial_components(int age) const {
+    detail::PerAxis<const detail::Storage<Dim, T>*, Dim> given{};
+    if (!past.initial_velocity || past.levels != age) return given;
+    const auto gaps =
+        detail::gaps_to_average(age == 0 ? this->velocity : past.previous.velocity, *past.initial_velocity);
+    for (int i = 0; i < Dim; ++i) given[i] = gaps[i] == 0 ? &detail::storage(*past.initial_velocity, i) : nullptr;
+    return given;
+  }
+
+ private:
+  void begin() {
+    detail::require_tracers(*this);
+    detail::lend_walls(*this);
+    detail::fill_halos<Unknowns<Dim, T>>(*this, 0);
+  }
+
+  template <class Other>
+  State& take(Other&& other) {
+    time = other.time;
+    step = other.step;
+    past = std::forward<Other>(other).past;
+    Unknowns<Dim, T>::operator=(std::forward<Other>(other));  // NOLINT(bugprone-use-after-move): only `past` has gone
+    detail::lend_walls(*this);
+    return *this;
   }
 };
 
-namespace detail {
-
-/// One time level of a state, borrowed, with its halos filled far enough to average ρū to the faces.
-template <int Dim, Floating T>
-struct Level {
-  /// `age` is 0 for the current level and 1 for the one before.
-  MACFD_OUTLINE Level(const State<Dim, T>& state, int age)
-      : fields(age == 0 ? state : state.past.previous),
-        initial(state.past.initial_velocity && state.past.levels == age ? &*state.past.initial_velocity : nullptr) {
-    fill_halos(fields, 1);
-    for (int i = 0; initial && i < Dim; ++i) fill_halo(storage(*initial, i), {}, 1);
-  }
-
-  auto density() const { return view(fields.density); }
-
-  auto cell_velocity() const {
-    return per_axis<Dim>([&](int i) {
-      const Storage<Dim, T>& values = initial ? storage(*initial, i) : part(fields, i + 1);
-      return CellVelocity<Dim, T>{{}, values.origin(), initial ? 0 : values.strides()[i]};
-    });
-  }
-
-  const Unknowns<Dim, T>& fields;
-  const CellVector<Dim, T>* initial;
-};
-
-}  // namespace detail
 }  // namespace macfd

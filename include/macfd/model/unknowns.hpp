@@ -1,75 +1,70 @@
 #pragma once
 
-#include <macfd/field/algebra.hpp>
-#include <macfd/field/field.hpp>
-#include <macfd/field/halo.hpp>
+#include <macfd/system/field_list.hpp>
+
+#include <cmath>
+#include <string>
+#include <utility>
+#include <vector>
 
 namespace macfd {
 
-/// A density in cells and a velocity on faces, or a residual or correction of that shape. Zero at first.
-/// The normal velocity on a wall is no unknown, and is zero.
 template <int Dim, Floating T = double>
+struct State;
+
+/// A density in cells, a velocity on faces and any tracers, or a residual or correction of that shape. Zero at first.
+/// The normal velocity on a wall is no unknown, and counts as zero.
+template <int Dim, Floating T>
 struct Unknowns {
   using Real = T;
+  using Rounded = Unknowns<Dim, float>;
+  using StateType = State<Dim, T>;
   static constexpr int dim = Dim;
 
   CellField<Dim, T> density;
   FaceVector<Dim, T> velocity;
+  std::vector<CellField<Dim, T>> tracers;  ///< concentrations, in the order in which the scheme got its tracers
 
-  MACFD_SETUP explicit Unknowns(const Grid<Dim>& grid) : density(grid), velocity(grid) {
-    for (int i = 0; i < Dim; ++i) detail::storage(velocity, i).rule = detail::WallRule::velocity(i);
+  MACFD_SETUP explicit Unknowns(const Grid<Dim>& grid, std::size_t tracer_count = 0) : density(grid), velocity(grid) {
+    while (tracers.size() < tracer_count) tracers.emplace_back(grid);
   }
+
+  /// For StepProblem::make_vector.
+  Unknowns(const Grid<Dim>& grid, const detail::PartList& parts) : Unknowns(grid, parts.size() - Dim - 1) {}
 
   const Grid<Dim>& grid() const { return density.grid(); }
+
+  /// The scalar fields: the density, each velocity component, and each tracer.
+  int part_count() const { return Dim + 1 + static_cast<int>(tracers.size()); }
+  std::string part_name(int k) const {
+    if (k > Dim) return detail::message("tracer.", k - Dim - 1);
+    return detail::part_name(k == 0 ? "density" : "velocity", (1U << k) / 2);
+  }
+
+ private:
+  friend detail::Access;
+
+  MACFD_OUTLINE detail::Storage<Dim, T>& part(int k) const {
+    return k == 0 || k > Dim ? detail::storage(k == 0 ? density : tracers[k - Dim - 1])
+                             : detail::storage(velocity, k - 1);
+  }
 };
 
-namespace detail {
-
-/// Part 0 is the density, and part i + 1 velocity component i.
-template <int Dim, Floating T>
-MACFD_OUTLINE Storage<Dim, T>& part(const Unknowns<Dim, T>& x, int k) {
-  return k == 0 ? storage(x.density) : storage(x.velocity, k - 1);
-}
-
-template <int Dim, Floating T>
-MACFD_OUTLINE void require_on_grid(const Grid<Dim>& grid, const Unknowns<Dim, T>& x) {
-  for (int k = 0; k <= Dim; ++k) require_same_grid(grid, part(x, k).grid());
-}
-
-/// Fills the halos, with the sliding walls as at `wall_time`, or at rest. With width 0 it only zeroes the wall faces.
-template <int Dim, Floating T>
-MACFD_OUTLINE void fill_halos(const Unknowns<Dim, T>& x, int width, std::optional<double> wall_time = {}) {
-  fill_halo(part(x, 0), {}, width);
-  for (int i = 0; i < Dim; ++i) fill_halo(part(x, i + 1), WallRule::velocity(i, wall_time), width);
-}
-
-/// target = keep · target + Σ weights[k] · vectors[k], unless there are no weights; `units` multiply the sum's density
-/// and velocity. Then `products`, unless empty, are the target's dot products with the vectors, and last with itself.
-template <int Dim, Floating T, Floating S>
-MACFD_OUTLINE void combine_and_multiply(const Unknowns<Dim, T>& target, double keep, std::span<const double> weights,
-                                        std::span<const Unknowns<Dim, S>> vectors, std::span<double> products,
-                                        std::array<double, 2> units = {1, 1}) {
-  std::ranges::fill(products, 0.0);
-  std::array<const S*, most_vectors> fields;  // NOLINT(cppcoreguidelines-pro-type-member-init)
-  std::array<double, most_vectors> scaled;    // NOLINT(cppcoreguidelines-pro-type-member-init)
-  for (int k = 0; k <= Dim; ++k) {
-    std::ranges::transform(vectors, fields.begin(), [&](const auto& vector) { return part(vector, k).origin(); });
-    std::ranges::transform(weights, scaled.begin(), [&](double weight) { return weight * units[k > 0]; });
-    combine_and_multiply<Dim, T, S>(part(target, k), keep, {scaled.data(), weights.size()},
-                                    {fields.data(), vectors.size()}, products);
+/// For `auto& [density, velocity] = unknowns`.
+template <std::size_t K, class X>
+requires std::same_as < std::remove_cvref_t<X>, Unknowns < std::remove_cvref_t<X>::dim,
+typename std::remove_cvref_t<X>::Real >> constexpr auto&& get(X&& x) {
+  if constexpr (K == 0) {
+    return std::forward<X>(x).density;
+  } else {
+    return std::forward<X>(x).velocity;
   }
-  for (double& product : products) product /= static_cast<double>(target.grid().cell_count());
 }
 
-}  // namespace detail
-
-/// The mean over the cells of a · b, summed over the density and the velocity components.
+/// The mean over the cells of a · b, summed over all parts.
 template <int Dim, Floating T>
 double dot(const Unknowns<Dim, T>& a, const Unknowns<Dim, T>& b) {
-  detail::require_on_grid(a.grid(), b);
-  std::array<double, 2> products{};
-  detail::combine_and_multiply<Dim, T, T>(a, 1, {}, {&b, 1}, products);
-  return products[0];
+  return detail::list_dot(a, b);
 }
 
 /// The root of `dot(x, x)`.
@@ -81,9 +76,27 @@ double norm(const Unknowns<Dim, T>& x) {
 /// y = keep · y + weight · x. With `keep` zero, what y held does not matter.
 template <int Dim, Floating T, Floating S>
 void combine(Unknowns<Dim, T>& y, double keep, double weight, const Unknowns<Dim, S>& x) {
-  detail::require_on_grid(y.grid(), x);
-  detail::combine_and_multiply<Dim, T, S>(y, keep, {&weight, 1}, {&x, 1}, {});
-  detail::fill_halos(y, 0);
+  detail::list_combine(y, keep, weight, x);
 }
 
+namespace detail {
+
+template <std::size_t K>
+inline constexpr bool tracer_on_faces = false;
+
+template <int Dim, std::size_t... K>
+Shape<Dim, false, true, tracer_on_faces<K>...> flow_shape(std::index_sequence<K...>);
+
+/// Where a density, a velocity and so many tracers live.
+template <int Dim, std::size_t Tracers = 0>
+using FlowShape = decltype(flow_shape<Dim>(std::make_index_sequence<Tracers>{}));
+
+}  // namespace detail
 }  // namespace macfd
+
+template <int Dim, macfd::Floating T>
+struct std::tuple_size<macfd::Unknowns<Dim, T>> : std::integral_constant<std::size_t, 2> {};
+
+template <std::size_t K, int Dim, macfd::Floating T>
+struct std::tuple_element<K, macfd::Unknowns<Dim, T>>
+    : std::conditional<K == 0, macfd::CellField<Dim, T>, macfd::FaceVector<Dim, T>> {};

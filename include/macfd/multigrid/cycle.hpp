@@ -50,7 +50,7 @@ class Cycle {
  public:
   using Values = Storage<Dim, float>;
 
-  Cycle(const Hierarchy<Dim>& hierarchy, Operator op) : hierarchy_(hierarchy), op_(op) {}
+  Cycle(const Hierarchy<Dim>& hierarchy, Operator& op) : hierarchy_(hierarchy), op_(op) {}
 
   /// Approximates the solution for the level's `rhs`, from zero. It goes no coarser than the mass term requires.
   MACFD_OUTLINE void solve(const Values& out, std::size_t level = 0) {
@@ -88,6 +88,7 @@ class Cycle {
   }
 
  private:
+  /// Up to these radii, two or four Chebyshev sweeps alone leave about a seventh of the error, as a whole cycle does.
   static constexpr double two_sweeps_suffice = 0.5;
   static constexpr double four_sweeps_suffice = 0.8;
   /// The lower end of the part of the spectrum that is the smoother's to damp.
@@ -142,7 +143,7 @@ class Cycle {
   }
 
   const Hierarchy<Dim>& hierarchy_;
-  Operator op_;
+  Operator& op_;
 };
 
 }  // namespace macfd::detail

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <macfd/multigrid/transfer.hpp>
+#include <macfd/operators/expression.hpp>
 
 #include <optional>
 #include <vector>
@@ -93,6 +94,18 @@ class Hierarchy {
   /// Between a level and the next coarser one.
   const LevelTransfer<Dim>& transfer(std::size_t level) const { return transfers_[level]; }
 
+  /// `scale`/h_j^Power on a level; zero where an axis of one cell leaves an unknown with `rule` nothing to vary along.
+  template <int Power>
+  MACFD_OUTLINE Vector<Dim> over_spacing(std::size_t level, double scale, const WallRule& rule) const {
+    const Grid<Dim>& grid = levels_[level].grid;
+    Vector<Dim> weights{};
+    for (int j = 0; j < Dim; ++j) {
+      if (grid.cells()[j] > 1 || rule.holds(j, 0) || rule.holds(j, 1))
+        weights[j] = scale / (Power == 1 ? grid.spacing(j) : grid.spacing(j) * grid.spacing(j));
+    }
+    return weights;
+  }
+
  private:
   std::vector<Level> levels_;
   std::vector<LevelTransfer<Dim>> transfers_;
@@ -127,5 +140,11 @@ class Coefficient {
   std::vector<Storage<Dim, float>> levels_;
   std::size_t ready_ = 0;
 };
+
+/// One coefficient for each axis on a level, as a vector on faces.
+template <int Dim>
+auto on_faces(std::vector<Coefficient<Dim>>& components, std::size_t level) {
+  return per_axis<Dim>([&]<int I>(Axis<I>) { return view_as<Face<I>::axes>(components[I][level]); });
+}
 
 }  // namespace macfd::detail

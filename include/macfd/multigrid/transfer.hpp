@@ -63,13 +63,13 @@ struct AxisTransfer {
     }
   }
 
-  /// The weights for values in cells that vanish on no-slip walls. A residual next to such a wall acts in proportion to
-  /// its distance from it, so restriction keeps that moment.
+  /// The weights for values in cells that vanish on the walls whose bits are set in `sides`. A residual next to such a
+  /// wall acts in proportion to its distance from it, so restriction keeps that moment.
   template <int Dim>
-  MACFD_SETUP AxisTransfer sticking(const Grid<Dim>& fine, const Grid<Dim>& coarse, int axis) const {
+  MACFD_SETUP AxisTransfer held(const Grid<Dim>& fine, const Grid<Dim>& coarse, int axis, unsigned sides) const {
     AxisTransfer result = *this;
     for (int side = 0; halves && side < 2; ++side) {
-      if (!coarse.touches_wall(axis, side) || coarse.boundaries()[axis][side].kind != no_slip) continue;
+      if (!coarse.touches_wall(axis, side) || (sides & side_bit(0, side)) == 0) continue;
       const Index c = side * (coarse.box().count[axis] - 1);
       for (int t = 0; t < 4; ++t) {
         const Index index = 2 * (coarse.box().first[axis] + c) + t - 2;
@@ -136,7 +136,8 @@ class Transfer {
   MACFD_SETUP Transfer(const Grid<Dim>& fine, const Grid<Dim>& coarse) : margin_(fine.partition() ? 1 : 0) {
     for (int axis = 0; axis < Dim; ++axis) {
       const AxisTransfer cells(fine, coarse, axis, false);
-      axes_[axis] = {cells, cells.sticking(fine, coarse, axis), AxisTransfer(fine, coarse, axis, true)};
+      for (unsigned sides = 0; sides < on_faces; ++sides) axes_[axis][sides] = cells.held(fine, coarse, axis, sides);
+      axes_[axis][on_faces] = AxisTransfer(fine, coarse, axis, true);
     }
   }
 
@@ -144,7 +145,9 @@ class Transfer {
   void restrict_to(const Values& coarse, const Values& fine, const WallRule& rule) const {
     fill_halo(fine, rule, 2 + margin_);
     const AxisTransfer& x = along(0, rule);
-    each_row(coarse, [&](const Indices<Dim>& index, float* out, Index count) {
+    const Index count = coarse.grid().box().count[0];
+    for_each_whole_row(coarse.grid(), [&](const Indices<Dim>& index) {
+      float* const out = &coarse[index];
       RowSum<Dim> rows(fine.origin());
       for (int axis = 1; axis < Dim; ++axis) {
         const AxisTransfer& a = along(axis, rule);
@@ -177,7 +180,9 @@ class Transfer {
   void prolong_onto(const Values& fine, const Values& coarse, const WallRule& rule) const {
     fill_halo(coarse, rule, 1 + margin_);
     const AxisTransfer& x = along(0, rule);
-    each_row(fine, [&](const Indices<Dim>& index, float* out, Index count) {
+    const Index count = fine.grid().box().count[0];
+    for_each_whole_row(fine.grid(), [&](const Indices<Dim>& index) {
+      float* const out = &fine[index];
       RowSum<Dim> rows(coarse.origin());
       for (int axis = 1; axis < Dim; ++axis) {
         const AxisTransfer& a = along(axis, rule);
@@ -207,27 +212,18 @@ class Transfer {
 
  private:
   static constexpr Index w = lanes<float>;
+  static constexpr unsigned on_faces = 4;
 
   const AxisTransfer& along(int axis, const WallRule& rule) const {
-    return axes_[axis][is_staggered(rule.axes, axis) ? 2 : rule.sticks ? 1 : 0];
+    return axes_[axis][is_staggered(rule.axes, axis) ? on_faces : (rule.held >> (2 * axis)) % on_faces];
   }
 
   MACFD_INLINE static Pack<float> weight(const std::vector<float>& weights, Index c) {
     return load_pack<float>(weights.data() + c);
   }
 
-  /// Calls `f(index, values, count)` for each whole row of a field.
-  template <class F>
-  static void each_row(const Values& field, const F& f) {
-    Indices<Dim> largest = plain_tile<Dim>();
-    largest[0] = field.grid().box().count[0];
-    Tiling<Dim>(field.grid().extents(), largest).each([&](Index /*block*/, Box<Dim> tile) {
-      tile.count[0] = 1;
-      for_each_index(tile, [&](const Indices<Dim>& index) { f(index, &field[index], largest[0]); });
-    });
-  }
-
-  std::array<std::array<AxisTransfer, 3>, Dim> axes_;  ///< in cells, in cells and sticking, and on faces
+  std::array<std::array<AxisTransfer, on_faces + 1>, Dim>
+      axes_;    ///< in cells for each set of held sides, then on faces
   int margin_;  ///< the boxes of a distributed grid and of its coarsening can be one fine cell out of line
 };
 

@@ -99,7 +99,9 @@ class AndersonSolver {
     mixer_.start(iterate);
     // The floor is the iterate's, never that of a mixture that was turned down.
     for (double floor = problem_.round_off(); !goal.ends(report, iterate.norm, floor, max_iterations_);) {
-      if (!picard_step(iterate, std::clamp(goal.reduction_needed(iterate.norm, floor), loosely, 0.5), report)) {
+      if (!picard_step(iterate,
+                       std::clamp(goal.reduction_needed(iterate.norm, floor), loosest_linear_solve, least_linear_gain),
+                       report)) {
         report.reason = iterate.norm <= Goal::near_floor * floor ? StopReason::round_off : StopReason::stalled;
         break;
       }
@@ -110,8 +112,6 @@ class AndersonSolver {
   }
 
  private:
-  static constexpr double loosely = 0.03;
-
   bool picard_step(Iterate<Vector>& iterate, double reduction, SolveReport& report) {
     problem_.linearise(iterate.x, Linearisation::frozen_transport);
     linear_.prepare();

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <macfd/field/halo.hpp>
-#include <macfd/operators/pointwise.hpp>
+#include <macfd/operators/functions.hpp>
 #include <macfd/operators/sweep.hpp>
 
 namespace macfd {
@@ -136,6 +136,32 @@ void assign(VectorField<Dim, T, OnFaces>& target, const X& source) {
     });
     detail::assign_all(targets, vector);
   }
+}
+
+/// A field or a vector field.
+template <class F>
+concept AnyField = detail::is_field<F>;
+
+// Each of these takes a number, a field or an expression, which may read the target.
+
+template <AnyField F, Term X>
+F& operator+=(F& target, const X& x) {
+  return target = target + x;
+}
+
+template <AnyField F, Term X>
+F& operator-=(F& target, const X& x) {
+  return target = target - x;
+}
+
+template <AnyField F, Term X>
+F& operator*=(F& target, const X& x) {
+  return target = target * x;
+}
+
+template <AnyField F, Term X>
+F& operator/=(F& target, const X& x) {
+  return target = target / x;
 }
 
 }  // namespace macfd

@@ -56,8 +56,8 @@ struct Cursor {
   }
 
   /// The storage offset of the pack at (X, Y, Z) from here.
-  template <int X, int Y, int Z>
-  MACFD_INLINE Index address(At<X, Y, Z> /*offset*/) const {
+  template <int X, int Y, int Z, int Age>
+  MACFD_INLINE Index address(At<X, Y, Z, Age> /*offset*/) const {
     return row + row_at(Y, Z) + index[0] + X;
   }
 

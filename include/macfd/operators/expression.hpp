@@ -125,6 +125,9 @@ struct SymbolicNode : NodeTraits<Where, Op, Es...> {
       return Op{}(cursor, offset, Es{}...);
     }
   }
+
+  template <class F>
+  void visit(F& /*f*/, const Reach& /*from*/) const {}
 };
 
 /// The same on data.
@@ -210,6 +213,12 @@ constexpr Expression auto per_axis(const F& f) {
 }
 
 namespace detail {
+
+/// The vector expression of these numbers.
+template <std::size_t N>
+auto numbers(const std::array<double, N>& values) {
+  return per_axis<int{N}>([&](int k) { return values[k]; });
+}
 
 /// Borrows a storage as if it held values at the location `Where`.
 template <unsigned Where, int Dim, Floating S>

@@ -2,6 +2,7 @@
 
 #include <macfd/operators/assign.hpp>
 #include <macfd/operators/stencils.hpp>
+#include <macfd/operators/with_conditions.hpp>
 
 // The paper's operators. Each is a type, with one constant of that type to call. They take fields or expressions and
 // return lazy expressions, which keep their fields alive and read the values that these have when evaluated.
@@ -160,7 +161,8 @@ struct CellAverage {
 inline constexpr CellAverage cell_average{};
 
 /// r^up: on each face, r from the cell that `v` comes from (the lower one where v = 0).
-/// `v` is a vector on faces or one component of it.
+/// `v` is a vector on faces or one component of it. This and the next three also take an r at any other location, with
+/// a `v` that lives between its values.
 struct UpwindValue {
   template <Operand R, Operand V>
   constexpr Expression auto operator()(const R& r, const V& v) const {
@@ -168,6 +170,34 @@ struct UpwindValue {
   }
 };
 inline constexpr UpwindValue upwind_value{};
+
+/// On each face, r from the cell that `v` goes to.
+struct DownwindValue {
+  template <Operand R, Operand V>
+  constexpr Expression auto operator()(const R& r, const V& v) const {
+    return detail::along_flow<1>(detail::lift(r), detail::lift(v));
+  }
+};
+inline constexpr DownwindValue downwind_value{};
+
+/// On each face, r from the cell upstream of the upwind one.
+struct FarUpwindValue {
+  template <Operand R, Operand V>
+  constexpr Expression auto operator()(const R& r, const V& v) const {
+    return detail::along_flow<-1>(detail::lift(r), detail::lift(v));
+  }
+};
+inline constexpr FarUpwindValue far_upwind_value{};
+
+/// Where `v` lives, the mean of r on either side.
+struct CentralValue {
+  template <Operand R, Operand V>
+  constexpr Expression auto operator()(const R& r, const V& v) const {
+    return detail::between_values<detail::Lifted<R>>(detail::lift(v),
+                                                     [&]<int I>(Axis<I>, const auto&) { return average<I>(r); });
+  }
+};
+inline constexpr CentralValue central_value{};
 
 /// Up[r, v] = r^up v.
 struct UpwindFlux {

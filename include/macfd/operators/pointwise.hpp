@@ -1,5 +1,6 @@
 #pragma once
 
+#include <macfd/core/elementary.hpp>
 #include <macfd/operators/expression.hpp>
 
 namespace macfd {
@@ -70,24 +71,6 @@ struct OnPacks : InPlace, OfValues {
   }
 };
 
-/// A function of single numbers. It never sees the padding that a pack may hold.
-template <class F>
-struct OnNumbers : InPlace {
-  F f;
-
-  template <class C, class O, class... Es>
-  MACFD_INLINE Pack<typename C::Real> operator()(const C& cursor, O o, const Es&... operands) const {
-    return each_lane<typename C::Real>(cursor.first_lane(), cursor.end_lane(), to_array(operands.at(cursor, o))...);
-  }
-
-  template <class T, class... Arrays>
-  Pack<T> each_lane(Index first, Index end, const Arrays&... arguments) const {
-    std::array<T, Pack<T>::size> results{};
-    for (Index lane = first; lane < end; ++lane) results[lane] = static_cast<T>(f(arguments[lane]...));
-    return load_pack<T>(results.data());
-  }
-};
-
 struct Negate {
   template <class V>
   MACFD_INLINE V operator()(const V& x) const {
@@ -102,24 +85,7 @@ struct Square {
   }
 };
 
-struct Magnitude {
-  template <Floating T>
-  MACFD_INLINE Pack<T> operator()(const Pack<T>& x) const {
-    return xsimd::abs(x);
-  }
-};
-
-template <class X>
-using AsNumber = double;
-
 }  // namespace detail
-
-/// `f` of the operands' values, place by place. `f` takes and returns numbers, and is called from several threads.
-template <class F, Term... Xs>
-requires std::is_invocable_r_v<double, const F&, detail::AsNumber<Xs>...> &&(Operand<Xs> || ...) constexpr Expression
-    auto map(const F& f, const Xs&... operands) {
-  return detail::pointwise(detail::OnNumbers<std::decay_t<F>>{{}, f}, detail::lift(operands)...);
-}
 
 /// As `map`, for an `f` that takes and returns Pack<float> or Pack<double>. Some lanes hold arbitrary padding.
 template <std::copy_constructible F, Term... Xs>
@@ -167,7 +133,7 @@ constexpr Expression auto square(const X& x) {
 /// |x|, on vectors component by component.
 template <Operand X>
 constexpr Expression auto absolute(const X& x) {
-  return map_packs(detail::Magnitude{}, x);
+  return map_packs(detail::Elementary<detail::Magnitude>{}, x);
 }
 
 /// `f(Axis<0>{}) + ... + f(Axis<Count - 1>{})`.

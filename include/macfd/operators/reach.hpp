@@ -6,13 +6,15 @@
 
 namespace macfd::detail {
 
-/// An offset from the place being evaluated, as a type.
-template <int X, int Y, int Z>
+/// An offset from the place being evaluated, as a type. `Age` counts the time levels back from the new one.
+template <int X, int Y, int Z, int Age = 0>
 struct At {
   static constexpr std::array<int, 3> offset{X, Y, Z};
-
+  static constexpr int age = Age;
   template <int Along, int By>
-  using Moved = At<X + (Along == 0 ? By : 0), Y + (Along == 1 ? By : 0), Z + (Along == 2 ? By : 0)>;
+  using Moved = At<X + (Along == 0 ? By : 0), Y + (Along == 1 ? By : 0), Z + (Along == 2 ? By : 0), Age>;
+  template <int Level>
+  using Aged = At<X, Y, Z, Level>;
 };
 
 using Here = At<0, 0, 0>;

@@ -22,6 +22,8 @@ struct Argument : Leaf<E::dim, E::location, E::single, false> {
 
   template <class C, class O>
   MACFD_INLINE static auto at(const C& cursor, O offset) {
+    static_assert(O::age == 0 || E::dim == 0,
+                  "macfd: time_derivative takes unknowns, numbers and fields, but no function of time");
     if constexpr (I < 0) {
       return item<N>(cursor.arguments).at(cursor, offset);
     } else {
@@ -49,6 +51,11 @@ struct Stage {
   using Formulas = Tuple<Es...>;
 };
 
+template <bool Linear, class... Es>
+constexpr Reach reach_of(Stage<Linear, Es...> /*stage*/) {
+  return (Es::reach | ...);
+}
+
 /// Reads the buffer that holds E, which is formula I of stage S.
 template <class S, int I, class E>
 struct Staged : Leaf<E::dim, E::location, E::single, false> {
@@ -58,8 +65,10 @@ struct Staged : Leaf<E::dim, E::location, E::single, false> {
   template <class C, class O>
   MACFD_INLINE static auto at(const C& cursor, O offset) {
     using T = typename C::Real;
-    const T* first = cursor.template buffer<S, I>(offset);
-    if constexpr (!is_dual<decltype(E::at(cursor, Here{}))>) {
+    [[maybe_unused]] const T* first = cursor.template buffer<S, I>(offset);
+    if constexpr (O::age > 0) {
+      return E::at(cursor, offset);
+    } else if constexpr (!is_dual<decltype(E::at(cursor, Here{}))>) {
       return load_pack<T>(first);
     } else if constexpr (S::linear) {
       return Dual<T>{cursor.constant(std::numeric_limits<double>::quiet_NaN()), load_pack<T>(first)};
@@ -89,6 +98,16 @@ constexpr auto stage(const E& e) {
   return staged<false>(e);
 }
 
+/// The same with a loop for each component, which then runs over no more than the margin on which that one is read.
+template <class E>
+constexpr auto stage_apart(const E& e) {
+  if constexpr (is_vector<E>) {
+    return per_axis<E::size>([&](auto i) { return stage_apart(e[i]); });
+  } else {
+    return stage(e);
+  }
+}
+
 template <bool Wanted, class E>
 constexpr auto stage_if(const E& e) {
   if constexpr (Wanted) {
@@ -99,9 +118,13 @@ constexpr auto stage_if(const E& e) {
 }
 
 /// As `stage`, for a term that the result depends on linearly.
-template <class E>
+template <bool Wanted = true, class E>
 constexpr auto stage_term(const E& e) {
-  return staged<true>(e);
+  if constexpr (Wanted) {
+    return staged<true>(e);
+  } else {
+    return e;
+  }
 }
 
 template <class... Ss>
@@ -140,6 +163,9 @@ struct StagesOf<SymbolicNode<Where, Op, Es...>> {
   template <class S>
   static constexpr Reach need = stenciled<Op>({StagesOf<Es>::template need<S>...});
 };
+
+template <unsigned Where, class Op, class Sequence, class... Es>
+struct StagesOf<Node<Where, Op, Sequence, Es...>> : StagesOf<SymbolicNode<Where, Op, Es...>> {};
 
 template <class... Es>
 struct StagesOf<Components<Es...>> {
@@ -218,6 +244,10 @@ struct Plan<Dim, T, Outputs, StageList<Ss...>> {
   static constexpr Index lead_in = std::max({0, (need<Ss>.high[Along] - need<Ss>.low[Along])...});
 
   static_assert((0 + ... + (depth<Ss> * slot<Ss>)) * sizeof(T) <= scratch_bytes);
+
+  // The formulas of one stage share a margin, and so may be computed, though never used, further out than they are
+  // read.
+  static_assert((((need<Ss> + reach_of(Ss{})).width() <= halo_width) && ...), "a stage reads beyond the halo");
 };
 
 }  // namespace macfd::detail

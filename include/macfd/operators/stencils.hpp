@@ -31,12 +31,6 @@ struct AverageOp : Between<I, FromFaces> {
   }
 };
 
-/// Twice an average of faces, which takes one operation less than the average.
-template <class C, class O, unsigned Where, int I, class E>
-MACFD_INLINE auto twice(const C& cursor, O offset, const SymbolicNode<Where, AverageOp<I, true>, E>& /*average*/) {
-  return E::at(cursor, offset) + E::at(cursor, moved<O, I, 1>);
-}
-
 /// Two differences along one axis, with one scaling and one evaluation of the middle value.
 template <int I>
 struct SecondDifferenceOp {
@@ -50,27 +44,11 @@ struct SecondDifferenceOp {
   }
 };
 
-/// The difference along axis I of the flux a·r_below + b·r_above, sorted by cell. Several r then share the work on a
-/// and b. r is an average of faces, on symbols.
-template <int I>
-struct FluxDifferenceOp {
-  static constexpr Reach stencil(int operand) { return Reach::along(I, operand == 0 ? -1 : 0, 1); }
-
-  template <class C, class O, class R, class A, class B>
-  MACFD_INLINE auto operator()(const C& cursor, O offset, const R& r, const A& a, const B& b) const {
-    const auto weight = cursor.inverse_spacing(I) * cursor.constant(0.5);
-    return (a.at(cursor, moved<O, I, 1>) - b.at(cursor, offset)) * weight * twice(cursor, offset, r) +
-           b.at(cursor, moved<O, I, 1>) * weight * twice(cursor, moved<O, I, 1>, r) -
-           a.at(cursor, offset) * weight * twice(cursor, moved<O, I, -1>, r);
-  }
-};
-
-/// From cells to a face: the value of the cell that lies `Downstream` cells downstream of the upwind one.
-template <int I, int Downstream>
+/// Between two values along axis I: the one that lies `Downstream` places downstream of the upwind one.
+template <int I, bool FromFaces, int Downstream>
 struct UpwindOp {
-  static constexpr int forward = Downstream - 1;
-  static constexpr int backward = -Downstream;
-
+  static constexpr int forward = Between<I, FromFaces>::below + Downstream;
+  static constexpr int backward = Between<I, FromFaces>::below + 1 - Downstream;
   static constexpr Reach stencil(int operand) {
     return operand == 0 ? Reach::along(I, std::min(forward, backward), std::max(forward, backward)) : Reach{};
   }
@@ -152,25 +130,33 @@ constexpr auto across(const E& e) {
   return node<E::location ^ (1U << I)>(Op<I, is_staggered(E::location, I)>{}, e);
 }
 
-/// On the faces of `velocity`, the cell value `Downstream` cells downstream of the upwind one.
-template <int Downstream, class R, class V>
-constexpr auto along_flow(const R& r, const V& velocity) {
-  static_assert(!is_vector<R> && R::location == Cell::axes,
-                "macfd: the transported quantity must be a scalar in cells");
+/// `f(axis, component)` for a scalar `velocity` that lies between the values of R along that axis, or the vector of
+/// that for each component.
+template <class R, class V, class F>
+constexpr auto between_values(const V& velocity, const F& f) {
+  static_assert(!is_vector<R>, "macfd: the transported quantity must be a scalar");
   if constexpr (is_vector<V>) {
-    return per_axis<V::size>([&](auto i) { return along_flow<Downstream>(r, velocity[i]); });
+    return per_axis<V::size>([&](auto i) { return between_values<R>(velocity[i], f); });
   } else {
-    static_assert(std::has_single_bit(V::location), "macfd: the transporting velocity must live on faces");
+    static_assert(std::has_single_bit(V::location ^ R::location),
+                  "macfd: the transporting velocity must live between the values that it carries");
     static_assert(R::dim == V::dim, "macfd: these operands differ in dimension");
-    return node<V::location>(UpwindOp<std::countr_zero(V::location), Downstream>{}, r, velocity);
+    return f(Axis<std::countr_zero(V::location ^ R::location)>{}, velocity);
   }
 }
 
-/// div_T of the flux that is `below` times r in the cell below each face, plus `above` times r in the cell above.
-template <class R>
-constexpr auto two_point_divergence(const R& r, const auto& below, const auto& above) {
-  return sum_over_axes<R::dim>(
-      [&]<int I>(Axis<I> i) { return node<Cell::axes>(FluxDifferenceOp<I>{}, r, below[i], above[i]); });
+/// Where `velocity` lives, the value of r that lies `Downstream` places downstream of the upwind one.
+template <int Downstream, class R, class V>
+constexpr auto along_flow(const R& r, const V& velocity) {
+  return between_values<R>(velocity, [&]<int I, class U>(Axis<I>, const U& u) {
+    return node<U::location>(UpwindOp<I, is_staggered(R::location, I), Downstream>{}, r, u);
+  });
+}
+
+/// The same numbers, counted as if they lived in cells: for sums over the cells' index range.
+template <class E>
+constexpr auto at_cell_index(const E& e) {
+  return node<Cell::axes>(ShiftOp<0, 0>{}, e);
 }
 
 template <class V>

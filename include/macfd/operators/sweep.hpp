@@ -185,16 +185,13 @@ constexpr auto sinks_of(const F& f) {
   (std::make_integer_sequence<int, Count>{});
 }
 
-template <class Formula, class... Es, int... N>
-std::invoke_result_t<const Formula&, decltype(symbol<N, Es>())...> applied(std::integer_sequence<int, N...>);
-
 /// Evaluates `formula` of symbols that stand for `arguments` (views, numbers, or expressions of them) over the cells'
 /// index range. The formula returns `outputs_of(...)`, one for each sink, and may use `stage`.
 template <Floating T, int Dim, class Formula, class Sinks, class... Xs>
-auto sweep(const Grid<Dim>& grid, const Formula& /*formula*/, const Sinks& sinks, const Xs&... arguments) {
-  using Outputs = decltype(applied<Formula, Lifted<Xs>...>(std::make_integer_sequence<int, sizeof...(Xs)>{}));
-  static_assert(Outputs::symbolic, "a formula holds no data: pass numbers as arguments");
-  return evaluate<T>(grid, grid.extents(), Outputs{}, sinks, tuple_of(lift(arguments)...));
+auto sweep(const Grid<Dim>& grid, const Formula& formula, const Sinks& sinks, const Xs&... arguments) {
+  const auto outputs = [&]<int... N>(std::integer_sequence<int, N...>) { return formula(symbol<N, Lifted<Xs>>()...); }
+  (std::make_integer_sequence<int, sizeof...(Xs)>{});
+  return evaluate<T>(grid, grid.extents(), outputs, sinks, tuple_of(lift(arguments)...));
 }
 
 }  // namespace macfd::detail

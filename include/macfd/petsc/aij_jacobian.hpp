@@ -9,16 +9,16 @@
 namespace macfd::detail {
 
 /// The assembled Jacobian as a PETSc matrix. PETSc numbers the unknowns rank by rank, each in its flat vector's order.
-template <int Dim, Floating T>
+template <int Dim, Floating T, class List>
 class AijJacobian {
  public:
-  MACFD_SETUP explicit AijJacobian(const StepProblem<Dim, T>& problem) {
+  MACFD_SETUP explicit AijJacobian(const StepProblem<Dim, T, List>& problem) {
     together(problem.grid().partition(), [&] { jacobian_.emplace(problem); });
     MPI_Comm ranks = petsc::communicator(problem.grid());
     const FlatLayout<Dim>& layout = jacobian_->layout();
     const auto size = static_cast<PetscInt>(layout.size());
     std::vector<PetscInt> own;
-    for (int part = 0; part < FlatLayout<Dim>::parts; ++part) {
+    for (int part = 0; part < layout.part_count(); ++part) {
       for_each_index(layout.box(part), [&](const Indices<Dim>& index) {
         own.push_back(static_cast<PetscInt>(layout.number(part, index)));
       });
@@ -47,7 +47,7 @@ class AijJacobian {
   void assemble() { check(MatSetValuesCOO(matrix_, jacobian_->assemble().values().data(), INSERT_VALUES)); }
 
  private:
-  std::optional<AssembledJacobian<Dim, T>> jacobian_;
+  std::optional<AssembledJacobian<Dim, T, List>> jacobian_;
   Owned<Mat, MatDestroy> matrix_;
 };
 

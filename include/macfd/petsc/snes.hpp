@@ -6,14 +6,14 @@ namespace macfd {
 namespace detail {
 
 /// Keeps a driver, and makes a new one after an exception.
-template <int Dim, Floating T>
+template <int Dim, Floating T, class List>
 class SnesSolver {
  public:
-  using Driver = std::unique_ptr<SnesDriver<Dim, T>>;
+  using Driver = std::unique_ptr<SnesDriver<Dim, T, List>>;
 
   explicit SnesSolver(std::function<Driver()> make) : make_(std::move(make)), driver_(make_()) {}
 
-  SolveReport solve(Iterate<Unknowns<Dim, T>>& iterate, const Goal& goal) {
+  SolveReport solve(Iterate<List>& iterate, const Goal& goal) {
     Driver driver = driver_ ? std::move(driver_) : make_();
     const SolveReport report = driver->solve(iterate, goal);
     driver_ = std::move(driver);
@@ -36,12 +36,12 @@ struct Snes {
   bool assembled = false;  ///< whether to assemble the Jacobian even if the preconditioner needs no matrix
   int max_iterations = 100;
 
-  template <int Dim, Floating T>
-  detail::SnesSolver<Dim, T> bind(StepProblem<Dim, T>& problem) const {
+  template <int Dim, Floating T, class List>
+  detail::SnesSolver<Dim, T, List> bind(StepProblem<Dim, T, List>& problem) const {
     detail::require(max_iterations >= 1, "max_iterations must be at least 1, but is ", max_iterations);
-    return detail::SnesSolver<Dim, T>([&problem, options = *this] {
-      return std::make_unique<detail::SnesDriver<Dim, T>>(problem, options.prefix, options.assembled,
-                                                          options.max_iterations);
+    return detail::SnesSolver<Dim, T, List>([&problem, options = *this] {
+      return std::make_unique<detail::SnesDriver<Dim, T, List>>(problem, options.prefix, options.assembled,
+                                                                options.max_iterations);
     });
   }
 };

@@ -8,10 +8,11 @@
 namespace macfd::detail {
 
 /// A SNES that solves one problem's steps, and the callbacks through which it sees them.
-template <int Dim, Floating T>
+template <int Dim, Floating T, class List>
 class SnesDriver {
  public:
-  MACFD_SETUP SnesDriver(StepProblem<Dim, T>& problem, const std::string& prefix, bool assembled, int max_iterations)
+  MACFD_SETUP SnesDriver(StepProblem<Dim, T, List>& problem, const std::string& prefix, bool assembled,
+                         int max_iterations)
       : problem_(problem), vectors_(problem) {
     require_petsc();
     const QuietErrors quiet;
@@ -52,7 +53,7 @@ class SnesDriver {
   }
 
   /// After an exception PETSc's objects are in no state to be used again.
-  SolveReport solve(Iterate<Unknowns<Dim, T>>& iterate, const Goal& goal) {
+  SolveReport solve(Iterate<List>& iterate, const Goal& goal) {
     const QuietErrors quiet;
     goal_ = goal;
     report_ = {};
@@ -100,14 +101,19 @@ class SnesDriver {
     check(PCShellSetApply(pc, &precondition));
   }
 
+  /// One split for each unknown. They go from last to first, so that a Scheme's velocity comes before its density.
   void name_fields(PC pc) const {
-    std::array<PetscInt, 3> bounds{};
-    check(VecGetOwnershipRange(x_, &bounds[0], &bounds[2]));
-    bounds[1] = bounds[0] + static_cast<PetscInt>(vectors_.layout().box(0).size());
-    for (const int k : {1, 0}) {
+    PetscInt end = 0;
+    check(VecGetOwnershipRange(x_, nullptr, &end));
+    const PartList& parts = problem_.parts();
+    PetscInt count = 0;
+    for (int k = problem_.part_count() - 1; k >= 0; --k) {
+      count += static_cast<PetscInt>(vectors_.layout().box(k).size());
+      if (k > 0 && parts[k - 1].number == parts[k].number) continue;
       Owned<IS, ISDestroy> field;
-      check(ISCreateStride(ranks(), bounds[k + 1] - bounds[k], bounds[k], 1, field.out()));
-      check(PCFieldSplitSetIS(pc, k == 0 ? "density" : "velocity", field));
+      end -= count;
+      check(ISCreateStride(ranks(), std::exchange(count, 0), end, 1, field.out()));
+      check(PCFieldSplitSetIS(pc, parts[k].unknown.c_str(), field));
     }
   }
 
@@ -184,8 +190,8 @@ class SnesDriver {
     });
   }
 
-  StepProblem<Dim, T>& problem_;
-  VectorProblem<Dim, T> vectors_;
+  StepProblem<Dim, T, List>& problem_;
+  VectorProblem<Dim, T, List> vectors_;
   Owned<Vec, VecDestroy> x_;
   Owned<Vec, VecDestroy> r_;
   Owned<Mat, MatDestroy> shell_;

@@ -1,17 +1,17 @@
 #pragma once
 
-#include <macfd/multigrid/multigrid_gmres.hpp>
+#include <macfd/linear/multigrid_gmres.hpp>
 #include <macfd/petsc/aij_jacobian.hpp>
 
 namespace macfd::detail {
 
 /// A step's problem in terms of PETSc's vectors, which hold the unknowns as FlatLayout orders them.
-template <int Dim, Floating T>
+template <int Dim, Floating T, class List>
 class VectorProblem {
  public:
-  explicit VectorProblem(StepProblem<Dim, T>& problem)
+  explicit VectorProblem(StepProblem<Dim, T, List>& problem)
       : problem_(problem),
-        layout_(problem.grid()),
+        layout_(problem),
         point_(problem.make_vector()),
         in_(problem.make_vector()),
         out_(problem.make_vector()) {
@@ -25,14 +25,14 @@ class VectorProblem {
   Mat use_matrix() { return assembled_.emplace(problem_).matrix(); }
   bool has_matrix() const { return assembled_.has_value(); }
 
-  void read(Vec from, Unknowns<Dim, T>& to) const {
+  void read(Vec from, List& to) const {
     const PetscScalar* values = nullptr;
     check(VecGetArrayRead(from, &values));
     layout_.unflatten({values, static_cast<std::size_t>(layout_.size())}, to);
     check(VecRestoreArrayRead(from, &values));
   }
 
-  void write(const Unknowns<Dim, T>& from, Vec to) const {
+  void write(const List& from, Vec to) const {
     PetscScalar* values = nullptr;
     check(VecGetArrayWrite(to, &values));
     layout_.flatten(from, {values, static_cast<std::size_t>(layout_.size())});
@@ -42,10 +42,10 @@ class VectorProblem {
   /// To be called when another step has been posed.
   void begin() { linearised_ = false; }
 
-  /// Returns false, and writes nothing, unless the density is positive.
+  /// Returns false, and writes nothing, unless x is admissible.
   bool residual(Vec x, Vec r) {
     read(x, in_);
-    if (std::isnan(problem_.mass_defect(in_))) return false;
+    if (!problem_.is_admissible(in_)) return false;
     problem_.residual(in_, out_);
     write(out_, r);
     return true;
@@ -77,7 +77,7 @@ class VectorProblem {
     write(out_, z);
   }
 
-  /// Changes a step so that x − step has a positive density, as the library's own Newton does.
+  /// Changes a step so that x − step is admissible, as the library's own Newton does.
   void keep_positive(Vec x, Vec step) {
     read(x, in_);
     read(step, out_);
@@ -94,13 +94,13 @@ class VectorProblem {
     linearised_ = true;
   }
 
-  StepProblem<Dim, T>& problem_;
+  StepProblem<Dim, T, List>& problem_;
   FlatLayout<Dim> layout_;
-  Unknowns<Dim, T> point_;
-  Unknowns<Dim, T> in_;
-  Unknowns<Dim, T> out_;
-  std::optional<MultigridGmresSolver<Dim, T>> multigrid_;
-  std::optional<AijJacobian<Dim, T>> assembled_;
+  List point_;
+  List in_;
+  List out_;
+  std::optional<MultigridGmresSolver<Dim, T, List>> multigrid_;
+  std::optional<AijJacobian<Dim, T, List>> assembled_;
   bool linearised_ = false;
 };
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <macfd/model/known.hpp>
+#include <macfd/system/past.hpp>
 
 namespace macfd {
 
@@ -13,7 +13,8 @@ struct BackwardEuler {
 /// so is one that is over five times its predecessor, whose errors it would amplify.
 struct Bdf2 {
   static constexpr BackwardDifference difference(double dt, double previous_dt) {
-    if (dt > 5 * previous_dt) return {.dt = dt};
+    constexpr double largest_ratio = 5;
+    if (dt > largest_ratio * previous_dt) return {.dt = dt};
     const double ratio = dt / previous_dt;
     return {.dt = dt * (1 + ratio) / (1 + 2 * ratio), .extrapolation = ratio * ratio / (1 + 2 * ratio)};
   }

@@ -39,6 +39,12 @@ struct SteadyOptions {
 
 namespace detail {
 
+inline double checked_tolerance(const StepperOptions& options) {
+  require(options.tolerance > 0 && options.tolerance < 1, "tolerance must lie between 0 and 1, but is ",
+          options.tolerance);
+  return options.tolerance;
+}
+
 inline void require_valid(const AdvanceOptions& options, double now) {
   require(options.until || options.steps, "give until or steps");
   require(options.dt.has_value() != options.cfl.has_value(), "give either dt or cfl");

@@ -1,6 +1,9 @@
 #pragma once
 
-#include <macfd/model/positivity.hpp>
+#include <macfd/operators/field_or_row.hpp>
+#include <macfd/operators/operators.hpp>
+#include <macfd/system/past.hpp>
+#include <macfd/system/positive.hpp>
 
 // The first guess of a step: a polynomial through the last states, in Newton's form for uneven steps. The backward
 // difference of order k + 1 is the error that degree k would have made, so the degree that did best is used next.
@@ -8,8 +11,9 @@
 namespace macfd::detail {
 
 /// The factors that carry the backward differences of order 1, 2, ... over a step `dt`; zero beyond `degree`.
-template <int Dim, Floating T>
-auto carry_factors(const Past<Dim, T>& past, double dt, int degree) {
+template <FieldList Vector>
+auto carry_factors(const Past<Vector>& past, double dt, int degree) {
+  constexpr int Dim = Vector::dim;
   std::array<double, highest_degree<Dim>> factors{};
   double product = 1;
   double span = 0;
@@ -18,12 +22,13 @@ auto carry_factors(const Past<Dim, T>& past, double dt, int degree) {
     span += past.steps[k];
     factors[k] = product;
   }
-  return per_axis<highest_degree<Dim>>([&](int k) { return factors[k]; });
+  return numbers(factors);
 }
 
 /// Those of part k, up to order `degree`. Of the others, whose factors are zero, one row is read.
-template <int Dim, Floating T>
-auto difference_views(const Past<Dim, T>& past, int k, int degree) {
+template <FieldList Vector>
+auto difference_views(const Past<Vector>& past, int k, int degree) {
+  constexpr int Dim = Vector::dim;
   return per_axis<highest_degree<Dim> - 1>([&](int n) {
     return FieldOrRow<Dim, 0, float>{{}, part(past.differences[n], k).origin(), n + 2 <= degree ? -1 : 0};
   });
@@ -40,33 +45,38 @@ constexpr auto predicted_change(const auto& now, const auto& previous, const aut
   });
 }
 
-template <int Dim, Floating T>
-void predict(const State<Dim, T>& state, double dt, Unknowns<Dim, T>& guess) {
+template <FieldList Vector>
+void predict(const typename Vector::StateType& state, const PartList& parts, double dt, Vector& guess) {
+  constexpr int Dim = Vector::dim;
+  using T = typename Vector::Real;
   const auto run = [&](int k, const auto& formula) {
     sweep<T>(state.grid(), formula, tuple_of(into(part(guess, k))), view_as<0>(part(state, k)),
              view_as<0>(part(state.past.previous, k)), difference_views(state.past, k, state.past.degree),
              carry_factors(state.past, dt, state.past.degree));
   };
   constexpr int degree = highest_degree<Dim>;
-  run(0, [](auto now, auto... rest) {
+  const auto staying_positive = [](auto now, auto... rest) {
     return outputs_of(map_packs(AddKeepingPositive{}, now, predicted_change<degree>(now, rest...)));
-  });
+  };
   const auto plainly = [](auto now, auto... rest) { return outputs_of(now + predicted_change<degree>(now, rest...)); };
-  for (int k = 1; k <= Dim; ++k) run(k, plainly);
+  for (int k = 0; k < guess.part_count(); ++k) parts[k].positive ? run(k, staying_positive) : run(k, plainly);
 }
 
-/// Makes x, with its density grown by the fraction `mass_defect`, the current level. `density_weight` makes an error in
-/// density comparable with one in velocity.
-template <int Dim, Floating T>
-void push_level(State<Dim, T>& state, const Unknowns<Dim, T>& x, double mass_defect, double dt, double density_weight) {
+/// Makes x the current level, with part k grown by the fraction `defects[k]` of its magnitude. `size_of(k)` makes the
+/// errors of different parts comparable.
+template <FieldList Vector, class Sizes>
+void push_level(typename Vector::StateType& state, const Vector& x, std::span<const double> defects, double dt,
+                const Sizes& size_of) {
+  constexpr int Dim = Vector::dim;
+  using T = typename Vector::Real;
   constexpr int degree = highest_degree<Dim>;
-  Past<Dim, T>& past = state.past;
+  Past<Vector>& past = state.past;
   // One step gives no higher differences. They stay untouched, and so take no memory while ū⁰ does.
   if (past.levels == 0) {
-    for (int k = 0; k <= Dim; ++k) {
+    for (int k = 0; k < x.part_count(); ++k) {
       const auto solved = view_as<0>(part(x, k));
       evaluate<T>(state.grid(), state.grid().extents(),
-                  components(solved + (k == 0 ? mass_defect : 0.0) * solved, view_as<0>(part(state, k))),
+                  components(solved + defects[k] * absolute(solved), view_as<0>(part(state, k))),
                   tuple_of(into(part(state, k)), into(part(past.previous, k))));
     }
     past.levels = past.degree = 1;
@@ -74,27 +84,26 @@ void push_level(State<Dim, T>& state, const Unknowns<Dim, T>& x, double mass_def
     return;
   }
   const auto formula = [](auto solved, auto growth, auto now, auto... rest) {
-    const auto next = solved + growth * solved;
+    const auto next = solved + growth * absolute(solved);
     const auto errors =
         per_axis<degree>([&]<int K>(Axis<K>) { return next - now - predicted_change<K + 1>(now, rest...); });
     return outputs_of(next, now, per_axis<degree - 1>([&](auto k) { return errors[k]; }), square(next - now),
                       square(errors));
   };
   std::array<double, degree + 1> errors{};
-  for (int k = 0; k <= Dim; ++k) {
+  for (int k = 0; k < x.part_count(); ++k) {
     const auto sinks = sinks_of<2 * degree + 2>([&]<int K>(Axis<K>) {
       if constexpr (K < 2)
-        return into(part<Dim, T>(K == 0 ? state : past.previous, k));
+        return into(part<Vector>(K == 0 ? state : past.previous, k));
       else if constexpr (K <= degree)
         return into(part(past.differences[K - 2], k));
       else
         return Reduce<Fold::sum>{};
     });
-    const auto totals = sweep<T>(state.grid(), formula, sinks, view_as<0>(part(x, k)), k == 0 ? mass_defect : 0.0,
+    const auto totals = sweep<T>(state.grid(), formula, sinks, view_as<0>(part(x, k)), defects[k],
                                  view_as<0>(part(state, k)), view_as<0>(part(past.previous, k)),
                                  difference_views(past, k, past.levels), carry_factors(past, dt, past.levels));
-    for (int d = 0; d <= degree; ++d)
-      errors[d] += totals[degree + 1 + d] * (k == 0 ? density_weight * density_weight : 1);
+    for (int d = 0; d <= degree; ++d) errors[d] += totals[degree + 1 + d] / size_of(k) / size_of(k);
   }
   const auto best =
       static_cast<int>(std::min_element(errors.begin(), errors.begin() + past.levels + 1) - errors.begin());

@@ -50,8 +50,10 @@ inline std::ostream& operator<<(std::ostream& out, const RunReport& run) {
 class StepFailure : public std::runtime_error {
  public:
   MACFD_SETUP explicit StepFailure(const StepReport& report, std::string_view remark = {})
-      : std::runtime_error(detail::message("step ", report.step, " to t = ", report.time, " with dt = ", report.dt,
-                                           " failed", remark, ": ", static_cast<const SolveReport&>(report))),
+      : std::runtime_error(detail::message(
+            report.dt > 0 ? detail::message("step ", report.step, " to t = ", report.time, " with dt = ", report.dt)
+                          : "the steady solve",
+            " failed", remark, ": ", static_cast<const SolveReport&>(report))),
         report_(report) {}
 
   const StepReport& report() const { return report_; }

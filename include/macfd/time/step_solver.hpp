@@ -1,9 +1,9 @@
 #pragma once
 
-#include <macfd/model/step_problem.hpp>
-#include <macfd/nonlinear/policy.hpp>
+#include <macfd/model/inertia.hpp>
 #include <macfd/time/predictor.hpp>
-#include <macfd/time/reports.hpp>
+#include <macfd/time/rescue.hpp>
+#include <macfd/time/solution_path.hpp>
 
 #include <chrono>
 
@@ -11,64 +11,65 @@ namespace macfd::detail {
 
 /// Takes single steps with any policy: it poses the system, chooses the first guess, rescues a stalled solve, and only
 /// then touches the state.
-template <int Dim, Floating T>
+template <int Dim, Floating T, class Vector = Unknowns<Dim, T>>
 class StepSolver {
  public:
-  using Problem = StepProblem<Dim, T>;
-  using Vector = Unknowns<Dim, T>;
+  using Problem = StepProblem<Dim, T, Vector>;
+  using StateType = typename Vector::StateType;
 
-  template <class SchemeType, class Policy>
-  MACFD_SETUP StepSolver(const SchemeType& scheme, const Policy& policy)
-      : problem_(scheme), iterate_{problem_.make_vector(), problem_.make_vector()} {
-    struct Bound {
-      decltype(policy.bind(problem_)) solver;
-    };
-    solve_ = [bound = std::shared_ptr<Bound>(new Bound{policy.bind(problem_)})](
-                 Iterate<Vector>& iterate, const Goal& goal) { return bound->solver.solve(iterate, goal); };
+  template <class S, class Policy>
+  MACFD_SETUP StepSolver(const S& system, const Policy& policy) : solver_(system, policy) {
+    // Only a program that asks for the lumped inertia compiles and links this.
+    if constexpr (requires { requires std::same_as<typename S::InertiaType, LumpedInertia>; })
+      follow_ = &SolutionPath<Dim, T, Vector>::follow;
   }
 
-  StepSolver(const StepSolver&) = delete;
-  StepSolver& operator=(const StepSolver&) = delete;
-
   /// Tries the step of size `dt` to `time`. The state changes only if the report says that it succeeded.
-  MACFD_OUTLINE StepReport step(State<Dim, T>& state, double dt, double time, const BackwardDifference& difference,
-                                double tolerance) {
+  /// `at_any_cost` says that the caller cannot take a shorter step instead.
+  MACFD_OUTLINE StepReport step(StateType& state, double dt, double time, const BackwardDifference& difference,
+                                double tolerance, bool at_any_cost) {
     const auto start = std::chrono::steady_clock::now();
     StepReport report;
     report.step = state.step + 1;
     report.time = time;
     report.dt = dt;
-    attempt(state, difference, tolerance, report);
+    attempt(state, difference, tolerance, at_any_cost && difference.extrapolation == 0, report);
     if (difference.extrapolation != 0 &&
         (report.reason == StopReason::not_positive || report.reason == StopReason::stalled)) {
       report.retaken_by_euler = true;
-      attempt(state, {.dt = dt}, tolerance, report);
+      attempt(state, {.dt = dt}, tolerance, at_any_cost, report);
     }
     if (report.succeeded()) commit(state, report);
     report.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
     return report;
   }
 
-  /// The norm of the steady equations' residual, in the units of the momentum equation, and its round-off.
-  MACFD_OUTLINE std::array<double, 2> steady_residual(const State<Dim, T>& state, double dt) {
-    problem_.pose(state, dt);
-    return {problem_.residual(state, iterate_.residual) / problem_.row_scales()[1],
-            problem_.round_off() / problem_.row_scales()[1]};
+  /// Solves the equations without their time derivatives. The state changes only if the report says that it succeeded.
+  MACFD_OUTLINE StepReport solve_steady(StateType& state, double tolerance) {
+    StepReport report;
+    report.time = state.time;
+    problem().pose_steady(state);
+    const double reference = report.reference_residual = problem().residual(state, solver_.iterate.residual);
+    solver_.solve_from(state, {.target = tolerance * reference, .reference = reference}, report);
+    if (report.succeeded() && !problem().is_admissible(solver_.iterate.x)) report.reason = StopReason::not_positive;
+    if (!report.succeeded()) return report;
+    copy_values<Vector>(solver_.iterate.x, state);
+    state.restart();
+    return report;
   }
 
-  /// The sound speed at the state's typical density.
-  double sound_speed(const State<Dim, T>& state) {
-    problem_.pose(state, {.dt = 1}, state.time);
-    return problem_.typical_sound_speed();
+  /// The norm of the steady equations' residual, and its round-off.
+  std::array<double, 2> steady_residual(const StateType& state, double dt) {
+    return problem().steady_residual(state, dt, solver_.iterate.residual);
   }
 
-  const Grid<Dim>& grid() const { return problem_.grid(); }
+  Problem& problem() { return solver_.problem; }
 
  private:
-  MACFD_OUTLINE void attempt(const State<Dim, T>& state, const BackwardDifference& difference, double tolerance,
-                             StepReport& report) {
-    const bool positive = problem_.pose(state, difference, report.time);
-    const double reference = report.reference_residual = problem_.residual(state, iterate_.residual);
+  MACFD_OUTLINE void attempt(const StateType& state, const BackwardDifference& difference, double tolerance,
+                             bool at_any_cost, StepReport& report) {
+    const bool positive = problem().pose(state, difference, report.time);
+    const double reference = report.reference_residual = problem().residual(state, solver_.iterate.residual);
     if (!std::isfinite(reference) || !positive) {
       report.reason = std::isfinite(reference) ? StopReason::not_positive : StopReason::not_finite;
       report.residuals.push_back(reference);
@@ -77,100 +78,34 @@ class StepSolver {
     const Goal goal{.target = tolerance * reference, .reference = reference};
     bool predicted = false;
     if (state.past.degree > 0) {
-      predict(state, report.dt, iterate_.x);
-      iterate_.norm = problem_.residual(iterate_.x, iterate_.residual);
-      predicted = iterate_.norm < reference;
+      predict(state, problem().parts(), report.dt, solver_.iterate.x);
+      solver_.iterate.norm = problem().residual(solver_.iterate.x, solver_.iterate.residual);
+      predicted = solver_.iterate.norm < reference;
     }
-    if (predicted) solve(goal, report);
-    if (!predicted || report.reason == StopReason::stalled) solve_from(state, goal, report);
-    if (report.reason == StopReason::stalled) march_in_pseudo_time(state, difference, goal, report);
-    if (report.reason == StopReason::stalled) continue_in_dt(state, difference, goal, report);
-    if (report.reason == StopReason::stalled) march_in_pseudo_time(state, difference, goal, report);
+    if (predicted) solver_.solve(goal, report);
+    if (!predicted || report.reason == StopReason::stalled) solver_.solve_from(state, goal, report);
+    if (report.reason == StopReason::stalled)
+      Rescue<Dim, T, Vector>(solver_, state, difference, goal, report).run(at_any_cost ? follow_ : nullptr);
   }
 
-  void solve(const Goal& goal, StepReport& report) {
-    const SolveReport last = solve_(iterate_, goal);
-    report.reason = last.reason;
-    report.residuals = last.residuals;
-    report.nonlinear_iterations += last.nonlinear_iterations;
-    report.linear_iterations += last.linear_iterations;
-  }
-
-  MACFD_OUTLINE void solve_from(const Vector& guess, const Goal& goal, StepReport& report) {
-    for (int k = 0; k <= Dim; ++k) part(iterate_.x, k).copy_values(part(guess, k));
-    iterate_.norm = problem_.residual(iterate_.x, iterate_.residual);
-    solve(goal, report);
-  }
-
-  /// Goes on from a stalled iterate by solving, again and again, the system with a viscosity that resists any change
-  /// from the last iterate. The viscosity halves while that is easy. It leaves the solution as it is, but damps the
-  /// short waves that the Jacobian hardly holds, and unlike a line search it can climb out of a minimum of the
-  /// residual.
-  MACFD_SETUP void march_in_pseudo_time(const State<Dim, T>& state, const BackwardDifference& difference,
-                                        const Goal& goal, StepReport& report) {
-    constexpr int most_solves = 600;
-    const double first = problem_.density_unit_ * (problem_.sizes_.speed + problem_.speed_unit_) * grid().max_spacing();
-    Vector last = iterate_.x;  // a rescue allocates, so that easy steps need not pay for it
-    double viscosity = first;
-    for (int solves = 0; solves < most_solves && viscosity < 1e4 * first; ++solves) {
-      problem_.pose(state, difference, report.time);
-      const double norm = problem_.residual(last, iterate_.residual);
-      if (!std::isfinite(norm)) break;
-      const bool arrived = norm <= std::max(goal.target, Goal::near_floor * problem_.round_off());
-      if (!arrived) problem_.damp(viscosity, last);
-      const int before = report.nonlinear_iterations;
-      solve_from(last, arrived ? goal : Goal{.target = 0.2 * norm, .reference = norm, .patience = 5}, report);
-      if (arrived || !(report.succeeded() || report.reason == StopReason::stalled)) return;
-      ++report.continuation_solves;
-      if (report.succeeded()) std::swap(last, iterate_.x);
-      viscosity *= !report.succeeded() ? 4 : report.nonlinear_iterations - before <= 2 ? 0.5 : 1;
-    }
-    report.reason = StopReason::stalled;
-  }
-
-  /// Follows the solution from the old state as the step grows to its full size. The shorter steps all start from the
-  /// old state and only give first guesses, so the result is the scheme's solution for the step that was asked for.
-  /// If it stalls, it leaves the last solution that it reached.
-  MACFD_SETUP void continue_in_dt(const State<Dim, T>& state, const BackwardDifference& difference, const Goal& goal,
-                                  StepReport& report) {
-    constexpr int most_solves = 60;
-    constexpr double least_stride = 1e-5;
-    constexpr double on_the_way = 1e-4;
-    Vector reached = state;
-    double done = 0;
-    double stride = 0.25;
-    for (int solves = 0; solves < most_solves && stride > least_stride + 1e-3 * done; ++solves) {
-      const double position = std::min(1.0, done + stride);
-      problem_.pose(state, {.dt = position * difference.dt, .extrapolation = difference.extrapolation}, report.time);
-
-      const double reference = problem_.residual(state, iterate_.residual);
-      solve_from(reached, position < 1 ? Goal{.target = on_the_way * reference, .reference = reference} : goal, report);
-      if (report.succeeded() ? position == 1 : report.reason != StopReason::stalled) return;
-      ++report.continuation_solves;
-      if (report.succeeded()) std::swap(reached, iterate_.x);
-      stride = (position - done) * (report.succeeded() ? 2 : 0.25);
-      done = report.succeeded() ? position : done;
-    }
-    std::swap(reached, iterate_.x);
-    report.reason = StopReason::stalled;
-  }
-
-  void commit(State<Dim, T>& state, StepReport& report) {
-    const double mass_defect = problem_.mass_defect(iterate_.x);
-    if (!std::isfinite(mass_defect)) {
+  void commit(StateType& state, StepReport& report) {
+    const std::span<const double> defects = problem().conservation_defects(solver_.iterate.x);
+    if (defects.empty()) {
       report.reason = StopReason::not_positive;
       return;
     }
-    if (state.past.levels > 0) state.past.initial_velocity.reset();
-    push_level(state, iterate_.x, mass_defect, report.dt, problem_.typical_sound_speed() / problem_.typical_density());
+    if constexpr (requires { state.past.initial_velocity; }) {
+      if (state.past.levels > 0) state.past.initial_velocity.reset();
+    }
+    push_level(state, solver_.iterate.x, defects, report.dt, [&](int k) { return problem().typical_size(k); });
     state.time = report.time;
     state.step = report.step;
-    settle(state, state.time);
+    fill_halos<Vector>(state, 0);
+    problem().settle(state);
   }
 
-  Problem problem_;
-  Iterate<Vector> iterate_;
-  std::function<SolveReport(Iterate<Vector>&, const Goal&)> solve_;
+  BoundSolver<Dim, T, Vector> solver_;
+  typename Rescue<Dim, T, Vector>::Follow follow_ = nullptr;
 };
 
 }  // namespace macfd::detail

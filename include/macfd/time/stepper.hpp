@@ -1,9 +1,9 @@
 #pragma once
 
-#include <macfd/multigrid/multigrid_gmres.hpp>
+#include <macfd/linear/multigrid_gmres.hpp>
+#include <macfd/model/scheme.hpp>
 #include <macfd/nonlinear/newton.hpp>
 #include <macfd/time/clock.hpp>
-#include <macfd/time/flow_rate.hpp>
 #include <macfd/time/methods.hpp>
 #include <macfd/time/observer.hpp>
 #include <macfd/time/options.hpp>
@@ -17,25 +17,31 @@ struct SteadyReport : RunReport {
   bool steady = false;  ///< whether that is as small as asked, or as rounding allows
 };
 
-/// Advances states of one scheme in time. It holds workspace but no memory of earlier steps: that is in the state.
-/// Whatever throws, a step included (StepFailure), the state is that after the last complete step.
-template <int Dim, Floating T = double>
+/// Advances states of one EquationSystem in time. It holds workspace but no memory of earlier steps: that is in the
+/// state. Whatever throws, a step included (StepFailure), the state is that after the last complete step.
+template <int Dim, Floating T = double, class List = Unknowns<Dim, T>>
 class Stepper {
  public:
-  using StateType = State<Dim, T>;
+  using StateType = typename List::StateType;
 
-  template <class Law, class Convection, NonlinearPolicy<StepProblem<Dim, T>> Solver, TimePolicy Method>
-  Stepper(const Scheme<Dim, T, Law, Convection>& scheme, const Solver& solver, Method /*method*/,
-          const StepperOptions& options = {})
-      : difference_(&Method::difference), tolerance_(options.tolerance) {
-    detail::require(tolerance_ > 0 && tolerance_ < 1, "tolerance must lie between 0 and 1, but is ", tolerance_);
-    solver_ = std::make_unique<detail::StepSolver<Dim, T>>(scheme, solver);
+  /// S is an EquationSystem, Solver a NonlinearPolicy, and Method a TimePolicy.
+  template <class S, class Solver, class Method>
+  requires(!std::same_as<Method, StepperOptions>)
+      Stepper(const S& system, const Solver& solver, Method /*method*/, const StepperOptions& options = {})
+      : tolerance_(detail::checked_tolerance(options)) {
+    static_assert(TimePolicy<Method>,
+                  "macfd: a time policy needs `static BackwardDifference difference(double dt, double previous_dt)`");
+    if constexpr (detail::checked_system<S>() && detail::checked_solver<Solver, StepProblem<Dim, T, List>>() &&
+                  TimePolicy<Method>) {
+      difference_ = &Method::difference;
+      solver_ = std::make_unique<detail::StepSolver<Dim, T, List>>(system, solver);
+    }
   }
 
-  template <class Law, class Convection, NonlinearPolicy<StepProblem<Dim, T>> Solver = Newton<>>
-  explicit Stepper(const Scheme<Dim, T, Law, Convection>& scheme, const Solver& solver = {},
-                   const StepperOptions& options = {})
-      : Stepper(scheme, solver, BackwardEuler{}, options) {}
+  template <class S, class Solver = Newton<>>
+  requires(!std::derived_from<S, Stepper>) explicit Stepper(const S& system, const Solver& solver = {},
+                                                            const StepperOptions& options = {})
+      : Stepper(system, solver, BackwardEuler{}, options) {}
 
   /// Takes one step.
   StepReport step(StateType& state, double dt) {
@@ -60,6 +66,11 @@ class Stepper {
   using Watcher = detail::ObserverRef<StateType>;
   using Watchers = std::span<const Watcher>;
   static constexpr double never = std::numeric_limits<double>::infinity();
+  /// A step that fails is cut by this factor, and by default at most to this share of a step that is surely easy.
+  static constexpr double cut = 4;
+  static constexpr double shortest_share = 1e-6;
+
+  StepProblem<Dim, T, List>& problem() { return solver_->problem(); }
 
   template <class... Observers>
   static auto with(const auto& f, Observers... observers) {
@@ -79,13 +90,13 @@ class Stepper {
 
   MACFD_OUTLINE RunReport run(StateType& state, const AdvanceOptions& options, Watchers watchers) {
     detail::require_valid(options, state.time);
-    detail::require_on_grid(solver_->grid(), state);
+    problem().require_fits(state);
     for (const Watcher& watcher : watchers) watcher.start(watcher.self, state);
     RunReport run{.time = state.time};
     const double until = options.until.value_or(never);
     while (!run.interrupted && run.steps < options.steps.value_or(std::numeric_limits<Index>::max())) {
       if (until - state.time <=
-          detail::negligible_time(state.time, std::min(last_dt(state), options.dt.value_or(options.max_dt)))) {
+          detail::negligible_time(state.time, std::min(state.last_dt(), options.dt.value_or(options.max_dt)))) {
         if (until != state.time) state.past.time_error = 0;
         run.time = state.time = until;
         break;
@@ -110,15 +121,11 @@ class Stepper {
     return first < until && until - first > detail::time_slack(first, 1e-5 * dt) ? first : until;
   }
 
-  static double last_dt(const StateType& state) { return state.past.levels > 0 ? state.past.steps[0] : 0; }
-
-  double acoustic_rate(const StateType& state) { return solver_->sound_speed(state) / state.grid().min_spacing(); }
-
   /// A fluid at rest has no speed of its own, so it goes by that of sound.
   double adaptive_dt(const StateType& state, double cfl) {
-    constexpr double growth = 2;
-    const double flow_rate = crossing_rate(state);
-    const double dt = cfl / (flow_rate > 0 ? flow_rate : acoustic_rate(state));
+    constexpr double growth = 2;  // below 1 + √2, up to which BDF2 is stable with growing steps
+    const double flow_rate = problem().crossing_rate(state);
+    const double dt = cfl / (flow_rate > 0 ? flow_rate : problem().signal_rate(state));
     detail::require(dt > 0, "cfl gives the step ", dt, " at time ", state.time,
                     ": the speed of the flow or of sound is not finite");
     return state.past.planned_dt > 0 ? std::min(dt, growth * state.past.planned_dt) : dt;
@@ -128,8 +135,8 @@ class Stepper {
   double least_dt(const StateType& state, const AdvanceOptions& options) {
     const double resolved = 2 * detail::time_slack(state.time, 0);
     if (options.min_dt) return std::max(resolved, *options.min_dt);
-    const double rate = std::max(crossing_rate(state), acoustic_rate(state));
-    return std::max(resolved, 1e-6 * std::min(options.cfl.value_or(1) / rate, options.max_dt));
+    const double rate = std::max(problem().crossing_rate(state), problem().signal_rate(state));
+    return std::max(resolved, shortest_share * std::min(options.cfl.value_or(1) / rate, options.max_dt));
   }
 
   /// One step of at most `dt`. Unless the options fix the step, it is cut while it fails.
@@ -138,7 +145,8 @@ class Stepper {
     const bool adaptive = !options.dt;
     for (StepReport spent;; ++spent.rejected_steps) {
       const detail::Tick tick = detail::tick(state.time, state.past.time_error, dt, target, adaptive);
-      StepReport report = solver_->step(state, tick.dt, tick.time, difference(tick.dt, last_dt(state)), tolerance);
+      StepReport report =
+          solver_->step(state, tick.dt, tick.time, difference(tick.dt, state.last_dt()), tolerance, !adaptive);
       report.nonlinear_iterations = spent.nonlinear_iterations += report.nonlinear_iterations;
       report.linear_iterations = spent.linear_iterations += report.linear_iterations;
       report.seconds = spent.seconds += report.seconds;
@@ -152,15 +160,15 @@ class Stepper {
       if (!adaptive || !std::isfinite(report.reference_residual)) throw StepFailure(report);
       const double least = least_dt(state, options);
       if (tick.dt <= least || dt <= least) throw StepFailure(report, detail::message(" at the minimum step ", least));
-      dt = std::max(tick.dt / 4, least);
+      dt = std::max(tick.dt / cut, least);
     }
   }
 
   MACFD_OUTLINE SteadyReport march(StateType& state, const SteadyOptions& options, Watchers watchers) {
-    constexpr double loosely = 0.1;
-    constexpr int cheap = 40;  // linear iterations in a step, up to which the next is longer
+    constexpr double loosely = 0.1;  // the next step corrects what this one leaves
+    constexpr int cheap = 40;        // linear iterations in a step, up to which the next is longer
     detail::require_valid(options);
-    detail::require_on_grid(solver_->grid(), state);
+    problem().require_fits(state);
     for (const Watcher& watcher : watchers) watcher.start(watcher.self, state);
     SteadyReport run;
     run.time = state.time;
@@ -170,15 +178,43 @@ class Stepper {
       run.residual = residual;
       run.steady = residual <= std::max(options.residual, round_off);
       if (run.steady || run.interrupted || run.steps >= options.max_steps) return run;
-      const StepReport report = take(state, dt, never, {.min_dt = 1e-6 * dt}, &BackwardEuler::difference, loosely);
+      const StepReport report =
+          take(state, dt, never, {.min_dt = shortest_share * dt}, &BackwardEuler::difference, loosely);
       notify(watchers, state, report, run);
       dt = report.dt * (report.linear_iterations <= cheap ? options.growth : 1 / options.growth);
     }
   }
 
-  std::unique_ptr<detail::StepSolver<Dim, T>> solver_;
-  BackwardDifference (*difference_)(double, double);
+  std::unique_ptr<detail::StepSolver<Dim, T, List>> solver_;
+  BackwardDifference (*difference_)(double, double) = nullptr;
   double tolerance_;
 };
+
+template <class S, class Solver = Newton<>, class Types = detail::SystemTypes<S>>
+Stepper(const S&, const Solver& = {}, const StepperOptions& = {})
+    -> Stepper<Types::dim, typename Types::Real, typename Types::Vector>;
+
+template <class S, class Solver, class Method, class Types = detail::SystemTypes<S>>
+Stepper(const S&, const Solver&, Method, const StepperOptions& = {})
+    -> Stepper<Types::dim, typename Types::Real, typename Types::Vector>;
+
+template <int Dim, Floating T, class List>
+Stepper(Stepper<Dim, T, List>) -> Stepper<Dim, T, List>;
+
+/// Solves a system's equations without their time derivatives, starting from `state`, whose time they are taken at.
+/// If that fails it throws StepFailure and leaves the state as it was. S is an EquationSystem other than a Scheme, and
+/// Solver a NonlinearPolicy.
+template <class S, int Dim, Floating T, class Solver = Newton<>>
+SolveReport solve_steady(const S& system, SystemState<Dim, T>& state, const Solver& solver = {},
+                         const StepperOptions& options = {}) {
+  StepReport report;
+  if constexpr (detail::checked_system<S>() &&
+                detail::checked_solver<Solver, StepProblem<Dim, T, FieldSet<Dim, T>>>()) {
+    const double tolerance = detail::checked_tolerance(options);
+    report = detail::StepSolver<Dim, T, FieldSet<Dim, T>>(system, solver).solve_steady(state, tolerance);
+    if (!report.succeeded()) throw StepFailure(report);
+  }
+  return report;
+}
 
 }  // namespace macfd

@@ -10,11 +10,11 @@ template <int Dim, Floating T>
 class CellValues {
  public:
   explicit CellValues(const State<Dim, T>& state) : strides_(strides_of(state.grid())) {
-    const Level<Dim, T> now(state, 0);
-    fill_halos(state, 1, state.time);
+    const auto initial = state.initial_components(0);
     for (int i = 0; i < Dim; ++i) {
+      fill_halo(part(state, i + 1), state.past.walls[i].at(state.time), 1);
       faces_[i] = part(state, i + 1).origin();
-      initial_[i] = now.initial ? storage(*now.initial, i).origin() : nullptr;
+      initial_[i] = initial[i] ? initial[i]->origin() : nullptr;
       per_spacing_[i] = 1 / state.grid().spacing(i);
     }
   }

@@ -13,6 +13,9 @@ std::array<T, 3> in_space(const std::array<T, N>& values, std::type_identity_t<T
   return padded;
 }
 
+/// What files call tracer k: "tracer", "tracer_1", and so on.
+inline std::string tracer_label(std::size_t k) { return k == 0 ? "tracer" : message("tracer_", k); }
+
 /// Where this process's values start in the whole array.
 template <int Dim>
 Indices<3> first_of(const Grid<Dim>& grid) {

@@ -17,7 +17,7 @@
 namespace macfd::detail {
 
 inline constexpr std::string_view checkpoint_magic = "\x89macfdck";
-inline constexpr std::uint32_t checkpoint_version = 1;
+inline constexpr std::uint32_t checkpoint_version = 2;  // the newest
 inline constexpr Index checkpoint_preamble_size = 32;
 inline constexpr Index checksum_size = 4;
 
@@ -37,12 +37,15 @@ inline std::uint32_t checksum(InputFile& file, Index count) {
 class CheckpointWriter {
  public:
   CheckpointWriter(const std::filesystem::path& path, CheckpointDirectory directory, Role role = Role::owner)
+      : CheckpointWriter(path, std::move(directory), 1, role) {}
+
+  CheckpointWriter(const std::filesystem::path& path, CheckpointDirectory directory, std::uint32_t version, Role role)
       : path_(path), file_(path, role), directory_(std::move(directory)), role_(role) {
     const std::string entries = encode_directory(directory_);
     layout_ = CheckpointLayout(directory_, checkpoint_preamble_size + std::ssize(entries));
     require(layout_.end > 0, "an array for '", path.string(), "' is empty or too large");
     if (role == Role::guest) return;
-    const std::string preamble = std::string(checkpoint_magic) + little_endian(checkpoint_version) +
+    const std::string preamble = std::string(checkpoint_magic) + little_endian(version) +
                                  little_endian(layout_.end + checksum_size) + little_endian<Index>(std::ssize(entries));
     file_.write(preamble + little_endian(checksum(preamble)) + entries);
   }

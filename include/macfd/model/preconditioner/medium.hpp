@@ -1,7 +1,8 @@
 #pragma once
 
-#include <macfd/model/kernels.hpp>
+#include <macfd/model/unknowns.hpp>
 #include <macfd/multigrid/cycle.hpp>
+#include <macfd/operators/upwinding.hpp>
 
 namespace macfd::detail {
 
@@ -27,27 +28,28 @@ struct Medium {
     }
   }
 
-  /// Takes the flow from `at`, given the units of density and speed. `mu`, `kappa` and `epsilon` must be set.
-  template <Floating T>
-  MACFD_OUTLINE void take_flow(const Tangency<Dim, T>& at, const Scales& units) {
-    const auto formula = [](auto given_rho, auto given_u, auto c2, auto per_density, auto per_speed, auto nu, auto one,
-                            auto diffusive) {
+  /// Takes the flow from x, given the units of density and speed; `sound_speed_squared` and `epsilon` must be set.
+  /// `longitudinal` is 2μ + λ, and `resistance` a drag on faces; each may be a number.
+  template <Floating T, class Nu, class Drag>
+  MACFD_OUTLINE void take_flow(const Unknowns<Dim, T>& x, const std::array<double, 2>& units, const Nu& longitudinal,
+                               const Drag& resistance) {
+    const auto formula = [](auto given_rho, auto given_u, auto sound, auto per_density, auto per_speed, auto nu,
+                            auto drag, auto one, auto diffusive) {
       const auto rho = per_density * given_rho;
       const auto u = per_speed * given_u;
-      const auto sound = c2 * square(per_speed);
+      const auto mass = face_average(rho) + map_packs(PositivePart{}, drag);
       const auto stiffness = rho * sound + nu;
       const auto crossed = sum_over_axes<Dim>([&]<int I>(Axis<I> i) { return absolute(lower_face<I>(u[i])); });
-      return outputs_of(rho, sound, one / stiffness, face_average(rho), one / face_average(rho), u, one / rho,
-                        stiffness / rho, crossed,
+      return outputs_of(rho, one / stiffness, mass, one / mass, u, one / rho, stiffness / rho, crossed,
                         transported_share<Dim>(rho, u, one / stiffness, nu, one) * (crossed + diffusive),
                         crossed * square(crossed) / (square(crossed) + sound));
     };
-    constexpr int fields = 3 + 3 * Dim;
-    std::array<Store<float>, fields> stores{into(density), into(sound_speed_squared), into(compliance.rewrite())};
+    constexpr int fields = 2 + 3 * Dim;
+    std::array<Store<float>, fields> stores{into(density), into(compliance.rewrite())};
     for (int i = 0; i < Dim; ++i) {
-      stores[3 + i] = into(inertia[i].rewrite());
-      stores[3 + Dim + i] = into(mobility[i].rewrite());
-      stores[3 + 2 * Dim + i] = into(velocity[i].rewrite());
+      stores[2 + i] = into(inertia[i].rewrite());
+      stores[2 + Dim + i] = into(mobility[i].rewrite());
+      stores[2 + 2 * Dim + i] = into(velocity[i].rewrite());
     }
     const auto sinks = sinks_of<fields + 5>([&]<int K>(Axis<K>) {
       if constexpr (K < fields)
@@ -56,8 +58,8 @@ struct Medium {
         return Reduce<Fold::maximum>{};
     });
     const auto totals =
-        sweep<T>(levels[0].grid, formula, sinks, view(at.point->density), view(at.point->velocity),
-                 view(at.sound_speed_squared), 1 / units[0], 1 / units[1], mu + kappa, 1, 2 * Dim * epsilon);
+        sweep<T>(levels[0].grid, formula, sinks, view(x.density), view(x.velocity), view_as<0>(sound_speed_squared),
+                 1 / units[0], 1 / units[1], longitudinal, resistance, 1, 2 * Dim * epsilon);
     largest_mobility = totals[fields];
     largest_stiffness = totals[fields + 1];
     courant = totals[fields + 2];
@@ -65,21 +67,6 @@ struct Medium {
     supersonic_courant = totals[fields + 4];
 
     fill_halo(density, {}, 2);
-    fill_halo(sound_speed_squared, {}, 1);
-  }
-
-  /// `scale`/h_j^Power on a level; zero where an axis of one cell leaves an unknown with `rule` nothing to vary along.
-  template <int Power>
-  MACFD_OUTLINE Vector<Dim> over_spacing(std::size_t level, double scale, const WallRule& rule) const {
-    const Grid<Dim>& grid = levels[level].grid;
-    Vector<Dim> weights{};
-    for (int j = 0; j < Dim; ++j) {
-      const AxisBoundaries<Dim>& sides = grid.boundaries()[j];
-      const bool held = rule.sticks && (sides.lower.kind == no_slip || sides.upper.kind == no_slip);
-      if (grid.cells()[j] > 1 || held)
-        weights[j] = scale / (Power == 1 ? grid.spacing(j) : grid.spacing(j) * grid.spacing(j));
-    }
-    return weights;
   }
 
   /// Of an operator with these `weights` on the neighbours, and a mass term of at least 1/`per_mass`.
@@ -90,26 +77,20 @@ struct Medium {
       total.diffusive += 2 * std::abs(weight) * per_mass;
       margin += 4 * std::min(weight, 0.0) * per_mass;
     }
-    if (convects) total.convective = courant * std::ranges::max(over_spacing<1>(level, 1, {}));
+    if (convects) total.convective = courant * std::ranges::max(levels.template over_spacing<1>(level, 1, {}));
     return {total.diffusive / margin, total.convective / margin};
-  }
-
-  static auto numbers(const Vector<Dim>& values) {
-    return per_axis<Dim>([&](int j) { return values[j]; });
-  }
-
-  static auto on_faces(std::vector<Coefficient<Dim>>& components, std::size_t level) {
-    return per_axis<Dim>([&]<int I>(Axis<I>) { return view_as<Face<I>::axes>(components[I][level]); });
   }
 
   Hierarchy<Dim> levels;
   Storage<Dim, float> density;              ///< ρ, on the finest level
   Storage<Dim, float> sound_speed_squared;  ///< c², likewise
   Coefficient<Dim> compliance;              ///< 1/(ρc² + 2μ + λ)
-  std::vector<Coefficient<Dim>> inertia;    ///< {ρ}
-  std::vector<Coefficient<Dim>> mobility;   ///< 1/{ρ}
+  std::vector<Coefficient<Dim>> inertia;    ///< {ρ}, plus any drag
+  std::vector<Coefficient<Dim>> mobility;   ///< its inverse
   std::vector<Coefficient<Dim>> velocity;   ///< u
 
+  /// What the mass term takes from each neighbour along a component's own axis, over the least density.
+  double mass_coupling = 0;
   double mu = 0;
   double kappa = 0;
   double epsilon = 0;

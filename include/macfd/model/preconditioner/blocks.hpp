@@ -1,7 +1,6 @@
 #pragma once
 
-#include <macfd/model/positivity.hpp>
-#include <macfd/multigrid/medium.hpp>
+#include <macfd/model/preconditioner/medium.hpp>
 
 #include <numeric>
 
@@ -14,18 +13,19 @@ constexpr auto weighted_neighbours(const auto& x, const auto& weights) {
   return sum_over_axes<Dim>([&]<int J>(Axis<J> j) { return weights[j] * (neighbour<J, -1>(x) + neighbour<J, 1>(x)); });
 }
 
-/// The mass term less μΔ, for one velocity component. The scheme's mass term is about {ρ}(1 + ¼h²∂²) along the
-/// component's axis, which does not hold the checkerboard mode; here the ¼ is ⅙.
+/// The mass term less μΔ, for one velocity component.
 template <int Dim>
 struct ViscousBlock {
   Medium<Dim>& medium;
   int axis;
-  WallRule rule = WallRule::velocity(axis);
+  double mu = medium.mu;
+  WallRule rule = resting_rule(medium.levels[0].grid, axis);
 
   MACFD_OUTLINE Vector<Dim> neighbour_weights(std::size_t level) const {
-    Vector<Dim> weights = medium.template over_spacing<2>(level, medium.mu, rule);
+    Vector<Dim> weights = medium.levels.template over_spacing<2>(level, mu, rule);
     const Index cells = medium.levels[level].grid.cells()[axis];
-    if (cells > 1 && cells == medium.levels[0].grid.cells()[axis]) weights[axis] -= 1 / (6 * medium.largest_mobility);
+    if (cells > 1 && cells == medium.levels[0].grid.cells()[axis])
+      weights[axis] -= medium.mass_coupling / medium.largest_mobility;
     return weights;
   }
 
@@ -35,7 +35,7 @@ struct ViscousBlock {
 
   auto coefficients(std::size_t level) const {
     const Vector<Dim> weights = neighbour_weights(level);
-    return tuple_of(view_as<0>(medium.inertia[axis][level]), medium.numbers(weights),
+    return tuple_of(view_as<0>(medium.inertia[axis][level]), numbers(weights),
                     2 * std::accumulate(weights.begin(), weights.end(), 0.0));
   }
 
@@ -73,7 +73,7 @@ struct ConvectedBlock : ViscousBlock<Dim> {
     Medium<Dim>& m = this->medium;
     return unpack(
         [&](auto... viscous) {
-          return tuple_of(m.on_faces(m.velocity, level), m.numbers(m.template over_spacing<1>(level, 1, {})),
+          return tuple_of(on_faces(m.velocity, level), numbers(m.levels.template over_spacing<1>(level, 1, {})),
                           viscous...);
         },
         ViscousBlock<Dim>::coefficients(level));
@@ -93,6 +93,45 @@ struct ConvectedBlock : ViscousBlock<Dim> {
   }
 };
 
+/// The same with a μ that varies, in `shear`. The base has μ = 0, and `speed` is 1 to convect or 0 not to.
+template <int Dim>
+struct VariableBlock : ViscousBlock<Dim> {
+  Coefficient<Dim>& shear;
+  double largest_shear;
+  double speed;
+
+  Coupling coupling(std::size_t level) const {
+    const Medium<Dim>& m = this->medium;
+    // The parts of the weights may cancel in some places and not in others, so each is bounded by itself.
+    Coupling total = ViscousBlock<Dim>::coupling(level, speed > 0);
+    const Vector<Dim> weights = m.levels.template over_spacing<2>(level, largest_shear, this->rule);
+    total.diffusive += m.coupling(level, weights, m.largest_mobility, false).diffusive;
+    return total;
+  }
+
+  auto coefficients(std::size_t level) const {
+    Medium<Dim>& m = this->medium;
+    return unpack(
+        [&](auto... viscous) {
+          return tuple_of(view_as<0>(shear[level]), numbers(m.levels.template over_spacing<2>(level, 0.5, this->rule)),
+                          on_faces(m.velocity, level), numbers(m.levels.template over_spacing<1>(level, speed, {})),
+                          viscous...);
+        },
+        ViscousBlock<Dim>::coefficients(level));
+  }
+
+  static constexpr auto diagonal(auto mu, auto halves, auto... rest) {
+    return ConvectedBlock<Dim>::diagonal(rest...) + sum_over_axes<Dim>([&]<int J>(Axis<J> j) {
+             return halves[j] * (neighbour<J, -1>(mu) + mu + mu + neighbour<J, 1>(mu));
+           });
+  }
+
+  static constexpr auto neighbours(auto x, auto mu, auto halves, auto... rest) {
+    return ConvectedBlock<Dim>::neighbours(x, rest...) + mu * weighted_neighbours<Dim>(x, halves) +
+           weighted_neighbours<Dim>(mu * x, halves);
+  }
+};
+
 /// 1/(ρc² + 2μ + λ) − div (1/{ρ}) ∇, for the potential of the velocity's compressive part.
 template <int Dim>
 struct AcousticBlock {
@@ -100,12 +139,13 @@ struct AcousticBlock {
   WallRule rule{};
 
   Coupling coupling(std::size_t level) const {
-    return medium.coupling(level, medium.template over_spacing<2>(level, 1, rule), medium.largest_stiffness, false);
+    return medium.coupling(level, medium.levels.template over_spacing<2>(level, 1, rule), medium.largest_stiffness,
+                           false);
   }
 
   auto coefficients(std::size_t level) const {
-    return tuple_of(view_as<0>(medium.compliance[level]), medium.on_faces(medium.mobility, level),
-                    medium.numbers(medium.template over_spacing<2>(level, 1, rule)));
+    return tuple_of(view_as<0>(medium.compliance[level]), on_faces(medium.mobility, level),
+                    numbers(medium.levels.template over_spacing<2>(level, 1, rule)));
   }
 
   static constexpr auto diagonal(auto mass, auto k, auto weights) {
@@ -127,13 +167,12 @@ struct TransportBlock {
   WallRule rule{};
 
   Coupling coupling(std::size_t level) const {
-    return medium.coupling(level, medium.template over_spacing<2>(level, medium.epsilon, rule), 1, true);
+    return medium.coupling(level, medium.levels.template over_spacing<2>(level, medium.epsilon, rule), 1, true);
   }
 
   auto coefficients(std::size_t level) const {
-    return tuple_of(medium.on_faces(medium.velocity, level),
-                    medium.numbers(medium.template over_spacing<1>(level, 1, rule)),
-                    medium.numbers(medium.template over_spacing<2>(level, medium.epsilon, rule)), 1);
+    return tuple_of(on_faces(medium.velocity, level), numbers(medium.levels.template over_spacing<1>(level, 1, rule)),
+                    numbers(medium.levels.template over_spacing<2>(level, medium.epsilon, rule)), 1);
   }
 
   static constexpr auto diagonal(auto u, auto slopes, auto weights, auto one) {

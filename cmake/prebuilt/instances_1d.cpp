@@ -1,5 +1,0 @@
-#include "prebuilt.hpp"
-
-namespace macfd {
-MACFD_INSTANCES(, 1)
-}  // namespace macfd

@@ -1,5 +1,0 @@
-#include "prebuilt.hpp"
-
-namespace macfd {
-MACFD_INSTANCES(, 2)
-}  // namespace macfd

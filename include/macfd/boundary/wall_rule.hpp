@@ -1,0 +1,94 @@
+#pragma once
+
+#include <macfd/grid/grid.hpp>
+
+#include <algorithm>
+#include <bit>
+#include <functional>
+#include <memory>
+
+namespace macfd::detail {
+
+/// The bit that stands for one side of the box in a set of sides.
+constexpr unsigned side_bit(int axis, int side) { return 1U << (2 * axis + side); }
+
+/// The sides of a grid for which `holds(boundary)`.
+template <int Dim, class F>
+unsigned sides_where(const Grid<Dim>& grid, const F& holds) {
+  unsigned sides = 0;
+  for (int k = 0; k < 2 * Dim; ++k) sides |= holds(grid.boundaries()[k / 2][k % 2]) ? side_bit(k / 2, k % 2) : 0;
+  return sides;
+}
+
+/// What is given on a wall, as a function of the wall's axis and side, the time and the place.
+using WallData = std::function<double(int, int, double, const Point<3>&)>;
+
+/// The first coordinates of a place.
+template <int Dim>
+Point<Dim> leading_axes(const Point<3>& x) {
+  Point<Dim> place{};
+  std::copy_n(x.begin(), Dim, place.begin());
+  return place;
+}
+
+/// A place with zeros on the axes that it lacks.
+template <std::size_t Dim>
+Point<3> on_three_axes(const std::array<double, Dim>& x) {
+  Point<3> place{};
+  std::ranges::copy(x, place.begin());
+  return place;
+}
+
+/// How the values of one scalar continue beyond the walls: as their mirror image, unless said otherwise.
+/// Every boundary condition comes down to one of these.
+struct WallRule {
+  unsigned axes = Cell::axes;  ///< the location's staggered axes
+  bool odd = false;            ///< along a staggered axis, they are odd about the value on the wall
+  bool impermeable = false;    ///< the values on the walls are zero, and filling the halo makes them so
+  bool extended = false;       ///< the values on an upper wall are not given, and repeat those before them
+  unsigned held = 0;           ///< the sides on which the value is fixed; on the others the normal derivative is
+  unsigned given = 0;          ///< the sides on which that is not zero, but comes from `data`
+  std::shared_ptr<const WallData> data{};
+  double time = 0;  ///< at which `data` is taken
+
+  bool holds(int axis, int side) const { return (held & side_bit(axis, side)) != 0; }
+  bool has_data(int axis, int side) const { return (given & side_bit(axis, side)) != 0; }
+
+  /// The rule of a correction to these values.
+  WallRule homogeneous() const { return {axes, odd, impermeable, extended, held}; }
+
+  WallRule at(double when) const {
+    WallRule rule = *this;
+    rule.time = when;
+    return rule;
+  }
+};
+
+/// The rule of a field that has no conditions: on faces, that of a velocity between walls at rest.
+template <int Dim>
+MACFD_OUTLINE WallRule plain_rule(const Grid<Dim>& grid, unsigned axes) {
+  const unsigned no_slip_sides = sides_where(grid, [](const Boundary<Dim>& side) { return side.kind == no_slip; });
+  return {.axes = axes, .odd = true, .held = std::has_single_bit(axes) ? no_slip_sides : 0};
+}
+
+/// The rule of component `axis` of a correction to the velocity.
+template <int Dim>
+WallRule resting_rule(const Grid<Dim>& grid, int axis) {
+  WallRule rule = plain_rule(grid, 1U << axis);
+  rule.impermeable = true;
+  return rule;
+}
+
+/// The rule of component `component` of the velocity, with the grid's sliding walls.
+template <int Dim>
+MACFD_SETUP WallRule velocity_rule(const Grid<Dim>& grid, int component) {
+  WallRule rule = resting_rule(grid, component);
+  rule.given = sides_where(grid, [](const Boundary<Dim>& side) { return static_cast<bool>(side.velocity); });
+  if (rule.given == 0) return rule;
+  rule.data = std::make_shared<const WallData>([grid, component](int axis, int side, double time, const Point<3>& x) {
+    return wall_velocity(grid.boundaries(), axis, side, time, leading_axes<Dim>(x))[component];
+  });
+  return rule;
+}
+
+}  // namespace macfd::detail

@@ -1,0 +1,97 @@
+#pragma once
+
+#include <macfd/core/version.hpp>
+#include <macfd/io/arrays/field_view.hpp>
+#include <macfd/io/checkpoint/checkpoint_file.hpp>
+#include <macfd/io/run_settings.hpp>
+#include <macfd/io/shared_file.hpp>
+#include <macfd/operators/reductions.hpp>
+
+// What a checkpoint holds of a system and its state. The entries are listed in docs/files.md.
+
+namespace macfd::detail {
+
+inline constexpr std::array<std::string_view, 3> boundary_names{"periodic", "no-slip", "slip"};
+
+inline std::string axis_entry(std::string_view name, int axis) { return message(name, '.', axis_name(axis)); }
+
+inline std::string boundary_entry(int axis, int side) {
+  return message(axis_entry("grid.boundary", axis), '.', side_name(side));
+}
+
+/// Calls `f(name, storage)` for each field of a state, with the differences up to order `degree`.
+template <class StateType, class F>
+void for_each_stored_field(const StateType& state, int degree, const F& f) {
+  const auto level = [&](const std::string& name, const auto& x) {
+    for (int k = 0; k < x.part_count(); ++k) f(name + '.' + x.part_name(k), part(x, k));
+  };
+  level("now", state);
+  level("previous", state.past.previous);
+  for (int order = 2; order <= degree; ++order) level(message("difference.", order), state.past.differences[order - 2]);
+  if constexpr (requires { state.past.initial_velocity; }) {
+    for (int i = 0; state.past.initial_velocity && i < StateType::dim; ++i)
+      f(axis_entry("initial_velocity", i), storage(*state.past.initial_velocity, i));
+  }
+}
+
+/// Whether S is a Scheme with a pressure law of the program's own.
+template <class S>
+concept HasOwnLaw = HasOwnSteps<S> && !std::same_as<decltype(std::declval<const S&>().law()), const Isentropic&> &&
+                    !std::same_as<decltype(std::declval<const S&>().law()), const Isothermal&>;
+
+/// Such a law need not name its parameters, so it is also known by its values at two densities of the state.
+inline constexpr std::array<std::string_view, 2> law_samples{"least", "greatest"};
+
+inline std::string law_entry(std::string_view quantity, std::string_view sample) {
+  return message("law.", quantity, '.', sample);
+}
+
+/// The lowest version of the format that has all of a run's ingredients. A release that reads only an older one would
+/// go on with other equations.
+inline std::uint32_t version_for(const RunSettings& parameters) {
+  const auto is_new = [](const auto& entry) {
+    return entry.first == "inertia" || entry.first == "unknowns" || entry.first.starts_with("term.") ||
+           entry.second.starts_with("custom ");
+  };
+  return std::ranges::any_of(parameters, is_new) ? 2 : 1;
+}
+
+template <class StateType>
+void save_state(const std::filesystem::path& path, const StateType& state, const RunSettings& parameters,
+                const RunSettings& settings, CheckpointDirectory entries) {
+  constexpr int Dim = StateType::dim;
+  const Grid<Dim>& grid = state.grid();
+  const auto& past = state.past;
+  entries.insert({{"macfd", std::string(version)},
+                  {"grid.dim", Index{Dim}},
+                  {"time", state.time},
+                  {"step", state.step},
+                  {"time_error", past.time_error},
+                  {"planned_dt", past.planned_dt},
+                  {"levels", Index{past.levels}},
+                  {"degree", Index{past.degree}},
+                  {"highest_degree", Index{highest_degree<Dim>}}});
+  for (int k = 0; k < past.levels; ++k) entries[message("dt.", k)] = past.steps[k];
+  for (int axis = 0; axis < Dim; ++axis) {
+    entries[axis_entry("grid.cells", axis)] = grid.cells()[axis];
+    entries[axis_entry("grid.length", axis)] = grid.length()[axis];
+    entries[axis_entry("grid.origin", axis)] = grid.origin()[axis];
+    for (int side = 0; side < 2; ++side) {
+      entries[boundary_entry(axis, side)] =
+          std::string(boundary_names[static_cast<std::size_t>(grid.boundaries()[axis][side].kind)]);
+    }
+  }
+  for (const auto& [name, text] : parameters) entries["parameter." + name] = text;
+  for (const auto& [name, text] : settings) entries["setting." + name] = text;
+  for_each_stored_field(state, highest_degree<Dim>, [&]<class S>(const std::string& name, const Storage<Dim, S>&) {
+    entries[name] = CheckpointArray{in_space(grid.cells(), 1), std::same_as<S, float>};
+  });
+  const auto fill = [&](CheckpointWriter& file) {
+    for_each_stored_field(state, highest_degree<Dim>, [&](const std::string& name, const auto& field) {
+      file.write(name, cell_range_of(field), first_of(grid));
+    });
+  };
+  write_shared<CheckpointWriter>(grid, fill, path, entries, version_for(parameters));
+}
+
+}  // namespace macfd::detail

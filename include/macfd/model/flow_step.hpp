@@ -1,0 +1,282 @@
+#pragma once
+
+#include <macfd/model/flow_rate.hpp>
+#include <macfd/model/kernels.hpp>
+#include <macfd/model/positivity.hpp>
+#include <macfd/model/setup.hpp>
+#include <macfd/system/discretisation.hpp>
+
+#include <limits>
+#include <span>
+
+namespace macfd::detail {
+
+/// The steps of a Scheme, as far as they are the same for all laws, fluxes and inertias.
+///
+/// The continuity rows are multiplied by Δt/ρ₀ and the momentum rows by Δt/(ρ₀c₀), with the old state's typical density
+/// ρ₀ and the sound speed c₀ there. A tracer's are multiplied by Δt over ρ₀ and its own typical size.
+template <int Dim, Floating T>
+class FlowStep : public Discretisation<Unknowns<Dim, T>> {
+ public:
+  using Vector = Unknowns<Dim, T>;
+
+  MACFD_OUTLINE bool pose(const State<Dim, T>& state) override {
+    require(this->step.rate > 0, "the steady equations leave a Scheme's mass open: use march_to_steady");
+    const Level<Dim, T> now(state, 0);
+    const bool positive =
+        pose_from(now, this->step.extrapolation == 0 ? now : Level<Dim, T>(state, 1), state.time, state);
+    take_sizes(state);
+    return positive;
+  }
+
+  /// Sets up the backward Euler step that led to `state`.
+  void pose_last(const State<Dim, T>& state) {
+    this->move_to({.dt = state.last_dt()}, state.time);
+    const Level<Dim, T> before(state, 1);
+    pose_from(before, before, state.time - state.last_dt(), state);
+  }
+
+  MACFD_OUTLINE double residual(const Vector& x, Vector& r) const override {
+    const double size = residual_without_terms(x, this->row_scales, r);
+    for (const auto& term : terms_) term->add_residual(this->frame(x), {r, this->row_scales});
+    fill_halos(r, 0);
+    return terms_.empty() ? size : norm(r);
+  }
+
+  double residual_without_terms(const Vector& x, std::span<const double> scales, Vector& r) const {
+    this->fill(x, this->time);
+    for (auto& tracer : r.tracers) tracer = 0;
+    return own_residual(x, scales, r);
+  }
+
+  const FlowTerms<Dim, T>& terms() const { return terms_; }
+
+  MACFD_OUTLINE double round_off() const override {
+    const Coefficients k = coefficients();
+    const double slope = std::sqrt(double{Dim}) / this->grid.min_spacing();
+    const double speed = now_.momentum / now_.density;
+    const double continuity = now_.density * (1 / this->dt + speed * slope + 2 * k.epsilon * slope * slope);
+    const double momentum = now_.density * sound_speed_squared(now_.largest_density) * slope + continuity * speed +
+                            2 * (k.mu + k.kappa) * now_.speed * slope * slope;
+    return std::numeric_limits<T>::epsilon() *
+           std::hypot(continuity * this->row_scales[0], momentum * this->row_scales[1], terms_size_);
+  }
+
+  void linearise() override { has_sound_speed_ = false; }
+
+  MACFD_OUTLINE void multiply(const Scaled<Vector>& v, const Scaled<Vector>& product) const override {
+    // A solve whose products are all in single precision never needs this field.
+    if (!has_sound_speed_) write_sound_speed(this->point->density, sound_speed_squared_);
+    has_sound_speed_ = true;
+    product.clear(Dim + 1);
+    own_product(sound_speed_squared_, v, product);
+    for (const auto& term : terms_) term->add_product(this->frame(*this->point), v, product);
+  }
+
+  /// Where the density would change by much, the linearisation says little about it, and it is taken from the
+  /// continuity equation for the new velocity.
+  MACFD_OUTLINE void correct(const Vector& x, Vector& correction) override {
+    const auto formula = [](auto rho, auto u, auto d_rho, auto d_u) {
+      const auto next = map_packs(AddKeepingPositive{}, rho, -d_rho);
+      return outputs_of(next, u - d_u, absolute(d_rho) / rho, magnitude_terms(next, u - d_u));
+    };
+    const auto sinks = sinks_of<Dim + 6>([&]<int K>(Axis<K>) {
+      if constexpr (K <= Dim)
+        return into(part(correction, K));
+      else
+        return Reduce < K <= Dim + 2 ? Fold::maximum : Fold::sum > {};
+    });
+    const auto totals = sweep<T>(this->grid, formula, sinks, view(x.density), view(x.velocity),
+                                 view(correction.density), view(correction.velocity));
+    for (int k = Dim + 1; k < this->part_count(); ++k) {
+      const T* const values = part(x, k).origin();
+      combine_and_multiply<Dim, T, T>(part(correction, k), -1, std::array{1.0}, {&values, 1}, {});
+    }
+    record(std::span(totals).template last<4>());
+    search_ = {.change = totals[Dim + 1]};
+    fill_halos(correction, 0);
+    if (search_.change <= trusted_change) return;
+    evaluate<T>(this->grid, this->grid.extents(),
+                components(map_packs(RecoverChange{}, view(x.density), view(correction.density))),
+                tuple_of(into(storage(density_step_))));
+    take_density_from_continuity(correction);
+  }
+
+  /// The next trial has the linearisation's density, if this one had the continuity equation's, or else half the
+  /// correction.
+  MACFD_OUTLINE void backtrack(const Vector& x, Vector& trial) override {
+    const bool halve = !std::exchange(search_.from_continuity, false);
+    if (halve) {
+      combine(trial, 0.5, 0.5, x);
+      search_.fraction /= 2;
+    }
+    if (search_.change > trusted_change) {
+      evaluate<T>(this->grid, this->grid.extents(),
+                  components(map_packs(AddKeepingPositive{}, view(x.density), search_.fraction * view(density_step_))),
+                  tuple_of(into(storage(trial.density))));
+    }
+    measure(trial);
+    if (halve && search_.fraction * search_.change > trusted_change) take_density_from_continuity(trial);
+  }
+
+  bool is_admissible(const Vector& x) const override { return !std::isnan(mass_defect(x)); }
+
+  MACFD_OUTLINE bool conserve(const Vector& x, std::span<double> growth) const override {
+    std::ranges::fill(growth, 0.0);
+    growth[0] = mass_defect(x);
+    for (const auto& term : terms_) term->conserve(this->frame(x), known_.fields().density, growth);
+    return std::isfinite(growth[0]);
+  }
+
+  /// In the units of the momentum equation.
+  std::array<double, 2> steady_residual(const State<Dim, T>& state, Vector& spare) override {
+    return {residual(state, spare) / this->row_scales[1], round_off() / this->row_scales[1]};
+  }
+
+  double crossing_rate(const State<Dim, T>& state) const override {
+    return crossing_rate_between(state, [&](int i) -> const WallRule& { return this->parts[i + 1].rule; });
+  }
+
+  double signal_rate(const State<Dim, T>& state) override {
+    measure(state);
+    return std::sqrt(sound_speed_squared(now_.density)) / this->grid.min_spacing();
+  }
+
+  /// The viscosity at which a cell's Reynolds number is 1, by the speeds of the flow and of sound.
+  double strong_damping() const override {
+    return this->sizes[0] * (now_.speed + this->sizes[1]) * this->grid.max_spacing();
+  }
+
+  void damp(const Vector& x) override {
+    this->fill(x, this->time);
+    known_.add_antidiffusion(this->damping, x);
+  }
+
+  /// The added terms keep the whole step's rate, and their own old levels.
+  void shorten(double share, const Vector& x) override {
+    this->fill(x, this->time);
+    known_.blend(share, x);
+    this->dt *= share;
+    for (int k = 0; k <= Dim; ++k) this->row_scales[k] *= share;
+  }
+
+  MACFD_OUTLINE void settle(State<Dim, T>& state) const override {
+    for (int i = 0; i < Dim; ++i) state.past.walls[i] = this->parts[i + 1].rule;
+    lend_walls(state);
+  }
+
+ protected:
+  MACFD_SETUP FlowStep(const FlowSetup<Dim, T>& setup, const Stencils& own_stencils)
+      : Discretisation<Vector>(setup.grid, setup.parts),
+        known_(setup.grid, setup.sources),
+        coefficients_(setup.coefficients),
+        terms_(setup.terms, setup.grid, setup.parts),
+        sound_speed_squared_(setup.grid),
+        density_step_(setup.grid) {
+    this->stencils = own_stencils;
+    for (const auto& term : terms_) term->add_stencils(this->stencils);
+    this->take_stencils();
+  }
+
+  Coefficients coefficients() const { return coefficients_.damped(this->damping); }
+
+  /// Those of the scheme's own equations.
+  StepNumbers numbers() const { return {.rate = 1 / this->dt, .kind = this->step.kind}; }
+
+  virtual double sound_speed_squared(double density) const = 0;
+  virtual void write_sound_speed(const CellField<Dim, T>& density, CellField<Dim, T>& squared) const = 0;
+  /// Returns the least extrapolated density.
+  virtual double take_old_levels(const Level<Dim, T>& now, const Level<Dim, T>& before) = 0;
+  virtual double own_residual(const Vector& x, std::span<const double> scales, Vector& r) const = 0;
+  virtual void own_product(const CellField<Dim, T>& sound_speed_squared, const Scaled<Vector>& v,
+                           const Scaled<Vector>& product) const = 0;
+
+  Known<Dim, T> known_;
+
+ private:
+  /// The sizes of things in a flow, from which the residual's scaling and its round-off follow.
+  struct Magnitudes {
+    double density = 0;  ///< root mean square
+    double largest_density = 0;
+    double speed = 0;     ///< root mean square
+    double momentum = 0;  ///< root mean square of ρu
+  };
+
+  /// Where the search along the last correction stands.
+  struct Search {
+    double change = 0;  ///< the largest relative change in density, for the whole correction
+    double fraction = 1;
+    bool from_continuity = false;
+  };
+
+  /// A relative change in density up to which the linearisation is trusted.
+  static constexpr double trusted_change = 0.25;
+
+  bool pose_from(const Level<Dim, T>& now, const Level<Dim, T>& before, double old_time, const State<Dim, T>& state) {
+    const double least = take_old_levels(now, before);
+    const double least_with_source = known_.add_sources(this->dt, this->time).value_or(least);
+    this->keep_levels(now.fields, old_time, state.past);
+    terms_.move_to(this->time);
+    return least_with_source > 0 && (least > 0 || state.tracers.empty());
+  }
+
+  void take_sizes(const Vector& state) {
+    std::vector<double>& size = this->sizes;
+    measure(state);
+    size[0] = now_.density;
+    const double sound_speed = std::sqrt(sound_speed_squared(size[0]));
+    for (int k = 0; k < this->part_count(); ++k) {
+      if (k > 0) size[k] = k <= Dim ? sound_speed : root_mean_square(part(state, k));
+      if (size[k] == 0) size[k] = 1;
+      this->row_scales[k] = this->dt / (k == 0 ? size[0] : size[0] * size[k]);
+    }
+    if (terms_.empty()) return;
+    this->fill(state, this->time);
+    std::fill_n(size.begin() + 1, Dim, now_.speed);
+    terms_size_ = terms_.rough_response(this->frame(state), size, this->row_scales);
+    std::fill_n(size.begin() + 1, Dim, sound_speed);
+  }
+
+  MACFD_OUTLINE double mass_defect(const Vector& x) const {
+    const auto [missing, mass, negated_least] = sweep<double>(
+        this->grid, [](auto rho, auto wanted) { return outputs_of(wanted - rho, rho, -rho); },
+        tuple_of(Reduce<Fold::sum>{}, Reduce<Fold::sum>{}, Reduce<Fold::maximum>{}), view(x.density), known_.density());
+    return negated_least < 0 ? missing / mass : std::numeric_limits<double>::quiet_NaN();
+  }
+
+  /// The linearisation has ended, so its field is spare.
+  void take_density_from_continuity(Vector& trial) {
+    solve_continuity(known_.fields().density, this->dt, coefficients_.epsilon, trial, sound_speed_squared_);
+    search_.from_continuity = true;
+  }
+
+  static constexpr auto magnitude_terms(const auto& rho, const auto& u) {
+    const auto speed_squared = sum_over_axes<Dim>([&]<int I>(Axis<I> i) { return square(lower_face<I>(u[i])); });
+    return components(rho, square(rho), speed_squared, square(rho) * speed_squared);
+  }
+
+  MACFD_OUTLINE void measure(const Vector& x) {
+    const auto sinks = tuple_of(Reduce<Fold::maximum>{}, Reduce<Fold::sum>{}, Reduce<Fold::sum>{}, Reduce<Fold::sum>{});
+    const auto formula = [](auto rho, auto u) { return magnitude_terms(rho, u); };
+    record(sweep<double>(this->grid, formula, sinks, view(x.density), view(x.velocity)));
+  }
+
+  void record(std::span<const double, 4> totals) {
+    const auto root_mean = [&](double sum) { return std::sqrt(sum / static_cast<double>(this->grid.cell_count())); };
+    now_ = {.density = root_mean(totals[1]),
+            .largest_density = totals[0],
+            .speed = root_mean(totals[2]),
+            .momentum = root_mean(totals[3])};
+  }
+
+  Coefficients coefficients_;
+  FlowTerms<Dim, T> terms_;
+  double terms_size_ = 0;
+  mutable CellField<Dim, T> sound_speed_squared_;  ///< at the point of the linearisation
+  mutable bool has_sound_speed_ = false;
+  CellField<Dim, T> density_step_;  ///< written only when the density changes by much
+  Magnitudes now_;
+  Search search_;
+};
+
+}  // namespace macfd::detail

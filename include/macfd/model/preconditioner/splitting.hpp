@@ -1,0 +1,279 @@
+#pragma once
+
+#include <macfd/model/kernels.hpp>
+#include <macfd/model/preconditioner/blocks.hpp>
+#include <macfd/model/preconditioner/variation.hpp>
+#include <macfd/system/step_problem.hpp>
+
+namespace macfd::detail {
+
+/// What the splitting takes from its scheme. All else it asks the problem for, as a program's own preconditioner would.
+template <int Dim, Floating T>
+struct Fluid {
+  FlowSetup<Dim, T> setup;
+  bool lumped = false;
+  std::function<void(const CellField<Dim, T>&, double, const Storage<Dim, float>&)> write_sound_speed_squared{};
+  /// Null where single precision will not do.
+  void (*rounded_product)(const RoundedPoint<Dim>&, const Unknowns<Dim, float>&, Unknowns<Dim, float>&) = nullptr;
+};
+
+/// An approximate inverse of the scheme's Jacobian; docs/multigrid.md derives it.
+///
+/// It solves for the velocity as if the density did not change, then for the potential φ of the compressive part that
+/// this misses, and takes the density from both. It works in the units of a Medium, which keep its numbers in range
+/// whatever the user's are. With `Varies` it allows for added forces and stresses.
+template <int Dim, Floating T, bool Varies>
+class Splitting final : public Preconditioner<Unknowns<Dim, float>> {
+ public:
+  using Basis = Unknowns<Dim, float>;
+
+  MACFD_SETUP Splitting(const StepProblem<Dim, T>& problem, const Fluid<Dim, T>& fluid)
+      : problem_(problem), fluid_(fluid), medium_(problem.grid()) {
+    medium_.mass_coupling = fluid.lumped ? 0 : papers_mass_coupling;
+    if constexpr (Varies) variation_.emplace(fluid.setup, medium_.levels);
+  }
+
+  MACFD_OUTLINE void prepare() override {
+    take_coefficients(1);
+    shortened_ = medium_.supersonic_courant > most_supersonic_cells;
+    if (shortened_) take_coefficients(most_supersonic_cells / medium_.supersonic_courant);
+  }
+
+  MACFD_OUTLINE void apply(const Basis& r, Basis& z) override {
+    const FloatMode flush(FloatMode::flushing());
+    solve_viscous(r, z);
+    if (walls_drag()) restore_no_slip(r, z);
+    solve_acoustic(r, z);
+    if (medium_.transport > least_transport) solve_transport(r, z);
+  }
+
+  double unit(int part) const override { return units_[part > 0]; }
+
+  /// Rounding a smooth direction disturbs its product by the machine epsilon times the ratio of the Jacobian's largest
+  /// terms to its mass term.
+  MACFD_OUTLINE bool multiply(const Basis& z, Basis& product, double reduction) override {
+    Medium<Dim>& m = medium_;
+    const double ratio = 1 + m.courant + 2 * Dim * (m.epsilon + (m.mu + m.kappa) * m.largest_mobility) +
+                         std::sqrt(Dim * m.largest_stiffness);
+    if (shortened_ || !fluid_.rounded_product || !(std::numeric_limits<float>::epsilon() * ratio < reduction))
+      return false;
+    const FloatMode flush(FloatMode::flushing());
+    fill_halos(z, problem_.stencil_width());
+    fluid_.rounded_product({.grid = grid(),
+                            .coefficients = scaled_coefficients(),
+                            .kind = problem_.linearisation(),
+                            .flow = outputs_of(view_as<0>(m.density), on_faces(m.velocity, 0)),
+                            .sound_speed_squared = view_as<0>(m.sound_speed_squared),
+                            .momentum_scale = units_[1] / problem_.typical_sound_speed()},
+                           z, product);
+    return true;
+  }
+
+ private:
+  /// The paper's mass term is about {ρ}(1 + ¼h²∂²) along a component's axis, which does not hold the checkerboard mode.
+  /// With ⅙ for the ¼ it does, and the diagonal still dominates.
+  static constexpr double papers_mass_coupling = 1.0 / 6;
+  /// The splitting holds for sound that outruns the flow, or for a flow that crosses few cells in a step. Where a fast
+  /// flow crosses more than these, it is taken for a shorter step: GMRES then converges slowly, but surely.
+  static constexpr double most_supersonic_cells = 2;
+  /// Below this Courant number, convection in the velocity block costs more than it saves.
+  static constexpr double least_convection = 1.5;
+  /// Below this, the cycle for the transported density saves no iteration.
+  static constexpr double least_transport = 0.5;
+  /// Below this μΔt/(ρh²), the viscous layer at a wall lies within one cell, and slip there does no harm.
+  static constexpr double least_wall_layer = 1.5;
+  /// Pressure takes up as much as half of a wall's drag, so that is overstated by up to this share.
+  static constexpr double wall_drag_excess = 0.7;
+
+  /// For a `fraction` of the step.
+  MACFD_OUTLINE void take_coefficients(double fraction) {
+    const Unknowns<Dim, T>& x = problem_.point();
+    const Coefficients k = fluid_.setup.coefficients.damped(problem_.damping());
+    const double h = problem_.grid().min_spacing();
+    const double dt = fraction * problem_.dt();
+    units_ = {problem_.typical_density(), h / dt};
+    const double diffusive = dt / (h * h);
+    medium_.epsilon = k.epsilon * diffusive;
+    medium_.mu = k.mu * diffusive / units_[0];
+    medium_.kappa = k.kappa * diffusive / units_[0];
+    fluid_.write_sound_speed_squared(x.density, 1 / (units_[1] * units_[1]), medium_.sound_speed_squared);
+    if constexpr (Varies) {
+      variation_->take({{.rate = 1 / dt, .kind = problem_.linearisation()}, x, x, x}, problem_.time(),
+                       scaled_coefficients(), diffusive / units_[0], dt / units_[0]);
+      medium_.take_flow(x, units_, longitudinal(), view(variation_->drag));
+    } else {
+      medium_.take_flow(x, units_, longitudinal(), 0);
+    }
+  }
+
+  Coefficients scaled_coefficients() const {
+    return {.mu = medium_.mu, .kappa = medium_.kappa, .epsilon = medium_.epsilon};
+  }
+
+  /// μ and 2μ + λ, as fields or as numbers.
+  auto shear() const {
+    if constexpr (Varies)
+      return view(variation_->shear);
+    else
+      return medium_.mu;
+  }
+  auto longitudinal() const {
+    if constexpr (Varies)
+      return view(variation_->longitudinal);
+    else
+      return medium_.mu + medium_.kappa;
+  }
+
+  void run_cycle(auto block, const Storage<Dim, float>& out) { Cycle(medium_.levels, block).solve(out); }
+
+  const Grid<Dim>& grid() const { return medium_.levels[0].grid; }
+  const Storage<Dim, float>& rhs() const { return medium_.levels[0].rhs; }
+  const Storage<Dim, float>& result() const { return medium_.levels[0].result; }
+  bool convects() const { return medium_.courant > least_convection; }
+
+  void solve_viscous(const Basis& r, Basis& z) {
+    fill_halo(storage(r.density), {}, 1);
+    for (int i = 0; i < Dim; ++i) {
+      write_velocity_rhs(r, i);
+      with_velocity_cycle(i, [&](auto cycle) { cycle.solve(part(z, i + 1)); });
+      fill_halo(part(z, i + 1), resting_rule(grid(), i), 1);
+    }
+  }
+
+  /// Takes the velocity times the continuity rows from the momentum rows, which leaves an equation for the velocity.
+  MACFD_OUTLINE void write_velocity_rhs(const Basis& r, int axis) {
+    const double momentum_unit = problem_.typical_sound_speed() / units_[1];
+    const double conservative = problem_.linearisation() == Linearisation::exact ? 1 : 0;
+    const auto write = [&]<int I, class Inertia>(Axis<I> i, Inertia) {
+      const auto formula = [](auto f, auto g, auto u, auto unit, auto weight) {
+        const auto carried = Inertia::velocity(u)[Axis<I>{}] * Inertia::template to_volumes<I>(g);
+        return outputs_of(unit * f - weight * Inertia::template to_faces<I>(carried));
+      };
+      sweep<float>(grid(), formula, tuple_of(into(rhs())), view(r.velocity[i]), view(r.density),
+                   on_faces(medium_.velocity, 0), momentum_unit, conservative);
+    };
+    for_each_axis<Dim>([&](auto i) {
+      if (i == axis) fluid_.lumped ? write(i, LumpedInertia{}) : write(i, PaperInertia{});
+    });
+  }
+
+  void with_velocity_cycle(int axis, const auto& f) {
+    const auto with = [&](auto block) { f(Cycle(medium_.levels, block)); };
+    if constexpr (Varies) {
+      with(VariableBlock<Dim>{
+          {medium_, axis, 0}, variation_->shear_on_faces[axis], variation_->largest_shear, convects() ? 1.0 : 0.0});
+    } else if (convects()) {
+      with(ConvectedBlock<Dim>{{medium_, axis}});
+    } else {
+      with(ViscousBlock<Dim>{medium_, axis});
+    }
+  }
+
+  /// Whether there is a no-slip wall whose viscous layer is more than a cell thick.
+  bool walls_drag() const {
+    return Dim > 1 && resting_rule(grid(), 0).held != 0 &&
+           medium_.mu * medium_.largest_mobility > least_wall_layer * std::max(1.0, medium_.courant);
+  }
+
+  /// Taking ∇φ/{ρ} from v will make it slip along the walls. So this finds φ beforehand, and gives v a second cycle,
+  /// with the walls' drag on that slip.
+  MACFD_OUTLINE void restore_no_slip(const Basis& r, Basis& z) {
+    const Storage<Dim, float>& phi = part(z, 0);
+    solve_potential(r, z, phi);
+    const double stiffness = medium_.largest_stiffness / medium_.largest_mobility;
+    const double excess = 1 + wall_drag_excess * (stiffness - medium_.mu) / (stiffness + medium_.mu);
+    for (int i = 0; i < Dim; ++i) {
+      write_velocity_rhs(r, i);
+      add_wall_drag(medium_, i, phi, excess, rhs());
+      with_velocity_cycle(i, [&](auto cycle) {
+        cycle.subtract_product(part(z, i + 1));
+        cycle.solve(result());
+      });
+      add_result(part(z, i + 1));
+      fill_halo(part(z, i + 1), resting_rule(grid(), i), 1);
+    }
+  }
+
+  void add_result(const Storage<Dim, float>& target) const {
+    evaluate<float>(grid(), grid().extents(), components(view_as<0>(target) + view_as<0>(result())),
+                    tuple_of(into(target)));
+  }
+
+  /// With m the compliance and ν = 2μ + λ:
+  ///   (m − div ∇/{ρ}) φ = (1 − νm) g/ρ − (1 − μm) div v,   δu = v − ∇φ/{ρ},   δρ = m (νg − μρ div v + ρφ).
+  /// This form of δρ takes no derivative of φ, and so tolerates an inexact φ at any Mach number and viscosity.
+  void solve_acoustic(const Basis& r, Basis& z) {
+    Medium<Dim>& medium = medium_;
+    const auto density = view_as<0>(medium.density);
+    const auto compliance = view_as<0>(medium.compliance[0]);
+    solve_potential(r, z, result());
+
+    const auto sinks = sinks_of<Dim + 1>([&](int k) { return into(part(z, k)); });
+    const auto after = [](auto d_rho, auto v, auto phi, auto rho, auto m, auto mobility, auto... flow) {
+      return outputs_of(d_rho + m * rho * convected(phi, rho, m, flow...), v - mobility * gradient(phi));
+    };
+    const auto finish = [&](const auto&... flow) {
+      sweep<float>(grid(), after, sinks, view(z.density), view(z.velocity), view_as<0>(result()), density, compliance,
+                   on_faces(medium.mobility, 0), flow...);
+    };
+    if (convects())
+      finish(on_faces(medium.velocity, 0), longitudinal(), 1);
+    else
+      finish();
+  }
+
+  /// Writes the terms of δρ without φ to z, and then φ.
+  MACFD_OUTLINE void solve_potential(const Basis& r, Basis& z, const Storage<Dim, float>& phi) {
+    const auto formula = [](auto g, auto v, auto rho, auto m, auto mu, auto nu) {
+      const auto dilation = divergence(v);
+      const auto d_rho = m * (nu * g - mu * rho * dilation);
+      return outputs_of((g - d_rho) / rho - dilation, d_rho);
+    };
+    sweep<float>(grid(), formula, tuple_of(into(rhs()), into(part(z, 0))), view(r.density), view(z.velocity),
+                 view_as<0>(medium_.density), view_as<0>(medium_.compliance[0]), shear(), longitudinal());
+    run_cycle(AcousticBlock<Dim>{medium_}, phi);
+    fill_halo(phi, {}, 1);
+  }
+
+  static constexpr auto convected(const auto& phi, const auto& /*rho*/, const auto& /*m*/) { return phi; }
+
+  /// (1 + u·∇)φ, as far as the density follows from the pressure.
+  static constexpr auto convected(const auto& phi, const auto& rho, const auto& m, const auto& u, const auto& nu,
+                                  const auto& one) {
+    const auto slope = gradient(phi);
+    return phi + (one - transported_share<Dim>(rho, u, m, nu, one)) * sum_over_axes<Dim>([&]<int J>(Axis<J> j) {
+                   return from_below<J>(u[j]) * lower_face<J>(slope[j]) - from_above<J>(u[j]) * upper_face<J>(slope[j]);
+                 });
+  }
+
+  /// Corrects the density by what is left of the continuity rows, as far as it follows from those.
+  void solve_transport(const Basis& r, Basis& z) {
+    Medium<Dim>& medium = medium_;
+    fill_halos(z, 1);
+
+    const auto left = [](auto g, auto d_rho, auto d_u, auto rho, auto u, auto m, auto nu, auto epsilon, auto one) {
+      const auto flux = upwind_flux(d_rho, u) + upwind_value(rho, u) * d_u - epsilon * gradient(d_rho);
+      return outputs_of(transported_share<Dim>(rho, u, m, nu, one) * (g - d_rho - divergence(flux)));
+    };
+    sweep<float>(grid(), left, tuple_of(into(rhs())), view(r.density), view(z.density), view(z.velocity),
+                 view_as<0>(medium.density), on_faces(medium.velocity, 0), view_as<0>(medium.compliance[0]),
+                 longitudinal(), medium.epsilon, 1);
+    run_cycle(TransportBlock<Dim>{medium}, result());
+    add_result(part(z, 0));
+  }
+
+  const StepProblem<Dim, T>& problem_;
+  Fluid<Dim, T> fluid_;
+  Medium<Dim> medium_;
+  std::conditional_t<Varies, std::optional<Variation<Dim, T>>, std::nullptr_t> variation_{};
+  std::array<double, 2> units_{};  ///< of density and of speed
+  bool shortened_ = false;
+};
+
+template <int Dim, Floating T, bool Varies>
+std::unique_ptr<Preconditioner<Unknowns<Dim, float>>> make_splitting(const StepProblem<Dim, T>& problem,
+                                                                     const Fluid<Dim, T>& fluid) {
+  return std::make_unique<Splitting<Dim, T, Varies>>(problem, fluid);
+}
+
+}  // namespace macfd::detail

@@ -1,0 +1,96 @@
+#pragma once
+
+#include <macfd/model/equations.hpp>
+#include <macfd/model/setup.hpp>
+
+#include <string>
+
+namespace macfd {
+
+/// A concentration c in cells, per mass, that the scheme's own mass flux F carries: D_t(ρc) + div(Fc − ρD∇c) = sc.
+template <int Dim>
+struct Tracer {
+  std::string name = "tracer";
+  double diffusion = 0;          ///< D
+  Conditions<Dim> conditions{};  ///< by default nothing passes through the walls
+};
+
+namespace detail {
+
+/// The tracer's equation less c times the continuity equation. The solution is the same, but a uniform c solves this
+/// form for any density and velocity, and so stays uniform however loosely those are solved.
+template <class Convection>
+struct TracerFormula {
+  Convection convection;
+
+  constexpr auto operator()(auto rho, auto u, auto c, auto diffusion, auto epsilon, auto caution) const {
+    const auto mass = mass_flux(convection, rho, u, epsilon, caution);
+    const auto flux = frozen_in_picard(mass.convected - mass.diffused);
+
+    const auto carried = time_derivative(rho * c) + divergence(flux * convection.face_tracer(c, flux));
+    const auto continuity = time_derivative(rho) + divergence(flux);
+    return carried - c * continuity - divergence(diffusion * face_average(rho) * gradient(c));
+  }
+};
+
+template <int Dim, Floating T, class Convection>
+using TracerBlock = Block<FlowTerm<Dim, T>, FlowShape<Dim, 1>, Shape<Dim, false>, TracerFormula<Convection>,
+                          std::tuple<double, double, double>>;
+
+template <int Dim, Floating T, class Convection>
+class TracerTerm : public TracerBlock<Dim, T, Convection> {
+ public:
+  /// The tracer is part k.
+  MACFD_SETUP TracerTerm(const Grid<Dim>& grid, const Convection& convection, const Coefficients& coefficients,
+                         double diffusion, int k, bool conserved)
+      : TracerBlock<Dim, T, Convection>(grid, {convection}, {diffusion, coefficients.epsilon, coefficients.caution},
+                                        columns_with(k), {k}),
+        conserved_(conserved) {}
+
+  MACFD_OUTLINE void conserve(const typename FlowTerm<Dim, T>::At& at, const CellField<Dim, T>& known_density,
+                              std::span<double> growth) const override {
+    if (!conserved_) return;
+    const int k = this->rows()[0];
+    const auto formula = [](auto rho, auto c, auto old, auto older, auto known_rho, auto grown, auto extrapolation) {
+      const auto extrapolated = [&](auto q, auto old_q) { return q + extrapolation * (q - old_q); };
+      const auto content = [](auto level) { return level[Axis<0>{}] * level[Axis<1>{}]; };
+      const auto sourced = known_rho - extrapolated(old[Axis<0>{}], older[Axis<0>{}]);
+      const auto density = rho + grown * rho;
+      return outputs_of(extrapolated(content(old), content(older)) + (sourced - density) * c, density * absolute(c));
+    };
+    const auto pair = [k](const Unknowns<Dim, T>& x) { return components(view(x.density), view_as<0>(part(x, k))); };
+    const auto [missing, total] =
+        sweep<double>(at.now.grid(), formula, tuple_of(Reduce<Fold::sum>{}, Reduce<Fold::sum>{}), view(at.now.density),
+                      view_as<0>(part(at.now, k)), pair(at.old), pair(at.older), view(known_density), growth[0],
+                      at.step.extrapolation);
+    growth[k] = total > 0 ? missing / total : 0;
+  }
+
+ private:
+  static PartNumbers<FlowShape<Dim, 1>> columns_with(int k) {
+    auto columns = parts_from<FlowShape<Dim, 1>>(0);
+    columns.back() = k;
+    return columns;
+  }
+
+  bool conserved_;
+};
+
+/// Adds the tracer to the setup's unknowns, and returns its equation.
+template <int Dim, Floating T, class Convection>
+TermRecipe<Dim, T> recipe_of(const Tracer<Dim>& tracer, const Convection& convection, FlowSetup<Dim, T>& setup) {
+  require_non_negative("the diffusion of " + tracer.name, tracer.diffusion);
+  const auto k = static_cast<int>(setup.parts.size());
+  add_parts(setup.parts, setup.grid, CellUnknown<Dim>{.name = tracer.name, .conditions = tracer.conditions});
+  const bool conserved = setup.parts.back().conserved = setup.parts.back().rule.given == 0;
+  return {tracer.name,
+          TermKind::tracer,
+          {{"diffusion", tracer.diffusion}, {"number", k - Dim - 1}},
+          [=, grid = setup.grid, coefficients = setup.coefficients] {
+            return Polymorphic<FlowTerm<Dim, T>>(std::in_place_type<TracerTerm<Dim, T, Convection>>, grid, convection,
+                                                 coefficients, tracer.diffusion, k, conserved);
+          }};
+}
+
+}  // namespace detail
+}  // namespace macfd

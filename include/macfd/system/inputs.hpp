@@ -1,0 +1,68 @@
+#pragma once
+
+#include <macfd/field/halo.hpp>
+#include <macfd/field/projection.hpp>
+#include <macfd/operators/expression.hpp>
+
+#include <tuple>
+
+// What `inputs()` lists, ready for a sweep: numbers as they are, and functions sampled at each step's new time.
+
+namespace macfd::detail {
+
+template <class F, int Dim>
+concept ScalarInput = std::is_invocable_r_v<double, const F&, double, Point<Dim>>;
+
+template <class F, int Dim>
+concept VectorInput = std::is_invocable_r_v < Vector<Dim>,
+const F&, double, Point < Dim >> ;
+
+template <class X, int Dim>
+concept Input = std::is_arithmetic_v<X> || ScalarInput<X, Dim> || VectorInput<X, Dim>;
+
+/// A scalar function is sampled in cells, and a vector function on faces. Both are mirrored at walls.
+template <int Dim, Floating T, class F>
+class Sampled {
+ public:
+  Sampled(const Grid<Dim>& grid, const F& f) : f_(f), values_(grid) {
+    if constexpr (std::is_constructible_v<bool, F>) require(static_cast<bool>(f), "an input is an empty function");
+  }
+
+  void move_to(double time) {
+    sample(values_, [&](const Point<Dim>& x) { return f_(time, x); });
+    if constexpr (ScalarInput<F, Dim>) {
+      fill_halo(storage(values_), {}, halo_width);
+    } else {
+      for (int i = 0; i < Dim; ++i) fill_halo(storage(values_, i), {.axes = 1U << i}, halo_width);
+    }
+  }
+
+  auto leaf() const { return view(values_); }
+
+ private:
+  F f_;
+  std::conditional_t<ScalarInput<F, Dim>, CellField<Dim, T>, FaceVector<Dim, T>> values_;
+};
+
+template <int Dim, Floating T, class Number>
+requires std::is_arithmetic_v<Number>
+class Sampled<Dim, T, Number> {
+ public:
+  Sampled(const Grid<Dim>& /*grid*/, Number number) : number_(lift(number)) {}
+  void move_to(double /*time*/) {}
+  Constant leaf() const { return number_; }
+
+ private:
+  Constant number_;
+};
+
+template <int Dim, Floating T, class X>
+using InputLeaf = decltype(std::declval<const Sampled<Dim, T, X>&>().leaf());
+
+template <class Tuple, int Dim>
+inline constexpr bool are_inputs = false;
+
+template <class... Xs, int Dim>
+inline constexpr bool are_inputs<std::tuple<Xs...>, Dim> = (Input<Xs, Dim> && ...);
+
+}  // namespace macfd::detail

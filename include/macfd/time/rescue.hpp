@@ -1,0 +1,140 @@
+#pragma once
+
+#include <macfd/time/bound_solver.hpp>
+#include <macfd/time/reports.hpp>
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+namespace macfd::detail {
+
+/// The ways on from a solve that has stalled; docs/hard-steps.md describes them. Each solves easier systems that only
+/// give first guesses, so the result is the solution for the step that was asked for. A rescue allocates, so that easy
+/// steps need not pay for it.
+template <int Dim, Floating T, class Vector>
+class Rescue {
+ public:
+  using StateType = typename Vector::StateType;
+  /// SolutionPath::follow.
+  using Follow = bool (*)(StepProblem<Dim, T, Vector>&, const StateType&, const BackwardDifference&, double, double,
+                          double, Vector&, SolveReport&);
+
+  Rescue(BoundSolver<Dim, T, Vector>& solver, const StateType& state, const BackwardDifference& difference,
+         const Goal& goal, StepReport& report)
+      : solver_(solver), state_(state), difference_(difference), goal_(goal), report_(report) {}
+
+  /// `follow` may be null.
+  MACFD_SETUP void run(Follow follow) {
+    if (problem().can_shorten()) march_in_short_steps();
+    if (stalled() && !problem().can_shorten()) march_under_viscosity();
+    if (!stalled()) return;
+    const double share = continue_in_dt();
+    if (stalled() && follow && share > 0) follow_path(follow, share);
+    if (stalled()) march_under_viscosity();
+  }
+
+ private:
+  /// A pseudo-step need only gain this much, in so many iterations: more are better spent under a stronger damping.
+  static constexpr double each_gains = 0.2;
+  static constexpr int patience = 5;
+  /// After one that took no more iterations than these, the damping halves.
+  static constexpr int easy = 2;
+
+  StepProblem<Dim, T, Vector>& problem() { return solver_.problem; }
+  bool stalled() const { return report_.reason == StopReason::stalled; }
+  void pose(double share = 1) {
+    problem().pose(state_, {.dt = share * difference_.dt, .extrapolation = difference_.extrapolation}, report_.time);
+  }
+
+  /// Pseudo-transient continuation from `last`. `damp(strength, last)` changes the posed step so that it resists a
+  /// departure from `last`, and returns the factor by which that scales its residual. Unlike a line search, this can
+  /// climb out of a minimum of the residual. If it stalls, it leaves the last pseudo-step's result.
+  template <class Damp>
+  void march(Vector last, int most_solves, double after_failure, const Damp& damp) {
+    constexpr double strongest = 1e4;  // a solve that fails under this is not short of damping
+    double strength = 1;
+    for (int solves = 0; solves < most_solves && strength < strongest; ++solves) {
+      pose();
+      const double whole = problem().residual(last, solver_.iterate.residual);
+      if (!std::isfinite(whole)) break;
+      if (whole <= std::max(goal_.target, Goal::near_floor * problem().round_off()))
+        return solver_.solve_from(last, goal_, report_);
+      const double norm = damp(strength, last) * whole;
+      const int before = report_.nonlinear_iterations;
+      solver_.solve_from(last, {.target = each_gains * norm, .reference = norm, .patience = patience}, report_);
+      if (!report_.succeeded() && !stalled()) return;
+      ++report_.continuation_solves;
+      if (report_.succeeded()) std::swap(last, solver_.iterate.x);
+      strength *= stalled() ? after_failure : report_.nonlinear_iterations - before <= easy ? 0.5 : 1;
+    }
+    report_.reason = StopReason::stalled;
+  }
+
+  /// Damps by a viscosity on the change, which holds the short waves that the paper's inertia hardly does.
+  void march_under_viscosity() {
+    constexpr int most_solves = 600;
+    const double first = problem().strong_damping();
+    if (first == 0) return;
+    march(solver_.iterate.x, most_solves, 4, [&](double strength, const Vector& last) {
+      problem().damp(strength * first, last);
+      return 1.0;
+    });
+  }
+
+  /// Damps by the inertia itself: each pseudo-step is the step, shortened. That resists in proportion to the local
+  /// density, and so suits large contrasts, which no one viscosity does.
+  void march_in_short_steps() {
+    constexpr int most_solves = 80;     // a march that has not settled by then wanders for ever
+    constexpr double first_rate = 100;  // in pseudo-steps a step
+    march(state_, most_solves, 3, [&](double strength, const Vector& last) {
+      const double share = 1 / (1 + strength * first_rate);
+      problem().shorten(share, last);
+      return share;
+    });
+  }
+
+  /// Follows the solution from the old state as the step grows to its full size. If it stalls, it leaves the last
+  /// solution that it reached, and returns that one's share of the step.
+  double continue_in_dt() {
+    constexpr int most_solves = 60;
+    constexpr double least_stride = 1e-5;
+    constexpr double least_relative_stride = 1e-3;  // a shorter one means that a fold lies ahead
+    constexpr double on_the_way = 1e-4;             // the tolerance of the shorter steps
+    Vector reached = state_;
+    double done = 0;
+    double stride = 0.25;
+    for (int solves = 0; solves < most_solves && stride > least_stride + least_relative_stride * done; ++solves) {
+      const double position = std::min(1.0, done + stride);
+      pose(position);
+      const double reference = problem().residual(state_, solver_.iterate.residual);
+      solver_.solve_from(reached, position < 1 ? Goal{.target = on_the_way * reference, .reference = reference} : goal_,
+                         report_);
+      if (report_.succeeded() ? position == 1 : !stalled()) return position;
+      ++report_.continuation_solves;
+      if (report_.succeeded()) std::swap(reached, solver_.iterate.x);
+      stride = (position - done) * (report_.succeeded() ? 2 : 0.25);
+      done = report_.succeeded() ? position : done;
+    }
+    std::swap(reached, solver_.iterate.x);
+    report_.reason = StopReason::stalled;
+    return done;
+  }
+
+  void follow_path(Follow follow, double share) {
+    Vector x = solver_.iterate.x;
+    const bool arrived = follow(problem(), state_, difference_, report_.time, share, goal_.target, x, report_);
+    pose();
+    if (!arrived) return;
+    ++report_.continuation_solves;
+    solver_.solve_from(x, goal_, report_);
+  }
+
+  BoundSolver<Dim, T, Vector>& solver_;
+  const StateType& state_;
+  const BackwardDifference& difference_;
+  const Goal& goal_;
+  StepReport& report_;
+};
+
+}  // namespace macfd::detail
