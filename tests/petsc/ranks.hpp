@@ -38,10 +38,10 @@ State<SchemeType::dim> wavy_state(const SchemeType& scheme) {
 }
 
 /// The largest difference between a rank's values and those at the same places of a serial state; NaN if one is.
-template <int Dim>
-double distance(const Unknowns<Dim>& mine, const Unknowns<Dim>& whole) {
+template <int Dim, class List = Unknowns<Dim>>
+double distance(const std::type_identity_t<List>& mine, const std::type_identity_t<List>& whole) {
   double largest = 0;
-  for (int k = 0; k <= Dim; ++k) {
+  for (int k = 0; k < mine.part_count(); ++k) {
     const auto& here = detail::part(mine, k);
     const double* there = &detail::part(whole, k)[mine.grid().box().first];
     for_each_index(Box<Dim>{.count = here.extents()}, [&](const Indices<Dim>& index) {

@@ -18,13 +18,13 @@ struct PoisonedHalos {
 
 template <int Dim>
 void poison(const Unknowns<Dim>& x) {
-  for (int k = 0; k <= Dim; ++k) detail::part(x, k).poison_halo();
+  for (int k = 0; k < x.part_count(); ++k) detail::part(x, k).poison_halo();
 }
 
-/// Calls `f(k, index)` for each value of the density (k = 0) and of velocity component k − 1.
+/// Calls `f(k, index)` for each value of each part k.
 template <int Dim, class F>
 void for_each_value(const Unknowns<Dim>& x, const F& f) {
-  for (int k = 0; k <= Dim; ++k) {
+  for (int k = 0; k < x.part_count(); ++k) {
     for_each_index(Box<Dim>{.count = detail::part(x, k).extents()}, [&](const Indices<Dim>& index) { f(k, index); });
   }
 }
@@ -42,10 +42,10 @@ double relative_distance(const Unknowns<Dim>& a, const Unknowns<Dim>& b) {
   return distance / size;
 }
 
-/// Independent values: a density from 1/`contrast` to `contrast`, and speeds from 0.05 to 1 in either direction.
+/// Independent values: a density from 1/`contrast` to `contrast`, and speeds and tracers from 0.05 to 1 of either sign.
 template <int Dim>
-Unknowns<Dim> random_fields(const Grid<Dim>& grid, Random& random, double contrast = 2) {
-  Unknowns<Dim> x(grid);
+Unknowns<Dim> random_fields(const Grid<Dim>& grid, Random& random, double contrast = 2, std::size_t tracers = 0) {
+  Unknowns<Dim> x(grid, tracers);
   for_each_value(x, [&](int k, const Indices<Dim>& index) {
     const double r = random.between(-1, 1);
     detail::part(x, k)[index] = k == 0 ? std::pow(contrast, r) : std::copysign(0.05, r) + 0.95 * r;
@@ -53,6 +53,45 @@ Unknowns<Dim> random_fields(const Grid<Dim>& grid, Random& random, double contra
   detail::fill_halos(x, 0);
   poison(x);
   return x;
+}
+
+template <int Dim>
+void poison_levels(const State<Dim>& state) {
+  poison(state);
+  poison(state.past.previous);
+}
+
+/// Initial data in cells, or on faces.
+template <int Dim>
+State<Dim> random_state(const Grid<Dim>& grid, Random& random, double contrast = 2, std::size_t tracers = 0) {
+  Unknowns<Dim> fields = random_fields(grid, random, contrast, tracers);
+  if (random.below(2) == 0) return State<Dim>(std::move(fields));
+  CellVector<Dim> u_bar(grid);
+  for (int i = 0; i < Dim; ++i) {
+    for_each_index(grid.box(), [&](const Indices<Dim>& at) { detail::storage(u_bar, i)[at] = random.between(-1, 1); });
+  }
+  return {fields.density, u_bar, fields.tracers};
+}
+
+/// How far a scheme's Jacobian product is from a difference of its residuals, for random fields.
+template <class SchemeType>
+double product_error(const SchemeType& scheme, double dt, Random& random) {
+  constexpr double step = 1e-7;  // short enough to cross no kink of a limiter; rounding then costs about 1e-9
+  const auto draw = [&] { return random_fields(scheme.grid(), random, 2, scheme.tracer_names().size()); };
+  const State old(draw());
+  const auto x = draw();
+  const auto v = draw();
+  const auto residual_at = [&](double distance) {
+    auto moved = x;
+    combine(moved, 1, distance, v);
+    poison(moved);
+    poison(old);
+    return scheme.residual(old, dt, moved);
+  };
+  auto quotient = residual_at(step);
+  combine(quotient, 0.5 / step, -0.5 / step, residual_at(-step));
+  poison(old);
+  return relative_distance(scheme.jacobian_product(old, dt, x, v), quotient);
 }
 
 /// A smooth vector function with no symmetry, whose component `without` is zero.
@@ -87,6 +126,13 @@ Boundaries<Dim> boundary_mix(int mix, Random& random) {
   return boundaries;
 }
 
+/// The policies of a scheme.
+template <ConvectionPolicy C, InertiaPolicy I = PaperInertia>
+struct Policies {
+  using Convection = C;
+  using Inertia = I;
+};
+
 /// All that a scheme and a step are made from.
 template <int Dim>
 struct Sample {
@@ -112,9 +158,9 @@ struct Sample {
     }
   }
 
-  template <ConvectionPolicy Convection>
-  Scheme<Dim, double, Isentropic, Convection> scheme(Convection convection) const {
-    return {Grid<Dim>(box), law, viscosity, convection, {.sources = sources}};
+  template <class Convection, class Inertia>
+  Scheme<Dim, double, Isentropic, Convection, Inertia> scheme(Policies<Convection, Inertia> /*policies*/) const {
+    return {Grid<Dim>(box), law, viscosity, {.sources = sources}};
   }
 };
 
@@ -148,24 +194,26 @@ void for_each_sample(int seed, Mixes mixes, const Check& check) {
 }
 
 template <class Check>
-void for_each_convection(const Check& check) {
-  const auto named = [&](const char* convection, auto policy) {
-    CAPTURE(convection);
-    check(policy);
+void for_each_policies(const Check& check) {
+  const auto named = [&]<class Convection>(const char* convection, Convection) {
+    for (const bool lumped : {false, true}) {
+      CAPTURE(convection, lumped);
+      lumped ? check(Policies<Convection, LumpedInertia>{}) : check(Policies<Convection>{});
+    }
   };
   named("upwind", Upwind{});
   named("centred", Centred{});
   named("limited", Limited{});
 }
 
-/// Calls `check(sample, convection, random)` with each policy; in 3D the mixes take the policies in turn.
+/// Calls `check(sample, policies, random)` with each flux and inertia; in 3D the mixes take the fluxes in turn.
 template <int Dim, class Check>
 void for_each_scheme(int seed, Mixes mixes, const Check& check) {
   int samples = 0;
   for_each_sample<Dim>(seed, mixes, [&](const Sample<Dim>& sample, Random& random) {
-    int turn = samples++;
-    for_each_convection([&](auto convection) {
-      if (Dim < 3 || turn++ % 3 == 0) check(sample, convection, random);
+    int turn = 2 * samples++;
+    for_each_policies([&](auto policies) {
+      if (Dim < 3 || turn++ / 2 % 3 == 0) check(sample, policies, random);
     });
   });
 }

@@ -5,12 +5,6 @@ using namespace macfd::testing;
 
 namespace {
 
-template <int Dim>
-void poison_levels(const State<Dim>& state) {
-  poison(state);
-  poison(state.past.previous);
-}
-
 /// H′ and B of an isentropic law, written out apart from the library's.
 struct Potential {
   Isentropic law;
@@ -49,26 +43,36 @@ EnergyBudget defined_losses(const Sample<Dim>& sample, double epsilon, const Sta
   return losses;
 }
 
-/// Initial data in cells, or on faces.
+/// The last two losses of the lumped inertia with the upwind flux, likewise.
 template <int Dim>
-State<Dim> random_state(const Grid<Dim>& grid, Random& random, double contrast = 2) {
-  Unknowns<Dim> fields = random_fields(grid, random, contrast);
-  if (random.below(2) == 0) return State<Dim>(std::move(fields));
-  CellVector<Dim> u_bar(grid);
-  for (int i = 0; i < Dim; ++i) {
-    for_each_index(grid.box(), [&](const Indices<Dim>& at) { detail::storage(u_bar, i)[at] = random.between(-1, 1); });
+void define_lumped_losses(EnergyBudget& losses, double dt, const State<Dim>& old, const State<Dim>& now) {
+  const Grid<Dim>& grid = now.grid();
+  Unknowns<Dim> start = old;
+  if (old.past.levels == 0 && old.past.initial_velocity) {
+    start.velocity = face_average(old.density * old.cell_velocity()) / face_average(old.density);
+    detail::fill_halos(start, 0);
   }
-  return {fields.density, u_bar};
+  losses.velocity_in_time = inner_product(face_average(old.density), square(now.velocity - start.velocity)) / 2;
+  losses.velocity_upwinding = 0;
+  const FaceVector<Dim> flux(grid, upwind_flux(now.density, now.velocity));
+  for_each_axis<Dim>([&]<int I>(Axis<I> i) {
+    for_each_axis<Dim>([&]<int J>(Axis<J> j) {
+      losses.velocity_upwinding +=
+          dt * grid.spacing(J) * inner_product(absolute(average<I>(flux[j])), square(difference<J>(now.velocity[i]))) /
+          2;
+    });
+  });
 }
 
 }  // namespace
 
 TEST_IN_EACH_DIMENSION("The energy identity closes, with seven losses that meet their definitions") {
   for_each_scheme<Dim>(
-      7, Mixes::up_to_axis_order, []<class Convection>(Sample<Dim> sample, Convection convection, Random& random) {
+      7, Mixes::up_to_axis_order,
+      []<class Convection, class Inertia>(Sample<Dim> sample, Policies<Convection, Inertia> policies, Random& random) {
         const bool forced = random.below(4) > 0;
         if (!forced) sample.sources = {};
-        const auto scheme = sample.scheme(convection);
+        const auto scheme = sample.scheme(policies);
         Stepper stepper(scheme, Newton{}, {.tolerance = 1e-12});
         State<Dim> state = random_state(scheme.grid(), random);
         if (random.below(4) == 0) stepper.step(state, sample.dt);
@@ -78,7 +82,8 @@ TEST_IN_EACH_DIMENSION("The energy identity closes, with seven losses that meet 
         poison_levels(state);
         const EnergyBudget budget = energy_budget(scheme, state);
         poison_levels(state);
-        const EnergyBudget defined = defined_losses(sample, scheme.diffusion(), old, state);
+        EnergyBudget defined = defined_losses(sample, scheme.diffusion(), old, state);
+        if (std::same_as<Inertia, LumpedInertia>) define_lumped_losses(defined, sample.dt, old, state);
 
         const double round_off = 1e-13 * mass(state);
         const auto meets = [&](double term, double definition) {
@@ -105,13 +110,13 @@ TEST_IN_EACH_DIMENSION("The energy identity closes, with seven losses that meet 
 }
 
 TEST_IN_EACH_DIMENSION("Mass is exact and density positive, whatever the tolerance") {
-  for_each_scheme<Dim>(8, Mixes::up_to_axis_order, [](Sample<Dim> sample, auto convection, Random& random) {
+  for_each_scheme<Dim>(8, Mixes::up_to_axis_order, [](Sample<Dim> sample, auto policies, Random& random) {
     constexpr std::array tolerances{0.9, 0.1, 1e-3, 1e-8};
     const double tolerance = tolerances[random.below(tolerances.size())];
     const double contrast = random.below(2) == 0 ? 2 : 10;
     CAPTURE(tolerance, contrast);
     if (random.below(2) == 0) sample.sources.mass = {};
-    const auto scheme = sample.scheme(convection);
+    const auto scheme = sample.scheme(policies);
     State<Dim> state = random_state(scheme.grid(), random, contrast);
     Stepper stepper(scheme, Newton{}, {.tolerance = tolerance});
     CellField<Dim> source(scheme.grid());
@@ -130,12 +135,12 @@ TEST_IN_EACH_DIMENSION("Mass is exact and density positive, whatever the toleran
 TEST_IN_EACH_DIMENSION("Without walls or sources, momentum is conserved") {
   const PoisonedHalos poisoned;
   Random random(9);
-  for_each_convection([&](auto convection) {
+  for_each_policies([&](auto policies) {
     Indices<Dim> cells{};
     std::copy_n(Indices<3>{5, 7, 3}.begin(), Dim, cells.begin());
     Sample<Dim> sample(cells, 0, random);
     sample.sources = {};
-    const auto scheme = sample.scheme(convection);
+    const auto scheme = sample.scheme(policies);
     State<Dim> state = random_state(scheme.grid(), random);
     const Vector<Dim> before = momentum(state);
     Stepper(scheme, Newton{}, {.tolerance = 1e-12}).advance(state, {.steps = 3, .dt = sample.dt});

@@ -16,14 +16,14 @@ struct ThreadCountGuard {
   int before = thread_count();
 };
 
-template <int Dim, class Convection>
-void check_threads(const Indices<Dim>& cells, int mix, Convection convection) {
+template <int Dim, class P>
+void check_threads(const Indices<Dim>& cells, int mix, P policies) {
   CAPTURE(cells, mix);
   const PoisonedHalos poisoned;
   const ThreadCountGuard guard;
   Random random(10);
   const Sample<Dim> sample(cells, mix, random);
-  const auto scheme = sample.scheme(convection);
+  const auto scheme = sample.scheme(policies);
   REQUIRE(scheme.grid().cell_count() > detail::least_parallel_work);
   const Unknowns<Dim> start = random_fields(scheme.grid(), random);
 
@@ -82,9 +82,9 @@ void check_tiling(const Indices<Dim>& cells, const Indices<Dim>& copies, int mix
   const Unknowns<Dim> x = random_fields(small_grid, random);
   const Unknowns<Dim> v = random_fields(small_grid, random);
 
-  for_each_convection([&](auto convection) {
-    const auto one = small.scheme(convection);
-    const auto many = large.scheme(convection);
+  for_each_policies([&](auto policies) {
+    const auto one = small.scheme(policies);
+    const auto many = large.scheme(policies);
     CHECK(relative_distance(repeated(one.residual(old, small.dt, x), grid),
                             many.residual(large_old, small.dt, repeated(x, grid))) <= 1e-14);
     CHECK(relative_distance(repeated(one.jacobian_product(old, small.dt, x, v), grid),
@@ -92,7 +92,7 @@ void check_tiling(const Indices<Dim>& cells, const Indices<Dim>& copies, int mix
   });
 
   const auto step = [](const Sample<Dim>& sample, State<Dim>& state) {
-    const auto scheme = sample.scheme(Upwind{});
+    const auto scheme = sample.scheme(Policies<Upwind>{});
     Stepper(scheme, Newton{}, {.tolerance = 1e-11}).step(state, sample.dt);
     return energy_budget(scheme, state).dissipation() / mass(state);
   };
@@ -106,12 +106,13 @@ void check_tiling(const Indices<Dim>& cells, const Indices<Dim>& copies, int mix
 }  // namespace
 
 TEST_CASE("The number of threads changes no bit of the results", "[large]") {
-  check_threads<1>({9001}, 4, Limited{});
-  check_threads<2>({131, 67}, 70, Upwind{});
-  check_threads<2>({4513, 2}, 90, Centred{});
-  check_threads<2>({3, 3001}, 6, Limited{});
-  check_threads<3>({23, 19, 21}, 709, Limited{});
-  check_threads<3>({2, 3, 1499}, 0, Upwind{});
+  check_threads<1>({9001}, 4, Policies<Limited>{});
+  check_threads<2>({131, 67}, 70, Policies<Upwind>{});
+  check_threads<2>({4513, 2}, 90, Policies<Centred>{});
+  check_threads<2>({3, 3001}, 6, Policies<Limited>{});
+  check_threads<2>({97, 101}, 46, Policies<Limited, LumpedInertia>{});
+  check_threads<3>({23, 19, 21}, 709, Policies<Limited>{});
+  check_threads<3>({2, 3, 1499}, 0, Policies<Upwind>{});
 }
 
 TEST_CASE("A grid of many tiles gives what a small one does, repeated", "[large]") {

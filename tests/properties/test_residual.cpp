@@ -68,11 +68,11 @@ Permutation<Dim> random_permutation(Random& random) {
 
 TEMPLATE_TEST_CASE_SIG("Permuting the axes permutes the residual and the Jacobian product", "", ((int Dim), Dim), 2,
                        3) {
-  for_each_scheme<Dim>(4, Mixes::all, [](const Sample<Dim>& sample, auto convection, Random& random) {
+  for_each_scheme<Dim>(4, Mixes::all, [](const Sample<Dim>& sample, auto policies, Random& random) {
     const Permutation<Dim> turn = random_permutation<Dim>(random);
     CAPTURE(turn.from);
-    const auto scheme = sample.scheme(convection);
-    const auto turned = turn(sample).scheme(convection);
+    const auto scheme = sample.scheme(policies);
+    const auto turned = turn(sample).scheme(policies);
     const Grid<Dim>& grid = turned.grid();
     const State<Dim> old(random_fields(scheme.grid(), random));
     const State<Dim> turned_old(turn(old, grid));
@@ -90,8 +90,8 @@ TEMPLATE_TEST_CASE_SIG("Permuting the axes permutes a step", "", ((int Dim), Dim
   for_each_sample<Dim>(5, Mixes::up_to_axis_order, [](const Sample<Dim>& sample, Random& random) {
     const Permutation<Dim> turn = random_permutation<Dim>(random);
     CAPTURE(turn.from);
-    const auto scheme = sample.scheme(Upwind{});
-    const auto turned = turn(sample).scheme(Upwind{});
+    const auto scheme = sample.scheme(Policies<Upwind>{});
+    const auto turned = turn(sample).scheme(Policies<Upwind>{});
     State<Dim> state(random_fields(scheme.grid(), random));
     State<Dim> turned_state(turn(state, turned.grid()));
     Stepper(scheme, Newton{}, {.tolerance = 1e-12}).step(state, sample.dt);
@@ -101,22 +101,7 @@ TEMPLATE_TEST_CASE_SIG("Permuting the axes permutes a step", "", ((int Dim), Dim
 }
 
 TEST_IN_EACH_DIMENSION("The Jacobian product is the limit of differences of the residual") {
-  for_each_scheme<Dim>(6, Mixes::all, [](const Sample<Dim>& sample, auto convection, Random& random) {
-    constexpr double step = 1e-7;  // short enough to cross no kink of a limiter; rounding then costs about 1e-9
-    const auto scheme = sample.scheme(convection);
-    const State<Dim> old(random_fields(scheme.grid(), random));
-    const Unknowns<Dim> x = random_fields(scheme.grid(), random);
-    const Unknowns<Dim> v = random_fields(scheme.grid(), random);
-    const auto residual_at = [&](double distance) {
-      Unknowns<Dim> moved = x;
-      combine(moved, 1, distance, v);
-      poison(moved);
-      poison(old);
-      return scheme.residual(old, sample.dt, moved);
-    };
-    Unknowns<Dim> quotient = residual_at(step);
-    combine(quotient, 0.5 / step, -0.5 / step, residual_at(-step));
-    poison(old);
-    CHECK(relative_distance(scheme.jacobian_product(old, sample.dt, x, v), quotient) <= 1e-7);
+  for_each_scheme<Dim>(6, Mixes::all, [](const Sample<Dim>& sample, auto policies, Random& random) {
+    CHECK(product_error(sample.scheme(policies), sample.dt, random) <= 1e-7);
   });
 }
