@@ -26,9 +26,9 @@ inline fs::path output_folder(const Settings& settings) {
 
 /// Whether a run writes a file of this name.
 inline bool is_result(const fs::path& file) {
-  constexpr std::array names{"checkpoint",  "settings.txt",   "history.csv",    "series.pvd",
-                             "density.npy", "velocity_x.npy", "velocity_y.npy", "velocity_z.npy",
-                             "density.png", "speed.png",      "vorticity.png",  "energy.png"};
+  constexpr std::array names{"checkpoint",     "settings.txt",   "history.csv",    "series.pvd",  "density.npy",
+                             "velocity_x.npy", "velocity_y.npy", "velocity_z.npy", "density.png", "speed.png",
+                             "vorticity.png",  "energy.png",     "tracer.npy",     "tracer.png"};
   const std::string stem = file.stem().string();
   const bool frame = stem.starts_with("series_") && stem.find_first_not_of("0123456789_", 7) == std::string::npos &&
                      (file.extension() == ".vti" || file.extension() == ".pvti");
@@ -64,7 +64,7 @@ class FolderLock {
     for (const fs::path& file : results) {
       require(settings.overwrite, "--output '", folder.string(), "' already holds results (", file.filename().string(),
               "); choose another folder, or give --overwrite");
-      for (const fs::path& input : {settings.density, settings.velocity}) {
+      for (const fs::path& input : {settings.density, settings.velocity, settings.tracer}) {
         require(!fs::equivalent(file, input, error), "--overwrite would delete the input '", input.string(),
                 "'; choose another --output");
       }

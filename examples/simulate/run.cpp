@@ -99,7 +99,7 @@ std::string take_steps(Stepper<Dim>& stepper, State<Dim>& state, Recorder<Dim>& 
       return "";
     }
     const SteadyOptions options{.residual = *settings.steady,
-                                .dt = state.past.levels > 0 ? state.past.steps[0] : run.dt,
+                                .dt = state.last_dt() > 0 ? state.last_dt() : run.dt,
                                 .max_dt = run.max_dt,
                                 .max_steps = run.steps.value_or(SteadyOptions{}.max_steps)};
     const SteadyReport report = stepper.march_to_steady(state, options, progress, recorder);
@@ -125,6 +125,8 @@ fs::path write_pictures(const fs::path& folder, const State<Dim>& state, const S
   write_picture(folder / "density.png", state, Quantity::density, options);
   if (Dim > 1) write_picture(folder / "vorticity.png", state, Quantity::vorticity, options);
   write_picture(folder / "speed.png", state, Quantity::speed, options);
+  if (!state.tracers.empty())
+    write_picture(folder / "tracer.png", state.tracers[0], {.title = options.title, .label = "tracer"});
   if (Dim == 1 || (settings.flow && settings.flow->dimensions[0] == 1)) return folder / "density.png";
   return folder / (settings.lid != 0 ? "speed.png" : "vorticity.png");  // a lid's corners outshine all other vorticity
 }
@@ -158,8 +160,8 @@ int run(const Settings& settings, const Makers<Dim>& make, const Console& consol
   for (const std::string& warning : std::visit([](const auto& typed) { return typed.warnings(); }, scheme))
     console.complain("warning: " + warning);
   out << "macfd " << version << ": " << (settings.flow ? settings.flow->name : "your data") << " on "
-      << frontend::joined(grid.cells()) << " cells, " << settings.convection << ", " << settings.time << ", "
-      << settings.solver << " with " << settings.linear << ", " << thread_count()
+      << frontend::joined(grid.cells()) << " cells, " << settings.convection << (settings.lumped ? ", lumped, " : ", ")
+      << settings.time << ", " << settings.solver << " with " << settings.linear << ", " << thread_count()
       << (thread_count() == 1 ? " thread\n" : " threads\n");
 
   const std::string failure = take_steps(stepper, state, recorder, settings, out);

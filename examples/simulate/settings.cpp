@@ -27,7 +27,7 @@ RunSettings open_checkpoint(Settings& s, const Values& given) {
   s.checkpoint = naming("--restart", [&] { return std::make_shared<Checkpoint>(s.restart); });
   const Values saved{s.checkpoint->settings()};
   require(saved.text("program") == "simulate", "--restart: '", s.restart.string(), "' was written by another program");
-  for (const char* name : {"case", "density", "velocity", "cells", "length", "boundary"}) {
+  for (const char* name : {"case", "density", "velocity", "tracer", "cells", "length", "boundary"}) {
     require(!given.has(name) || given.text(name) == saved.text(name), "--", name,
             " cannot change in a restart; the checkpoint has ", saved.has(name) ? excerpt(saved.text(name)) : "none");
   }
@@ -114,6 +114,20 @@ void read_scheme(Settings& s, Values& values) {
   s.linear = values.choice("linear", {"multigrid", "sparse", "dense"});
 }
 
+void read_terms(Settings& s, const Values& values) {
+  s.lumped = values.has("inertia") && values.choice("inertia", {"paper", "lumped"}) == "lumped";
+  s.shock_viscosity = values.number("shock-viscosity", not_negative).value_or(0);
+  s.coriolis = values.number("coriolis", any_number).value_or(0);
+  require(s.coriolis == 0 || s.cells.size() > 1, "--coriolis ", s.coriolis, " needs 2 or 3 dimensions");
+  if (values.has("gravity")) {
+    for (const std::string_view along : values.per_axis("gravity", s.cells.size()))
+      s.gravity.push_back(to_number<double>("gravity", along, any_number));
+  }
+  s.tracer = values.text("tracer");
+  s.tracer_diffusion = values.number("tracer-diffusion", not_negative).value_or(0);
+  require(values.has("tracer") || !values.has("tracer-diffusion"), "--tracer-diffusion needs --tracer");
+}
+
 void read_steps(Settings& s, Values& values, const Values& given) {
   AdvanceOptions& run = s.advance;
   s.steady = values.number("steady", positive);
@@ -176,6 +190,7 @@ Settings resolve(const RunSettings& options) {
   complete_lists(s, values, given);
   read_box(s, values);
   read_scheme(s, values);
+  read_terms(s, values);
   read_steps(s, values, given);
   s.threads = values.number<int>("threads", {"a whole number from 1 to 4096", 0, 4096});
   s.checkpoint_every = values.number<Index>("checkpoint-every", positive_count).value_or(0);

@@ -18,6 +18,7 @@ struct Settings {
   const Case* flow = nullptr;
   std::filesystem::path density;  ///< with `velocity`, the user's initial data; or empty
   std::filesystem::path velocity;
+  std::filesystem::path tracer;  ///< its initial data, in the first run; empty if there is none
   std::filesystem::path restart;
   std::shared_ptr<macfd::Checkpoint> checkpoint;  ///< that file, open
 
@@ -28,9 +29,14 @@ struct Settings {
 
   macfd::Isentropic law;
   macfd::Viscosity viscosity;
+  std::vector<double> gravity;  ///< empty if there is none
+  double coriolis = 0;
+  double tracer_diffusion = 0;
+  double shock_viscosity = 0;
   std::optional<double> alpha;
   std::optional<double> diffusion;
   std::string convection;
+  bool lumped = false;
   std::string time;
 
   macfd::AdvanceOptions advance;  ///< its steps are those still to take

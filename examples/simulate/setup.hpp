@@ -11,12 +11,12 @@
 
 namespace simulate {
 
-template <int Dim, class Convection>
-using SchemeWith = macfd::Scheme<Dim, double, macfd::Isentropic, Convection>;
+template <int Dim, class... Convections>
+using SchemesWith = std::variant<macfd::Scheme<Dim, double, macfd::Isentropic, Convections>...,
+                                 macfd::Scheme<Dim, double, macfd::Isentropic, Convections, macfd::LumpedInertia>...>;
 
 template <int Dim>
-using AnyScheme =
-    std::variant<SchemeWith<Dim, macfd::Upwind>, SchemeWith<Dim, macfd::Centred>, SchemeWith<Dim, macfd::Limited>>;
+using AnyScheme = SchemesWith<Dim, macfd::Upwind, macfd::Centred, macfd::Limited>;
 
 template <int Dim>
 macfd::GridOptions<Dim> grid_options(const Settings& settings) {
@@ -32,10 +32,17 @@ macfd::GridOptions<Dim> grid_options(const Settings& settings) {
 
 template <int Dim>
 macfd::MemoryEstimateOptions memory_options(const Settings& settings) {
-  // The work of a force needs that force as a field, and a frame its pressure.
+  const bool terms = settings.shock_viscosity > 0 || settings.coriolis != 0;
+  const int tracers = settings.tracer.empty() ? 0 : 1;
+  // The work of a force needs that force as a field, a frame its pressure, and the budget of terms two vectors.
+  const bool forced = (settings.flow && settings.flow->force) || !settings.gravity.empty();
+  const int for_output =
+      std::max({forced ? Dim : 0, settings.write_every ? 1 : 0, terms ? 2 * (Dim + 1 + tracers) : 0});
   return {.multigrid = settings.linear == "multigrid",
           .anderson_depth = settings.solver == "anderson" ? macfd::Anderson<>{}.depth : 0,
-          .extra_fields = settings.flow && settings.flow->force ? Dim : settings.write_every.has_value()};
+          .tracers = tracers,
+          .terms = terms,
+          .extra_fields = for_output + (settings.gravity.empty() ? 0 : Dim)};
 }
 
 template <std::size_t N>
@@ -52,6 +59,16 @@ macfd::Vector<Dim> leading(const macfd::Vector<3>& vector) {
   return components;
 }
 
+template <macfd::EquationSystem SchemeType>
+SchemeType with_terms(SchemeType scheme, const Settings& s) {
+  if (s.shock_viscosity > 0) scheme = scheme.with(macfd::ShockViscosity{s.shock_viscosity});
+  if constexpr (SchemeType::dim > 1) {
+    if (s.coriolis != 0) scheme = scheme.with(macfd::Coriolis{s.coriolis});
+  }
+  if (!s.tracer.empty()) scheme = scheme.with(macfd::Tracer<SchemeType::dim>{.diffusion = s.tracer_diffusion});
+  return scheme;
+}
+
 /// The scheme borrows the settings.
 template <int Dim>
 AnyScheme<Dim> make_scheme(const macfd::Grid<Dim>& grid, const Settings& s) {
@@ -61,9 +78,17 @@ AnyScheme<Dim> make_scheme(const macfd::Grid<Dim>& grid, const Settings& s) {
       return leading<Dim>(s.flow->force(time, place_in_box(x, s), s));
     };
   }
-  if (s.convection == "centred") return SchemeWith<Dim, macfd::Centred>(grid, s.law, s.viscosity, options);
-  if (s.convection == "limited") return SchemeWith<Dim, macfd::Limited>(grid, s.law, s.viscosity, options);
-  return SchemeWith<Dim, macfd::Upwind>(grid, s.law, s.viscosity, options);
+  if (!s.gravity.empty()) {
+    macfd::Vector<Dim> gravity{};
+    std::ranges::copy(s.gravity, gravity.begin());
+    options.sources.acceleration = [gravity](double, macfd::Point<Dim>) { return gravity; };
+  }
+  const auto with = [&](auto convection) -> AnyScheme<Dim> {
+    if (!s.lumped) return with_terms(macfd::Scheme(grid, s.law, s.viscosity, convection, options), s);
+    return with_terms(macfd::Scheme(grid, s.law, s.viscosity, convection, macfd::LumpedInertia{}, options), s);
+  };
+  if (s.convection == "centred") return with(macfd::Centred{});
+  return s.convection == "limited" ? with(macfd::Limited{}) : with(macfd::Upwind{});
 }
 
 template <int Dim>
@@ -89,7 +114,9 @@ macfd::State<Dim> initial_state(const macfd::Grid<Dim>& grid, const Settings& s)
     naming("--density", [&] { frontend::read_density(s.density, density); });
     naming("--velocity", [&] { frontend::read_velocity(s.velocity, velocity); });
   }
-  return {std::move(density), std::move(velocity)};
+  std::vector<CellField<Dim>> tracers;
+  if (!s.tracer.empty()) naming("--tracer", [&] { frontend::read_tracer(s.tracer, tracers.emplace_back(grid)); });
+  return {std::move(density), std::move(velocity), std::move(tracers)};
 }
 
 }  // namespace simulate
