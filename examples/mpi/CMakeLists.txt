@@ -5,6 +5,10 @@ endif()
 macfd_add_program(taylor_green_mpi taylor_green_mpi.cpp)
 target_link_libraries(taylor_green_mpi PRIVATE macfd::petsc)
 
+macfd_add_program(reaction_diffusion_mpi ../reaction_diffusion.cpp)
+target_compile_definitions(reaction_diffusion_mpi PRIVATE ON_MPI)
+target_link_libraries(reaction_diffusion_mpi PRIVATE macfd::petsc)
+
 # It is simulate with another main.
 macfd_add_program(simulate_mpi simulate_mpi.cpp "$<FILTER:$<TARGET_OBJECTS:simulate>,EXCLUDE,/main\\.cpp\\.[a-z]+$>")
 add_dependencies(simulate_mpi simulate)

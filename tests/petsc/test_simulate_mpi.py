@@ -67,6 +67,28 @@ class SimulateMpi(unittest.TestCase):
         self.assertEqual(len(lines), 1, job.stderr)
         self.assertIn(words, lines[0])
 
+    def test_terms_and_a_tracer_agree_with_the_serial_run_across_a_restart(self):
+        self.save_flow(14, 19)
+        terms = (f"{FLOW} --boundary periodic,no-slip --inertia lumped --convection limited --shock-viscosity 1"
+                 " --coriolis 2 --gravity 0,-1 --tracer rho.npy --tracer-diffusion 0.01 --checkpoint-every 2")
+        self.run_on(0, f"{terms} --steps 4 --output serial")
+        self.run_on(2, f"{terms} --steps 2 --output ranks")
+        self.run_on(3, "--restart ranks/checkpoint --steps 4 --no-pictures")
+        self.assertTrue((self.here / "serial/tracer.npy").exists())
+        self.assert_same("ranks")
+
+    def test_the_reaction_example_runs_on_two_ranks_and_restarts_bit_for_bit(self):
+        def error(steps, checkpoint):
+            job = mpirun(2, [EXAMPLES / "reaction_diffusion_mpi", steps, checkpoint], cwd=self.here)
+            self.assertEqual(job.returncode, 0, job.stdout + job.stderr)
+            return float(job.stdout.split()[-1])
+
+        serial = subprocess.check_output([EXAMPLES / "reaction_diffusion", "20"], text=True)
+        self.assertAlmostEqual(error(20, "whole"), float(serial.split()[-1]), delta=1e-8)
+        error(7, "parts")
+        error(13, "parts")
+        self.assertTrue((self.here / "whole").read_bytes() == (self.here / "parts").read_bytes())
+
     def test_files_agree_with_the_serial_ones(self):
         for ranks, cells, options in ((2, (37,), "--boundary slip --solver picard"),
                                       (3, (14, 19), "--boundary no-slip,no-slip --lid 1 --solver anderson"),
