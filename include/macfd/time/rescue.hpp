@@ -5,6 +5,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
+#include <optional>
 #include <utility>
 
 namespace macfd::detail {
@@ -16,21 +18,25 @@ template <int Dim, Floating T, class Vector>
 class Rescue {
  public:
   using StateType = typename Vector::StateType;
-  /// SolutionPath::follow.
-  using Follow = bool (*)(StepProblem<Dim, T, Vector>&, const StateType&, const BackwardDifference&, double, double,
-                          double, Vector&, SolveReport&);
+
+  /// The functions of SolutionPath, so that only a program that can use them compiles them.
+  struct Paths {
+    double (*operations)(const StepProblem<Dim, T, Vector>&);
+    bool (*follow)(StepProblem<Dim, T, Vector>&, const StateType&, const BackwardDifference&, double, double, double,
+                   Vector&, SolveReport&);
+  };
 
   Rescue(BoundSolver<Dim, T, Vector>& solver, const StateType& state, const BackwardDifference& difference,
          const Goal& goal, StepReport& report)
       : solver_(solver), state_(state), difference_(difference), goal_(goal), report_(report) {}
 
-  /// `follow` may be null.
-  MACFD_SETUP void run(Follow follow) {
-    if (problem().can_shorten()) march_in_short_steps();
-    if (stalled() && !problem().can_shorten()) march_under_viscosity();
-    if (!stalled()) return;
-    const double share = continue_in_dt();
-    if (stalled() && follow && share > 0) follow_path(follow, share);
+  MACFD_SETUP void run(const std::optional<Paths>& paths) {
+    const double operations = paths ? paths->operations(problem()) : std::numeric_limits<double>::infinity();
+    const bool cheap_path = operations < cheap_factorisation;
+    problem().can_shorten() ? march_in_short_steps(cheap_path) : march_under_viscosity();
+    if (stalled() && cheap_path) follow_path(*paths);
+    if (stalled()) continue_in_dt();
+    if (stalled() && !cheap_path && std::isfinite(operations)) follow_path(*paths);
     if (stalled()) march_under_viscosity();
   }
 
@@ -40,6 +46,11 @@ class Rescue {
   static constexpr int patience = 5;
   /// After one that took no more iterations than these, the damping halves.
   static constexpr int easy = 2;
+  /// With fewer operations in a factorisation, a whole path takes less time than a continuation that fails.
+  static constexpr double cheap_factorisation = 3e9;
+  static constexpr int unlimited = std::numeric_limits<int>::max();
+  /// The tolerance of steps that are shorter than the one asked for.
+  static constexpr double on_the_way = 1e-4;
 
   StepProblem<Dim, T, Vector>& problem() { return solver_.problem; }
   bool stalled() const { return report_.reason == StopReason::stalled; }
@@ -51,10 +62,11 @@ class Rescue {
   /// departure from `last`, and returns the factor by which that scales its residual. Unlike a line search, this can
   /// climb out of a minimum of the residual. If it stalls, it leaves the last pseudo-step's result.
   template <class Damp>
-  void march(Vector last, int most_solves, double after_failure, const Damp& damp) {
+  void march(Vector last, int most_solves, int most_linear_iterations, double after_failure, const Damp& damp) {
     constexpr double strongest = 1e4;  // a solve that fails under this is not short of damping
     double strength = 1;
     for (int solves = 0; solves < most_solves && strength < strongest; ++solves) {
+      if (report_.linear_iterations > most_linear_iterations) break;
       pose();
       const double whole = problem().residual(last, solver_.iterate.residual);
       if (!std::isfinite(whole)) break;
@@ -76,7 +88,7 @@ class Rescue {
     constexpr int most_solves = 600;
     const double first = problem().strong_damping();
     if (first == 0) return;
-    march(solver_.iterate.x, most_solves, 4, [&](double strength, const Vector& last) {
+    march(solver_.iterate.x, most_solves, unlimited, 4, [&](double strength, const Vector& last) {
       problem().damp(strength * first, last);
       return 1.0;
     });
@@ -84,10 +96,11 @@ class Rescue {
 
   /// Damps by the inertia itself: each pseudo-step is the step, shortened. That resists in proportion to the local
   /// density, and so suits large contrasts, which no one viscosity does.
-  void march_in_short_steps() {
+  void march_in_short_steps(bool cheap_path) {
+    constexpr int worth_a_path = 5000;  // linear iterations in this step
     constexpr int most_solves = 80;     // a march that has not settled by then wanders for ever
     constexpr double first_rate = 100;  // in pseudo-steps a step
-    march(state_, most_solves, 3, [&](double strength, const Vector& last) {
+    march(state_, most_solves, cheap_path ? worth_a_path : unlimited, 3, [&](double strength, const Vector& last) {
       const double share = 1 / (1 + strength * first_rate);
       problem().shorten(share, last);
       return share;
@@ -95,12 +108,11 @@ class Rescue {
   }
 
   /// Follows the solution from the old state as the step grows to its full size. If it stalls, it leaves the last
-  /// solution that it reached, and returns that one's share of the step.
-  double continue_in_dt() {
+  /// solution that it reached.
+  void continue_in_dt() {
     constexpr int most_solves = 60;
     constexpr double least_stride = 1e-5;
     constexpr double least_relative_stride = 1e-3;  // a shorter one means that a fold lies ahead
-    constexpr double on_the_way = 1e-4;             // the tolerance of the shorter steps
     Vector reached = state_;
     double done = 0;
     double stride = 0.25;
@@ -110,7 +122,7 @@ class Rescue {
       const double reference = problem().residual(state_, solver_.iterate.residual);
       solver_.solve_from(reached, position < 1 ? Goal{.target = on_the_way * reference, .reference = reference} : goal_,
                          report_);
-      if (report_.succeeded() ? position == 1 : !stalled()) return position;
+      if (report_.succeeded() ? position == 1 : !stalled()) return;
       ++report_.continuation_solves;
       if (report_.succeeded()) std::swap(reached, solver_.iterate.x);
       stride = (position - done) * (report_.succeeded() ? 2 : 0.25);
@@ -118,16 +130,28 @@ class Rescue {
     }
     std::swap(reached, solver_.iterate.x);
     report_.reason = StopReason::stalled;
-    return done;
   }
 
-  void follow_path(Follow follow, double share) {
+  /// The path starts at a step so short that its solution is the only one. That of a longer step might lie on a closed
+  /// curve.
+  void follow_path(const Paths& paths) {
+    constexpr int most_starts = 4;
+    const Vector reached = solver_.iterate.x;
+    const double cells_crossed = difference_.dt * (problem().crossing_rate(state_) + problem().signal_rate(state_));
+    double share = 1 / std::max(1.0, cells_crossed);
+    for (int starts = 0; starts < most_starts && stalled(); ++starts) {
+      pose(share /= 4);
+      const double reference = problem().residual(state_, solver_.iterate.residual);
+      solver_.solve_from(state_, {.target = on_the_way * reference, .reference = reference}, report_);
+    }
     Vector x = solver_.iterate.x;
-    const bool arrived = follow(problem(), state_, difference_, report_.time, share, goal_.target, x, report_);
+    const bool arrived = report_.succeeded() &&
+                         paths.follow(problem(), state_, difference_, report_.time, share, goal_.target, x, report_);
     pose();
-    if (!arrived) return;
     ++report_.continuation_solves;
-    solver_.solve_from(x, goal_, report_);
+    if (arrived) return solver_.solve_from(x, goal_, report_);
+    copy_values(reached, solver_.iterate.x);
+    report_.reason = StopReason::stalled;
   }
 
   BoundSolver<Dim, T, Vector>& solver_;

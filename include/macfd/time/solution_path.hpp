@@ -25,15 +25,22 @@ class SolutionPath {
   using Problem = StepProblem<Dim, T, List>;
   using StateType = typename List::StateType;
 
+  /// Those of one factorisation, or infinity for a problem that is too large, distributed or without a sparse matrix.
+  MACFD_SETUP static double operations(const Problem& problem) {
+    constexpr double impossible = std::numeric_limits<double>::infinity();
+    if (problem.grid().partition() || !problem.stencils().dense.empty() || problem.grid().cell_count() > most_cells)
+      return impossible;
+    const AssembledJacobian<Dim, T, List> jacobian(problem);
+    const BandedLu lu(jacobian.matrix(), banded_order(problem.grid(), jacobian.layout()));
+    return lu.bytes() <= most_bytes ? lu.operations() : impossible;
+  }
+
   /// Takes x from the solution for `share` of the step to that for the whole, within `target`. Returns whether it did.
   /// It leaves any step posed.
   MACFD_SETUP static bool follow(Problem& problem, const StateType& state, const BackwardDifference& difference,
                                  double time, double share, double target, List& x, SolveReport& work) {
-    if (problem.grid().partition() || !problem.stencils().dense.empty() || problem.grid().cell_count() > most_cells)
-      return false;
     const SerialAlgebra serial;
-    SolutionPath path(problem, state, difference, time, x, work);
-    return path.lu_.bytes() <= most_bytes && path.run(share, target);
+    return SolutionPath(problem, state, difference, time, x, work).run(share, target);
   }
 
  private:
@@ -83,8 +90,9 @@ class SolutionPath {
     for (Index k = 0; k < size_; ++k) here[k] = units_[k] == 0 ? std::log(here[k]) : here[k] / units_[k];
     here.back() = share_weight_ * std::log(share);
     if (!factorise(here)) return false;
-    orientation_ = tangent_.back() > 0 ? orientation_ : -orientation_;
-    Point ahead = factorise(here) ? tangent_ : Point();
+    orientation_ = tangent_.back() > 0 ? 1 : -1;
+    Point ahead(size_ + 1);
+    add(ahead, orientation_, tangent_);
 
     const double budget = std::min<double>(most_factorisations, most_operations / lu_.operations());
     for (double stride = 1; factorisations_ < budget;) {
@@ -93,12 +101,13 @@ class SolutionPath {
       Point next = here;
       add(next, stride, ahead);
       if (lands && arrive(next, target)) return true;
-      const int corrections = factorise(next) && !lands ? correct(next, stride) : -1;
+      const bool regular = factorise(next);
+      const int corrections = regular && !lands ? correct(next, stride) : -1;
       if (corrections < 0 && (stride >= shortest_stride || lands)) {
         stride *= 0.4;
         continue;
       }
-      if (!std::isfinite(length(tangent_))) return false;
+      if (!regular) return false;
       here = next;
       ahead = tangent_;
       stride *= corrections < 3 ? 1.6 : 1;

@@ -21,7 +21,7 @@ class StepSolver {
   MACFD_SETUP StepSolver(const S& system, const Policy& policy) : solver_(system, policy) {
     // Only a program that asks for the lumped inertia compiles and links this.
     if constexpr (requires { requires std::same_as<typename S::InertiaType, LumpedInertia>; })
-      follow_ = &SolutionPath<Dim, T, Vector>::follow;
+      paths_ = {&SolutionPath<Dim, T, Vector>::operations, &SolutionPath<Dim, T, Vector>::follow};
   }
 
   /// Tries the step of size `dt` to `time`. The state changes only if the report says that it succeeded.
@@ -85,7 +85,7 @@ class StepSolver {
     if (predicted) solver_.solve(goal, report);
     if (!predicted || report.reason == StopReason::stalled) solver_.solve_from(state, goal, report);
     if (report.reason == StopReason::stalled)
-      Rescue<Dim, T, Vector>(solver_, state, difference, goal, report).run(at_any_cost ? follow_ : nullptr);
+      Rescue<Dim, T, Vector>(solver_, state, difference, goal, report).run(at_any_cost ? paths_ : std::nullopt);
   }
 
   void commit(StateType& state, StepReport& report) {
@@ -105,7 +105,7 @@ class StepSolver {
   }
 
   BoundSolver<Dim, T, Vector> solver_;
-  typename Rescue<Dim, T, Vector>::Follow follow_ = nullptr;
+  std::optional<typename Rescue<Dim, T, Vector>::Paths> paths_;
 };
 
 }  // namespace macfd::detail
