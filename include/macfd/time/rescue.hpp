@@ -23,7 +23,7 @@ class Rescue {
   struct Paths {
     double (*operations)(const StepProblem<Dim, T, Vector>&);
     bool (*follow)(StepProblem<Dim, T, Vector>&, const StateType&, const BackwardDifference&, double, double, double,
-                   Vector&, SolveReport&);
+                   int, Vector&, SolveReport&);
   };
 
   Rescue(BoundSolver<Dim, T, Vector>& solver, const StateType& state, const BackwardDifference& difference,
@@ -32,11 +32,14 @@ class Rescue {
 
   MACFD_SETUP void run(const std::optional<Paths>& paths) {
     const double operations = paths ? paths->operations(problem()) : std::numeric_limits<double>::infinity();
-    const bool cheap_path = operations < cheap_factorisation;
-    problem().can_shorten() ? march_in_short_steps(cheap_path) : march_under_viscosity();
-    if (stalled() && cheap_path) follow_path(*paths);
+    // Where a march wanders the path is often short, and the reverse, so each first gets a brief try.
+    if (const int allowed = brief_path.allows(operations)) {
+      march_in_short_steps(brief_march);
+      if (stalled()) follow_path(*paths, allowed);
+    }
+    if (stalled()) problem().can_shorten() ? march_in_short_steps(unlimited) : march_under_viscosity();
     if (stalled()) continue_in_dt();
-    if (stalled() && !cheap_path && std::isfinite(operations)) follow_path(*paths);
+    if (const int allowed = long_path.allows(operations); stalled() && allowed > 0) follow_path(*paths, allowed);
     if (stalled()) march_under_viscosity();
   }
 
@@ -46,8 +49,24 @@ class Rescue {
   static constexpr int patience = 5;
   /// After one that took no more iterations than these, the damping halves.
   static constexpr int easy = 2;
-  /// With fewer operations in a factorisation, a whole path takes less time than a continuation that fails.
-  static constexpr double cheap_factorisation = 3e9;
+
+  struct PathBudget {
+    double factorisations;
+    double operations;
+
+    /// The factorisations of this cost that fit, or 0 if they are too few for any path.
+    int allows(double each) const {
+      constexpr int fewest = 30;
+      const auto count = static_cast<int>(std::min(factorisations, operations / each));
+      return count < fewest ? 0 : count;
+    }
+  };
+  /// On one core these take some seconds and some minutes.
+  static constexpr PathBudget brief_path{500, 2e11};
+  static constexpr PathBudget long_path{50000, 2e13};
+
+  /// In linear iterations. Most marches that settle at all need fewer.
+  static constexpr int brief_march = 5000;
   static constexpr int unlimited = std::numeric_limits<int>::max();
   /// The tolerance of steps that are shorter than the one asked for.
   static constexpr double on_the_way = 1e-4;
@@ -64,9 +83,10 @@ class Rescue {
   template <class Damp>
   void march(Vector last, int most_solves, int most_linear_iterations, double after_failure, const Damp& damp) {
     constexpr double strongest = 1e4;  // a solve that fails under this is not short of damping
+    const int spent = report_.linear_iterations;
     double strength = 1;
     for (int solves = 0; solves < most_solves && strength < strongest; ++solves) {
-      if (report_.linear_iterations > most_linear_iterations) break;
+      if (report_.linear_iterations - spent > most_linear_iterations) break;
       pose();
       const double whole = problem().residual(last, solver_.iterate.residual);
       if (!std::isfinite(whole)) break;
@@ -96,11 +116,10 @@ class Rescue {
 
   /// Damps by the inertia itself: each pseudo-step is the step, shortened. That resists in proportion to the local
   /// density, and so suits large contrasts, which no one viscosity does.
-  void march_in_short_steps(bool cheap_path) {
-    constexpr int worth_a_path = 5000;  // linear iterations in this step
+  void march_in_short_steps(int most_linear_iterations) {
     constexpr int most_solves = 80;     // a march that has not settled by then wanders for ever
     constexpr double first_rate = 100;  // in pseudo-steps a step
-    march(state_, most_solves, cheap_path ? worth_a_path : unlimited, 3, [&](double strength, const Vector& last) {
+    march(state_, most_solves, most_linear_iterations, 3, [&](double strength, const Vector& last) {
       const double share = 1 / (1 + strength * first_rate);
       problem().shorten(share, last);
       return share;
@@ -134,7 +153,7 @@ class Rescue {
 
   /// The path starts at a step so short that its solution is the only one. That of a longer step might lie on a closed
   /// curve.
-  void follow_path(const Paths& paths) {
+  void follow_path(const Paths& paths, int most_factorisations) {
     constexpr int most_starts = 4;
     const Vector reached = solver_.iterate.x;
     const double cells_crossed = difference_.dt * (problem().crossing_rate(state_) + problem().signal_rate(state_));
@@ -145,8 +164,8 @@ class Rescue {
       solver_.solve_from(state_, {.target = on_the_way * reference, .reference = reference}, report_);
     }
     Vector x = solver_.iterate.x;
-    const bool arrived = report_.succeeded() &&
-                         paths.follow(problem(), state_, difference_, report_.time, share, goal_.target, x, report_);
+    const bool arrived = report_.succeeded() && paths.follow(problem(), state_, difference_, report_.time, share,
+                                                             goal_.target, most_factorisations, x, report_);
     pose();
     ++report_.continuation_solves;
     if (arrived) return solver_.solve_from(x, goal_, report_);

@@ -38,25 +38,26 @@ class SolutionPath {
   /// Takes x from the solution for `share` of the step to that for the whole, within `target`. Returns whether it did.
   /// It leaves any step posed.
   MACFD_SETUP static bool follow(Problem& problem, const StateType& state, const BackwardDifference& difference,
-                                 double time, double share, double target, List& x, SolveReport& work) {
+                                 double time, double share, double target, int most_factorisations, List& x,
+                                 SolveReport& work) {
     const SerialAlgebra serial;
-    return SolutionPath(problem, state, difference, time, x, work).run(share, target);
+    return SolutionPath(problem, state, difference, time, x, work).run(share, target, most_factorisations);
   }
 
  private:
   using Point = std::vector<double>;
 
-  /// The limits keep a path that is hopeless from taking more than some minutes, or much memory.
+  /// Beyond these, the matrix or its factors would take too much memory.
   static constexpr Index most_cells = 1 << 14;
   static constexpr double most_bytes = 1e9;
-  static constexpr double most_operations = 2e13;
-  static constexpr int most_factorisations = 50000;
 
   /// A corrector is done within this share of the stride, which keeps it well inside the curve's own basin.
   static constexpr double accuracy = 0.02;
   static constexpr int most_corrections = 8;
-  /// At a kink no stride is short enough, so one of this length is taken as it is.
+  /// At a kink no stride is short enough, so one of this length is always taken, and pulled towards the curve by at
+  /// most the second length.
   static constexpr double shortest_stride = 1e-3;
+  static constexpr double strongest_pull = 0.05;
 
   SolutionPath(Problem& problem, const StateType& state, const BackwardDifference& difference, double time, List& x,
                SolveReport& work)
@@ -84,7 +85,7 @@ class SolutionPath {
     }
   }
 
-  bool run(double share, double target) {
+  bool run(double share, double target, int most_factorisations) {
     Point here(size_ + 1);
     jacobian_.layout().flatten(x_, std::span(here).first(size_));
     for (Index k = 0; k < size_; ++k) here[k] = units_[k] == 0 ? std::log(here[k]) : here[k] / units_[k];
@@ -94,8 +95,7 @@ class SolutionPath {
     Point ahead(size_ + 1);
     add(ahead, orientation_, tangent_);
 
-    const double budget = std::min<double>(most_factorisations, most_operations / lu_.operations());
-    for (double stride = 1; factorisations_ < budget;) {
+    for (double stride = 1; factorisations_ < most_factorisations;) {
       const bool lands = here.back() + stride * ahead.back() >= 0;
       if (lands) stride = -here.back() / ahead.back();
       Point next = here;
@@ -118,15 +118,19 @@ class SolutionPath {
   /// Moves a point back on to the curve, at right angles to it. Returns the iterations, or −1 and the point as it was.
   int correct(Point& point, double stride) {
     Point trial = point;
-    double longest = std::max(stride, 20 * shortest_stride);
+    double longest = std::max(stride, strongest_pull);
     for (int k = 0; k < most_corrections; ++k) {
       Point step = newton_step(trial);
       add(step, -std::inner_product(step.begin(), step.end(), tangent_.begin(), 0.0), tangent_);
+      if (stride < 2 * shortest_stride && std::isfinite(length(step))) {
+        add(point, -std::min(1.0, strongest_pull / length(step)), step);
+        return 0;
+      }
       if (!(length(step) <= longest)) break;
       longest = std::min(longest, 1.2 * length(step));
       add(trial, -1, step);
       if (trial.back() >= 0) break;
-      if (length(step) < accuracy * stride || stride < 2 * shortest_stride) {
+      if (length(step) < accuracy * stride) {
         point = trial;
         return k;
       }

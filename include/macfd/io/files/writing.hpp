@@ -137,7 +137,7 @@ class AtomicFile : public OutputFile {
   }
 
   static std::filesystem::path partial_of(const std::filesystem::path& target) {
-    return target.parent_path() / ("." + target.filename().string() + ".partial");
+    return target.parent_path() / message('.', target.filename().string(), ".partial");
   }
 
   static std::filesystem::path prepared(const std::filesystem::path& path, Role role) {
