@@ -22,12 +22,13 @@ class Terms(Simulation):
         for more in ("", "--time bdf2", "--shock-viscosity 2"):
             velocity = self.collide(6.0, f"{steps} --inertia lumped {more}")[1]
             self.assertLess(velocity.max(), 6 + 1e-6)
-            self.assertLess(np.diff(velocity[60:98]).max(), 1e-6)
+            # Further left lies the tail of the rarefaction from the periodic seam.
+            self.assertLess(np.diff(velocity[70:98]).max(), 1e-6)
 
     def test_a_shock_viscosity_stops_the_ringing(self):
         def ringing(more):
-            behind = self.collide(2.0, f"--dt {1 / 4000} --until 0.15 --inertia lumped {more}")[0][106:]
-            return behind.max() / np.median(behind[:10]) - 1
+            behind = self.collide(2.0, f"--dt {1 / 4000} --until 0.05 --inertia lumped {more}")[0][100:106]
+            return behind.max() / np.median(behind) - 1
 
         self.assertGreater(ringing(""), 0.05)
         self.assertLess(ringing("--shock-viscosity 2"), 0.015)

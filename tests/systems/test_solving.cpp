@@ -43,7 +43,8 @@ struct Leaky : SystemOnGrid<1> {
 
 TEST_CASE("Poisson's equation is solved to second order, in as many iterations on any grid") {
   std::vector<double> errors;
-  for (const Index cells : {16, 32, 64, 127, 256}) {
+  const std::array<Index, 5> sizes{16, 32, 64, 127, 256};
+  for (const Index cells : sizes) {
     const Poisson system{walled(cells)};
     SystemState state(system);
     const SolveReport report = solve_steady(system, state, Newton{}, {.tolerance = 1e-11});
@@ -56,7 +57,12 @@ TEST_CASE("Poisson's equation is solved to second order, in as many iterations o
     // Under its conditions, the solution's Laplacian is the source, at the walls too.
     CHECK(max_norm(laplacian(with_conditions(state.scalar("phi"), Poisson::conditions())) + 3 * exact) < 1e-3);
   }
-  for (std::size_t k = 1; k < errors.size(); ++k) CHECK(errors[k] < errors[k - 1] / 3.7);
+  // The order is 2 − O(h).
+  for (std::size_t k = 1; k < errors.size(); ++k) {
+    const auto coarse = static_cast<double>(sizes[k - 1]);
+    const double order = std::log(errors[k - 1] / errors[k]) / std::log(static_cast<double>(sizes[k]) / coarse);
+    CHECK(std::abs(order - 2) < 2.5 / coarse);
+  }
 }
 
 TEST_CASE("the porous medium equation follows Barenblatt's solution") {

@@ -39,8 +39,8 @@ class Rescue {
     }
     if (stalled()) problem().can_shorten() ? march_in_short_steps(unlimited) : march_under_viscosity();
     if (stalled()) continue_in_dt();
-    if (const int allowed = long_path.allows(operations); stalled() && allowed > 0) follow_path(*paths, allowed);
     if (stalled()) march_under_viscosity();
+    if (const int allowed = long_path.allows(operations); stalled() && allowed > 0) follow_path(*paths, allowed);
   }
 
  private:
