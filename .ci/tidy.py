@@ -1,8 +1,8 @@
 """Runs clang-tidy on all the project's C++, or on the files given.
 
 Most of clang-tidy's time goes into xtensor and the standard library, whatever the file. So the sources of one folder
-are checked as one translation unit, each in a namespace of its own, after all that they include. A file that needs
-the global scope is checked alone, and so are the files of a unit that does not compile.
+are checked as one translation unit, after all that they include, and each in a namespace of its own unless they are one
+program. A file that needs the global scope is checked alone, and so are the files of a unit that does not compile.
 """
 
 import collections
@@ -38,8 +38,10 @@ def unit_of(sources):
         for bracket, name in INCLUDE_LINE.findall(source.read_text()):
             beside = source.parent / name
             lines.append(f'#include "{beside}"' if bracket == '"' and beside.exists() else f"#include <{name}>")
+    one_program = sum("int main(" in source.read_text() for source in sources) == 1
     for number, source in enumerate(sources):
-        lines += [f"namespace unit_{number} {{", f'#include "{source}"  // NOLINT(bugprone-suspicious-include)', "}"]
+        include = f'#include "{source}"  // NOLINT(bugprone-suspicious-include)'
+        lines += [include] if one_program else [f"namespace unit_{number} {{", include, "}"]
     return "\n".join(lines) + "\n"
 
 

@@ -96,7 +96,7 @@ class ScalarMultigrid {
     using namespace detail;
     const auto scaled = [](const auto& x, double factor) {
       return per_axis<Dim>([&]<int J>(Axis<J>) {
-        const auto component = factor * component_or_all<J>(x);
+        auto component = factor * component_or_all<J>(x);
         static_assert(component.location == Face<J>::axes || component.location == anywhere,
                       "macfd: the conductance and the velocity live on faces; see face_average");
         return component;
