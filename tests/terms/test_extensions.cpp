@@ -169,6 +169,8 @@ TEST_CASE("terms and tracers work with every solver, in either precision") {
 }
 
 TEST_CASE("bad terms and missing tracers are refused by name") {
+  STATIC_REQUIRE(MomentumTerm<Drag, 2>);
+  STATIC_REQUIRE_FALSE(MomentumTerm<Viscosity, 2>);
   const Scheme<2> plain(Grid<2>({.cells = {4, 4}}), {}, {});
   CHECK_THROWS_WITH(plain.with(Coriolis{1}, Coriolis{2}),
                     ContainsSubstring("already has a term or tracer named 'coriolis'"));

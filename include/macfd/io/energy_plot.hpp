@@ -36,7 +36,7 @@ inline Plot energy_plot(const Table& history) {
   add("energy lost", lost, CurveStyle::line);
   for (const auto& loss : detail::energy_losses) add_sum(loss.first, CurveStyle::line);
   for (const std::string& name : history.names) {
-    if (name.ends_with(detail::term_suffix)) add_sum(name, CurveStyle::line);
+    if (name.ends_with(detail::term_suffix)) add_sum(name, CurveStyle::dashed);
   }
   for (const char* name : {"source_work", "wall_work", "energy_defect"}) add_sum(name, CurveStyle::dashed);
   return plot;
