@@ -2,6 +2,7 @@
 
 option(MACFD_NATIVE "Compile the programs for this machine's processor" ON)
 option(MACFD_SANITIZE "Compile the programs with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
+set(MACFD_ONLY_DIMENSION "" CACHE STRING "2 or 3 builds test_properties for that dimension alone, and no other program")
 option(MACFD_WERROR "Treat warnings in the programs as errors" OFF)
 
 get_property(multi_config GLOBAL PROPERTY GENERATOR_IS_MULTI_CONFIG)
@@ -31,7 +32,11 @@ find_package(CLI11 QUIET)
 # What every program links: the solver's instances, compiled once (see prebuilt.hpp), and the libraries that were found.
 set(MACFD_PREBUILT_HEADER "${CMAKE_CURRENT_LIST_DIR}/prebuilt/prebuilt.hpp")
 set(instances "")
-foreach(dim 3 2 1)  # the slowest first
+set(dimensions 3 2 1)  # the slowest first
+if(MACFD_ONLY_DIMENSION)
+  set(dimensions ${MACFD_ONLY_DIMENSION})
+endif()
+foreach(dim ${dimensions})
   foreach(group LUMPED PAPER TERMS SOLVER SYSTEMS)
     set(source "${CMAKE_CURRENT_BINARY_DIR}/prebuilt/${group}_${dim}d.cpp")
     file(CONFIGURE OUTPUT "${source}" CONTENT "#include \"${MACFD_PREBUILT_HEADER}\"\nMACFD_${group}_INSTANCES(, ${dim})\n")

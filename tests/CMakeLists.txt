@@ -79,3 +79,7 @@ foreach(script IN LISTS scripts)
     macfd_add_test(${script} "${MACFD_PYTHON}" "${CMAKE_CURRENT_SOURCE_DIR}/${script}")
   endif()
 endforeach()
+
+if(MACFD_ONLY_DIMENSION)
+  target_compile_definitions(test_properties PRIVATE MACFD_ONLY_DIMENSION=${MACFD_ONLY_DIMENSION})
+endif()

@@ -220,4 +220,10 @@ void for_each_scheme(int seed, Mixes mixes, const Check& check) {
 
 }  // namespace macfd::testing
 
+#ifdef MACFD_ONLY_DIMENSION
+#define TEST_IN_EACH_DIMENSION(NAME) TEMPLATE_TEST_CASE_SIG(NAME, "", ((int Dim), Dim), MACFD_ONLY_DIMENSION)
+#define TEST_WITH_SEVERAL_AXES(NAME) TEST_IN_EACH_DIMENSION(NAME)
+#else
 #define TEST_IN_EACH_DIMENSION(NAME) TEMPLATE_TEST_CASE_SIG(NAME, "", ((int Dim), Dim), 1, 2, 3)
+#define TEST_WITH_SEVERAL_AXES(NAME) TEMPLATE_TEST_CASE_SIG(NAME, "", ((int Dim), Dim), 2, 3)
+#endif

@@ -105,6 +105,7 @@ void check_tiling(const Indices<Dim>& cells, const Indices<Dim>& copies, int mix
 
 }  // namespace
 
+#ifndef MACFD_ONLY_DIMENSION
 TEST_CASE("The number of threads changes no bit of the results", "[large]") {
   check_threads<1>({9001}, 4, Policies<Limited>{});
   check_threads<2>({131, 67}, 70, Policies<Upwind>{});
@@ -123,3 +124,4 @@ TEST_CASE("A grid of many tiles gives what a small one does, repeated", "[large]
   check_tiling<3>({13, 3, 7}, {21, 1, 8}, 20);
   check_tiling<3>({5, 7, 7}, {1, 10, 8}, 4);
 }
+#endif

@@ -66,8 +66,7 @@ Permutation<Dim> random_permutation(Random& random) {
 
 }  // namespace
 
-TEMPLATE_TEST_CASE_SIG("Permuting the axes permutes the residual and the Jacobian product", "", ((int Dim), Dim), 2,
-                       3) {
+TEST_WITH_SEVERAL_AXES("Permuting the axes permutes the residual and the Jacobian product") {
   for_each_scheme<Dim>(4, Mixes::all, [](const Sample<Dim>& sample, auto policies, Random& random) {
     const Permutation<Dim> turn = random_permutation<Dim>(random);
     CAPTURE(turn.from);
@@ -86,7 +85,7 @@ TEMPLATE_TEST_CASE_SIG("Permuting the axes permutes the residual and the Jacobia
   });
 }
 
-TEMPLATE_TEST_CASE_SIG("Permuting the axes permutes a step", "", ((int Dim), Dim), 2, 3) {
+TEST_WITH_SEVERAL_AXES("Permuting the axes permutes a step") {
   for_each_sample<Dim>(5, Mixes::up_to_axis_order, [](const Sample<Dim>& sample, Random& random) {
     const Permutation<Dim> turn = random_permutation<Dim>(random);
     CAPTURE(turn.from);
