@@ -20,7 +20,8 @@ def flags():
     """Flags with which any file of the project compiles, whichever optional library it uses."""
     found = subprocess.check_output(["pkg-config", "--cflags-only-I", "eigen3", "PETSc", "mpi"], text=True)
     system = [f"-isystem{flag[2:]}" for flag in found.split()]
-    return ["-std=c++20", "-march=native", "-fopenmp", "-DMACFD_HAS_EIGEN", "-DOMPI_SKIP_MPICXX", f"-I{INCLUDE}", *system]
+    optional = ["-DMACFD_HAS_EIGEN", "-DMACFD_HAS_MUPARSER", "-DMACFD_HAS_TOML"]
+    return ["-std=c++20", "-march=native", "-fopenmp", *optional, "-DOMPI_SKIP_MPICXX", f"-I{INCLUDE}", *system]
 
 
 def run(*command):

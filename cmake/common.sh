@@ -8,7 +8,7 @@ jobs=${MACFD_JOBS:-$(getconf _NPROCESSORS_ONLN)}
 
 # Debian's and Ubuntu's names.
 example_packages=(g++ cmake ninja-build libxtensor-dev libxsimd-dev libxtensor-blas-dev libopenblas-dev libpng-dev
-  zlib1g-dev libcli11-dev libeigen3-dev)
+  zlib1g-dev libcli11-dev libeigen3-dev libmuparser-dev libtomlplusplus-dev)
 test_packages=("${example_packages[@]}" catch2 python3-numpy python3-vtk9)
 petsc_packages=(pkg-config libpetsc-real-dev libopenmpi-dev openmpi-bin)
 benchmark_packages=("${example_packages[@]}" "${petsc_packages[@]}" libbenchmark-dev python3-numpy time)

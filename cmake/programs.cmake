@@ -3,6 +3,7 @@
 option(MACFD_NATIVE "Compile the programs for this machine's processor" ON)
 option(MACFD_SANITIZE "Compile the programs with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
 set(MACFD_ONLY_DIMENSION "" CACHE STRING "2 or 3 builds test_properties for that dimension alone, and no other program")
+option(MACFD_LARGE_HEAP "Let g++ take up to 4 GB for a file, which makes it a tenth faster" OFF)
 option(MACFD_WERROR "Treat warnings in the programs as errors" OFF)
 
 get_property(multi_config GLOBAL PROPERTY GENERATOR_IS_MULTI_CONFIG)
@@ -12,6 +13,9 @@ endif()
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
 add_compile_options(-Wall -Wextra -Wpedantic)
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND MACFD_LARGE_HEAP)
+  add_compile_options(--param=ggc-min-heapsize=2000000)
+endif()
 if(MACFD_WERROR)
   add_compile_options(-Werror)
 endif()
@@ -73,6 +77,14 @@ function(macfd_add_program name)
   else()
     target_compile_options(${name} PRIVATE "SHELL:-include \"${MACFD_PREBUILT_HEADER}\"")
   endif()
+endfunction()
+
+# Compiles a program's own code at a lower level, such as -O1. Of an inline function the linker keeps the first copy
+# that it sees, so the optimised instances go first.
+function(macfd_optimise_less name level)
+  target_compile_options(${name} PRIVATE $<$<NOT:$<CONFIG:Debug>>:${level}>)
+  target_link_options(${name} PRIVATE
+                      "$<$<PLATFORM_ID:Linux>:LINKER:--whole-archive,$<TARGET_FILE:macfd_prebuilt>,--no-whole-archive>")
 endfunction()
 
 # Calls `add(<prefix><stem> FILE)` for each file that matches the pattern.

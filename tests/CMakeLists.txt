@@ -25,9 +25,7 @@ endfunction()
 function(macfd_add_catch_test name)
   macfd_add_program(${name} ${ARGN})
   target_link_libraries(${name} PRIVATE macfd_test_main)
-  # Of an inline function the linker keeps the first copy that it sees, so the optimised ones go first.
-  target_link_options(${name} PRIVATE
-                      "$<$<PLATFORM_ID:Linux>:LINKER:--whole-archive,$<TARGET_FILE:macfd_prebuilt>,--no-whole-archive>")
+  macfd_optimise_less(${name} -O0)
   macfd_add_test(${name} ${name})
 endfunction()
 

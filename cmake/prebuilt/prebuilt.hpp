@@ -64,8 +64,11 @@
                                                  const Storage<DIM, double>&);                             \
   PREFIX template void write_sound_speed_squared(const Isentropic&, const CellField<DIM>&, double,         \
                                                  const Storage<DIM, float>&);                              \
-  PREFIX template void add_terms(FlowStep<DIM, double>&, const FlowSetup<DIM, double>&, const State<DIM>&, \
-                                 EnergyBudget&);                                                           \
+  PREFIX template void add_terms(LastStep<DIM, double>&, const State<DIM>&, EnergyBudget&); \
+  PREFIX template void add_open_sides(const LastStep<DIM, double>&, const State<DIM>&, EnergyBudget&); \
+  PREFIX template std::vector<BodyLoad<DIM>> loads_of(LastStep<DIM, double>&, const State<DIM>&); \
+  PREFIX template Vector<DIM> force_on_wall(const FlowSetup<DIM, double>&, const State<DIM>&, int, int); \
+  PREFIX template class Cutting<DIM>; \
   }
 
 #define MACFD_TRACER_INSTANCE(PREFIX, DIM, CONVECTION) \
@@ -83,6 +86,7 @@
   MACFD_TRACER_INSTANCE(PREFIX, DIM, Upwind)                                                                         \
   MACFD_TRACER_INSTANCE(PREFIX, DIM, Centred)                                                                        \
   MACFD_TRACER_INSTANCE(PREFIX, DIM, Limited)                                                                        \
+  MACFD_TERM_INSTANCE(PREFIX, DIM, Porous<DIM>) \
   MACFD_TERM_INSTANCE(PREFIX, DIM, ShockTerm)                                                                        \
   MACFD_ROTATION_INSTANCE_##DIM(PREFIX) PREFIX                                                                       \
       template FlowPreconditioner<DIM> make_splitting<DIM, double, true>(const StepProblem<DIM>&,                    \

@@ -42,7 +42,9 @@ template <int Dim>
 simulate::Makers<Dim> makers(const petsc::Session& session) {
   const double share = static_cast<double>(session.size_on_this_machine()) / session.size();
   const auto grid = [share](const GridOptions<Dim>& options) {
-    require_share_fits(Grid<Dim>(options), share);
+    GridOptions<Dim> empty = options;
+    empty.bodies.clear();
+    require_share_fits(Grid<Dim>(empty), share, {.bodies = !options.bodies.empty()});
     return petsc::distribute(options);
   };
   const auto solver = [&session](const simulate::Settings& settings) {

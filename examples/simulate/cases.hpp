@@ -1,6 +1,7 @@
 #pragma once
 
 #include <common/flows.hpp>
+#include <simulate/reports.hpp>
 #include <simulate/settings.hpp>
 
 #include <algorithm>
@@ -14,13 +15,16 @@ struct Case {
   std::string name;
   std::string summary;
   std::array<std::size_t, 2> dimensions;  ///< the least and the most
-  macfd::RunSettings defaults;            ///< lists are for the least dimension
+  macfd::RunSettings defaults;            ///< lists are cut or extended to the dimension
   int steps_per_cell = 0;                 ///< the default dt is h over this, unless the defaults have a cfl
   double (*density)(Place, const Settings&) = [](Place, const Settings&) { return 1.0; };
   macfd::Vector<3> (*velocity)(Place, const Settings&) = [](Place, const Settings&) { return macfd::Vector<3>{}; };
   bool gives_means = false;  ///< the two functions give the cell's values at its centre, and need no quadrature
   macfd::Vector<3> (*force)(double, Place, const Settings&) = nullptr;
   double (*speed)(const Settings&) = [](const Settings& s) { return s.lid != 0 ? std::abs(s.lid) : 1; };  ///< of --mach
+  macfd::FaceCoordinates (*faces)(macfd::Index) = nullptr;  ///< for --resolution
+  std::string (*report)(const Settings&, const std::filesystem::path&) = nullptr;  ///< on the results in a folder
+  std::optional<double> vorticity_limit{};  ///< of the picture's colours, where that at the walls would outshine all other
 };
 
 namespace built_in {
@@ -51,6 +55,7 @@ inline double taylor_green_density(Place x, const Settings& s) {
 /// The exact cell means. On the largest grids quadrature would take longer than many steps.
 inline Vector<3> taylor_green_means(Place x, const Settings& s) {
   Vector<3> u = flows::taylor_green_velocity(in_vortex_cube(x));
+  if (!s.faces.x.empty() || !s.faces.y.empty() || !s.faces.z.empty()) return u;  // which quadrature then averages
   for (const macfd::Index cells : s.cells) {
     const double half_cell = pi / static_cast<double>(cells);
     const double mean_over_centre = std::sin(half_cell) / half_cell;
@@ -61,6 +66,47 @@ inline Vector<3> taylor_green_means(Place x, const Settings& s) {
 
 inline Vector<3> shear_layer(Place x, const Settings& /*settings*/) {
   return {std::tanh(30 * (0.25 - std::abs(x[1] - 0.5))), 0.05 * std::sin(2 * pi * x[0]), 0};
+}
+
+/// Poiseuille's profile of mean 1, with vortices that let it become turbulent in 3D.
+inline Vector<3> channel(Place x, const Settings& s) {
+  const double bump = 4 * x[1] * (1 - x[1]);
+  const double slope = 4 * (1 - 2 * x[1]);
+  Vector<3> u{1.5 * bump, 0, 0};
+  for (const int axis : {0, 2}) {
+    for (int waves = 1; s.cells.size() == 3 && waves <= 3; ++waves) {
+      const double phase = 2 * pi * (waves * x[axis] + (waves - 1) * x[2 - axis]) + waves;
+      u[1] += 0.05 * bump * bump * std::cos(phase);
+      u[axis] -= 0.05 * 2 * bump * slope / s.length[1] * std::sin(phase) * s.length[axis] / (2 * pi * waves);
+    }
+  }
+  for (double& component : u) component *= s.flow_rate.value_or(0);
+  return u;
+}
+
+/// One of Schäfer and Turek's flows round a cylinder in a channel. It starts from the inflow's profile.
+template <const CylinderFlow& Flow>
+Case cylinder(const char* name, const char* summary, macfd::RunSettings defaults) {
+  using macfd::frontend::message;
+  const bool deep = Flow.dim == 3;
+  defaults.insert({{"length", message(Flow.length, deep ? ",0.41,0.41" : ",0.41")},
+                   {"boundary", deep ? "inflow/outflow,no-slip,no-slip" : "inflow/outflow,no-slip"},
+                   {"inflow-x", message(Flow.peak, "*4*y*(0.41-y)/0.41^2", deep ? "*4*z*(0.41-z)/0.41^2" : "")},
+                   {"body", message("sqrt((x-", Flow.centre, ")^2+(y-0.2)^2)-0.05")},
+                   {"mu", "0.001"},
+                   {"mach", "0.002"},
+                   {"diffusion", "0"},
+                   {"convection", "centred"},
+                   {"inertia", "lumped"}});
+  return {.name = name,
+          .summary = summary,
+          .dimensions = {Flow.dim, Flow.dim},
+          .defaults = std::move(defaults),
+          .velocity = [](Place x, const Settings&) { return Flow.start(x); },
+          .speed = [](const Settings&) { return Flow.peak; },
+          .faces = [](macfd::Index resolution) { return Flow.faces(resolution); },
+          .report = [](const Settings& s, const std::filesystem::path& folder) { return cylinder_report(Flow, s, folder); },
+          .vorticity_limit = 20 * Flow.peak};
 }
 
 inline std::vector<Case> all() {
@@ -128,7 +174,28 @@ inline std::vector<Case> all() {
            .dimensions = {1, 3},
            .defaults = {{"cells", "512"}, {"boundary", "slip"}, {"mu", "0.0001"}, {"until", "0.2"}},
            .steps_per_cell = 4,
-           .density = [](Place x, const Settings&) { return x[0] < 0.5 ? 1 : 0.125; }}};
+           .density = [](Place x, const Settings&) { return x[0] < 0.5 ? 1 : 0.125; }},
+          cylinder<vortex_street>("cylinder", "the vortex street behind a cylinder at Re = 100: Schafer and Turek's 2D-2 (2D)",
+                                  {{"resolution", "24"}, {"time", "bdf2"}, {"dt", "0.0025"}, {"until", "5"}, {"tolerance", "1e-3"}}),
+          cylinder<steady_cylinder>("cylinder-steady", "the same at Re = 20: their 2D-1 (2D)", {{"resolution", "40"}, {"steady", "1e-7"}}),
+          cylinder<deep_cylinder>("cylinder-3d", "the same in a square duct: their 3D-1Z (3D)", {{"resolution", "20"}, {"steady", "1e-6"}}),
+          {.name = "channel",
+           .summary = "flow between two plates at a held flow rate; Re = 2/mu on the full height (2D or 3D)",
+           .dimensions = {2, 3},
+           .defaults = {{"cells", "32,64"},
+                        {"length", side + ",2," + macfd::frontend::format_number(pi)},
+                        {"boundary", "periodic,no-slip,periodic"},
+                        {"grading", "0,1.5,0"},
+                        {"flow-rate", "1"},
+                        {"wall-forces", ""},
+                        {"mach", "0.05"},
+                        {"diffusion", "0"},
+                        {"convection", "centred"},
+                        {"inertia", "lumped"},
+                        {"cfl", "0.8"},
+                        {"steady", "1e-8"}},
+           .velocity = channel,
+           .report = channel_report}};
 }
 
 }  // namespace built_in

@@ -1,7 +1,7 @@
 #include <macfd/io.hpp>
 #include <simulate/folder.hpp>
+#include <simulate/measuring.hpp>
 #include <simulate/options.hpp>
-#include <simulate/setup.hpp>
 
 #include <iostream>
 
@@ -33,7 +33,9 @@ struct Console {
 template <int Dim>
 class Recorder {
  public:
-  Recorder(const fs::path& folder, const AnyScheme<Dim>& any, const Settings& settings) {
+  Recorder(const fs::path& folder, const Grid<Dim>& grid, const AnyScheme<Dim>& any, const Settings& settings) {
+    if (!settings.measurements.probes.empty()) monitors_.push_back(probe_monitor(folder / "probes.csv", grid, settings));
+    if (settings.measurements.wall_forces) monitors_.push_back(wall_monitor<Dim>(folder / "walls.csv", grid, any));
     const auto open = [&](const auto& scheme) {
       history_.emplace(folder / "history.csv", scheme, Existing::resume);
       if (settings.write_every) series_.emplace(folder / "series.pvd", scheme, *settings.write_every, Existing::resume);
@@ -41,13 +43,14 @@ class Recorder {
                             CheckpointOptions{.every = settings.checkpoint_every,
                                               .settings = settings.record,
                                               .existing = Existing::resume,
-                                              .before_saving = [this] { history_->sync(); }});
+                                              .before_saving = [this] { sync(); }});
     };
     std::visit(open, any);
   }
 
   void open(const State<Dim>& state) {
     history_->start(state);
+    for (Monitor<Dim>& monitor : monitors_) monitor.start(state);
     if (series_) series_->start(state);
   }
 
@@ -57,6 +60,7 @@ class Recorder {
 
   bool operator()(const State<Dim>& state, const StepReport& report) {
     (*history_)(state, report);
+    for (Monitor<Dim>& monitor : monitors_) monitor(state, report);
     if (series_) (*series_)(state, report);
     return (*checkpointer_)(state, report);
   }
@@ -64,7 +68,13 @@ class Recorder {
   const Checkpointer<Dim>& checkpointer() const { return *checkpointer_; }
 
  private:
+  void sync() {
+    history_->sync();
+    for (Monitor<Dim>& monitor : monitors_) monitor.sync();
+  }
+
   std::optional<History<Dim>> history_;
+  std::vector<Monitor<Dim>> monitors_;
   std::optional<VtkSeries<Dim>> series_;
   std::optional<Checkpointer<Dim>> checkpointer_;
 };
@@ -77,6 +87,7 @@ RunSettings full_settings(const AnyScheme<Dim>& any, const Settings& settings, c
     if (scheme.alpha()) all["alpha"] = frontend::format_number(*scheme.alpha());
   };
   std::visit(add, any);
+  all["directory"] = fs::current_path().string();
   all["command"] = console.command;
   all["program"] = console.program;
   all["version"] = "macfd " + std::string(version);
@@ -123,12 +134,39 @@ fs::path write_pictures(const fs::path& folder, const State<Dim>& state, const S
   frontend::on_root(state.grid(),
                     [&] { write_plot(folder / "energy.png", energy_plot(read_table(folder / "history.csv"))); });
   write_picture(folder / "density.png", state, Quantity::density, options);
-  if (Dim > 1) write_picture(folder / "vorticity.png", state, Quantity::vorticity, options);
+  HeatMapOptions clipped = options;
+  if (const auto limit = settings.flow ? settings.flow->vorticity_limit : std::nullopt) {
+    clipped.limits = {-*limit, *limit};
+    clipped.pixels = 1100;  // such a box is long
+  }
+  if (Dim > 1) write_picture(folder / "vorticity.png", state, Quantity::vorticity, clipped);
   write_picture(folder / "speed.png", state, Quantity::speed, options);
   if (!state.tracers.empty())
     write_picture(folder / "tracer.png", state.tracers[0], {.title = options.title, .label = "tracer"});
   if (Dim == 1 || (settings.flow && settings.flow->dimensions[0] == 1)) return folder / "density.png";
   return folder / (settings.lid != 0 ? "speed.png" : "vorticity.png");  // a lid's corners outshine all other vorticity
+}
+
+template <int Dim>
+void write_results(const fs::path& folder, const State<Dim>& state, const Settings& settings, std::ostream& out) {
+  write_npy_fields(folder, state);
+  write_npy_faces(folder, state.grid());
+  write_lines(folder, state, settings);
+  if (has_statistics(state) && statistics(state).duration > 0) {
+    write_npy_fields(folder, statistics(state).mean, "mean_");
+    write_npy_fields(folder, statistics(state).variance, "variance_");
+  }
+  if (settings.flow && settings.flow->report) frontend::on_root(state.grid(), [&] { out << settings.flow->report(settings, folder); });
+}
+
+/// Finds the faults that only a step would show, while they can still be refused as bad input.
+template <int Dim>
+void require_able_to_start(const AnyScheme<Dim>& any, const State<Dim>& state, const Settings& settings) {
+  if (!state.grid().has_open_sides() && settings.surroundings.porous.empty()) return;
+  StepProblem<Dim> problem = std::visit([](const auto& scheme) { return StepProblem<Dim>(scheme); }, any);
+  if (settings.steady) naming("--steady", [&] { problem.require_steady_state(state); });
+  problem.pose(state, {.dt = 1}, state.time);
+  problem.restore(state);
 }
 
 template <int Dim>
@@ -141,16 +179,20 @@ int run(const Settings& settings, const Makers<Dim>& make, const Console& consol
   const std::string size_option = settings.checkpoint        ? "--restart"
                                   : settings.density.empty() ? "--cells"
                                                              : "--density";
-  const Grid<Dim> grid = naming(size_option + " and --length", [&] { return make.grid(grid_options<Dim>(settings)); });
-  naming(size_option, [&] { require_run_fits(grid, memory_options<Dim>(settings)); });
-  const AnyScheme<Dim> scheme = naming("--alpha", [&] { return make_scheme(grid, settings); });
+  const GridOptions<Dim> box = grid_options<Dim>(settings);
+  const Grid<Dim> grid = naming(box.bodies.empty() ? size_option + " and --length" : "--body", [&] { return make.grid(box); });
+  naming(size_option, [&] { require_run_fits(grid, memory_options<Dim>(grid, settings)); });
+  const AnyScheme<Dim> scheme = make_scheme(grid, settings);
   Stepper<Dim> stepper =
       naming("--linear " + settings.linear, [&] { return make_stepper(scheme, make.solver(settings), settings); });
   State<Dim> state = initial_state(grid, settings);
+  require_able_to_start(scheme, state, settings);
+  if (const auto from = settings.measurements.average_from; from && (!has_statistics(state) || statistics(state).from != *from))
+    naming("--average-from", [&] { start_statistics(state, from); });
   std::optional<FolderLock> lock;
   frontend::on_root(grid, [&] { lock.emplace(folder, settings); });
 
-  Recorder<Dim> recorder(folder, scheme, settings);
+  Recorder<Dim> recorder(folder, grid, scheme, settings);
   const Checkpointer<Dim>& checkpointer = recorder.checkpointer();
   // With the checkpoint first, a killed run has either left nothing or can be restarted.
   if (settings.checkpoint_every > 0 && !settings.checkpoint) checkpointer.save(state);
@@ -159,6 +201,10 @@ int run(const Settings& settings, const Makers<Dim>& make, const Console& consol
   frontend::on_root(grid, [&] { record_settings(folder / "settings.txt", all); });
   for (const std::string& warning : std::visit([](const auto& typed) { return typed.warnings(); }, scheme))
     console.complain("warning: " + warning);
+  if (grid.has_open_sides() && !settings.record.contains("outside-density") && !settings.checkpoint) {
+    if (const double mean = mass(state) / grid.volume(); std::abs(mean - 1) > 0.01)
+      console.complain(frontend::message("warning: --outside-density is 1 by default, but the mean density is ", mean));
+  }
   out << "macfd " << version << ": " << (settings.flow ? settings.flow->name : "your data") << " on "
       << frontend::joined(grid.cells()) << " cells, " << settings.convection << (settings.lumped ? ", lumped, " : ", ")
       << settings.time << ", " << settings.solver << " with " << settings.linear << ", " << thread_count()
@@ -178,7 +224,7 @@ int run(const Settings& settings, const Makers<Dim>& make, const Console& consol
   }
   if (settings.checkpoint || (settings.checkpoint_every > 0 && state.step % settings.checkpoint_every != 0))
     checkpointer.save(state);
-  write_npy_fields(folder, state);
+  write_results(folder, state, settings, out);
   out << "results: " << folder.string() << '\n';
   if (!settings.pictures) return 0;
   const fs::path picture = write_pictures(folder, state, settings);

@@ -1,8 +1,7 @@
 #include <macfd/io/initial_data.hpp>
 #include <macfd/io/npy.hpp>
 #include <simulate/cases.hpp>
-#include <simulate/settings.hpp>
-#include <simulate/values.hpp>
+#include <simulate/geometry.hpp>
 
 namespace simulate {
 namespace {
@@ -27,7 +26,7 @@ RunSettings open_checkpoint(Settings& s, const Values& given) {
   s.checkpoint = naming("--restart", [&] { return std::make_shared<Checkpoint>(s.restart); });
   const Values saved{s.checkpoint->settings()};
   require(saved.text("program") == "simulate", "--restart: '", s.restart.string(), "' was written by another program");
-  for (const char* name : {"case", "density", "velocity", "tracer", "cells", "length", "boundary"}) {
+  for (const char* name : {"case", "density", "velocity", "tracer", "cells", "length", "boundary", "faces-x", "faces-y", "faces-z", "grading", "resolution", "probe"}) {
     require(!given.has(name) || given.text(name) == saved.text(name), "--", name,
             " cannot change in a restart; the checkpoint has ", saved.has(name) ? excerpt(saved.text(name)) : "none");
   }
@@ -43,7 +42,7 @@ const Case* find_case(const std::string& name) {
 void read_cells(Settings& s, Values& values, const Values& given) {
   const bool from_arrays = values.has("density") && !s.checkpoint;
   if (given.has("cells") || !from_arrays) {
-    require(values.has("cells"), "give --case, or --density and --velocity, or --restart; see --help");
+    require(values.has("cells"), "give --case, or --density and --velocity, or --cells, or --restart; see --help");
     for (const std::string_view count : split(values.texts["cells"]))
       s.cells.push_back(to_number<Index>("cells", count, positive_count));
   }
@@ -55,6 +54,7 @@ void read_cells(Settings& s, Values& values, const Values& given) {
             "' has ", joined(shape, ","));
     naming("--velocity", [&] { frontend::require_velocity_shape(s.velocity, shape); });
     s.cells = shape;
+    s.inputs.insert(s.inputs.end(), {s.density, s.velocity});
     values.texts["cells"] = joined(shape, ",");
   }
   const auto [least, most] = s.flow ? s.flow->dimensions : std::array<std::size_t, 2>{1, 3};
@@ -71,9 +71,11 @@ void complete_lists(const Settings& s, Values& values, const Values& given) {
       sides.push_back(format_number(static_cast<double>(count) / static_cast<double>(s.cells[0])));
     values.texts["length"] = joined(sides, ",");
   }
-  for (const char* name : {"length", "boundary"}) {
-    std::string& list = values.texts[name];
-    while (!given.has(name) && split(list).size() < s.cells.size()) list += ',' + std::string(split(list).back());
+  for (const char* name : {"length", "boundary", "grading"}) {
+    if (given.has(name) || !values.has(name)) continue;
+    std::vector<std::string_view> entries = split(values.texts[name]);
+    entries.resize(s.cells.size(), std::string_view(entries.back()));
+    values.texts[name] = joined(entries, ",");
   }
 }
 
@@ -83,7 +85,7 @@ void read_box(Settings& s, const Values& values) {
   for (const std::string_view axis : values.per_axis("boundary", s.cells.size())) {
     const std::size_t slash = axis.find('/');
     const auto kind = [](std::string_view name) {
-      return std::array{periodic, no_slip, slip}[to_choice("boundary", name, {"periodic", "no-slip", "slip"})];
+      return static_cast<BoundaryKind>(to_choice("boundary", name, {"periodic", "no-slip", "slip", "inflow", "outflow"}));
     };
     const std::array sides{kind(axis.substr(0, slash)), kind(axis.substr(slash + 1))};
     require((sides[0] == periodic) == (sides[1] == periodic), "--boundary ", axis, " is periodic on one side only");
@@ -124,6 +126,7 @@ void read_terms(Settings& s, const Values& values) {
       s.gravity.push_back(to_number<double>("gravity", along, any_number));
   }
   s.tracer = values.text("tracer");
+  if (!s.tracer.empty() && !s.checkpoint) s.inputs.push_back(s.tracer);
   s.tracer_diffusion = values.number("tracer-diffusion", not_negative).value_or(0);
   require(values.has("tracer") || !values.has("tracer-diffusion"), "--tracer-diffusion needs --tracer");
 }
@@ -133,7 +136,11 @@ void read_steps(Settings& s, Values& values, const Values& given) {
   s.steady = values.number("steady", positive);
   if (s.flow && s.flow->steps_per_cell > 0 && !s.steady && !values.has("dt") && !values.has("cfl")) {
     double h = std::numeric_limits<double>::infinity();
-    for (std::size_t i = 0; i < s.cells.size(); ++i) h = std::min(h, s.length[i] / static_cast<double>(s.cells[i]));
+    for (std::size_t i = 0; i < s.cells.size(); ++i) {
+      const std::vector<double>& faces = s.faces[static_cast<int>(i)];
+      h = std::min(h, s.length[i] / static_cast<double>(s.cells[i]));
+      for (std::size_t k = 1; k < faces.size(); ++k) h = std::min(h, faces[k] - faces[k - 1]);
+    }
     values.texts["dt"] = format_number(h / s.flow->steps_per_cell);
   }
   run = {.until = values.number("until", not_negative),
@@ -184,14 +191,22 @@ Settings resolve(const RunSettings& options) {
   if (given.has("restart")) values.overlay(open_checkpoint(s, given));
   if (given.has("case") || values.has("case")) s.flow = find_case((given.has("case") ? given : values).text("case"));
   if (s.flow && !s.checkpoint) values.overlay(s.flow->defaults);
+  const RunSettings saved = s.checkpoint ? values.texts : RunSettings{};
   values.overlay(options);
+  for (const char* name : {"cells", "resolution"}) {  // which one does not hide the other of a checkpoint
+    if (saved.contains(name)) values.texts[name] = saved.at(name);
+  }
 
+  read_faces(s, values, given);
   read_cells(s, values, given);
   complete_lists(s, values, given);
   read_box(s, values);
+  stretch_box(s, values, given);
+  read_surroundings(s, values, given);
   read_scheme(s, values);
   read_terms(s, values);
   read_steps(s, values, given);
+  read_measurements(s, values);
   s.threads = values.number<int>("threads", {"a whole number from 1 to 4096", 0, 4096});
   s.checkpoint_every = values.number<Index>("checkpoint-every", positive_count).value_or(0);
   s.output = values.text("output");

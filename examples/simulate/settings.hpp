@@ -1,5 +1,6 @@
 #pragma once
 
+#include <macfd/geometry/surface.hpp>
 #include <macfd/io/checkpoint.hpp>
 #include <macfd/time/options.hpp>
 
@@ -13,6 +14,34 @@ namespace simulate {
 
 struct Case;
 
+/// The open sides, the bodies and the porous medium. Formulas stay text until the dimension is a type.
+struct Surroundings {
+  std::array<std::string, 3> inflow{};  ///< empty for 0
+  std::string inflow_tracer;
+  double outside_density = 1;
+  bool absorbing = false;
+  std::optional<double> relaxation;
+  std::vector<std::string> bodies;  ///< each a formula or a file
+  std::vector<std::string> holes;
+  macfd::Placement placement;
+  macfd::Point<3> pivot{};
+  std::string porous;
+};
+
+/// What is measured beside the history.
+struct Measurements {
+  struct Line {
+    macfd::Point<3> from;
+    macfd::Point<3> to;
+    macfd::Index count;
+  };
+
+  std::vector<macfd::Point<3>> probes;
+  std::vector<Line> lines;
+  bool wall_forces = false;
+  std::optional<double> average_from;
+};
+
 /// One run, checked, with every default filled in.
 struct Settings {
   const Case* flow = nullptr;
@@ -24,8 +53,13 @@ struct Settings {
 
   std::vector<macfd::Index> cells;
   std::vector<double> length;
+  macfd::Point<3> origin{};
+  macfd::FaceCoordinates faces;  ///< of the axes that were given them
   std::vector<std::array<macfd::BoundaryKind, 2>> boundary;
   double lid = 0;
+  Surroundings surroundings;
+  Measurements measurements;
+  std::optional<double> flow_rate;
 
   macfd::Isentropic law;
   macfd::Viscosity viscosity;
@@ -53,6 +87,7 @@ struct Settings {
   bool pictures = true;
   bool quiet = false;
 
+  std::vector<std::filesystem::path> inputs;  ///< all files that the run reads
   macfd::RunSettings record;  ///< the options that give this run again
 };
 
@@ -60,12 +95,13 @@ struct Settings {
 /// which names the option.
 Settings resolve(const macfd::RunSettings& given);
 
-/// Returns `work()`. If that throws InvalidInput, the message gets `option` in front.
+/// Returns `work()`. If that throws InvalidInput, the message gets `option` in front, unless it names one.
 template <std::invocable Work>
 std::invoke_result_t<Work> naming(const std::string& option, const Work& work) {
   try {
     return work();
   } catch (const macfd::InvalidInput& error) {
+    if (std::string_view(error.what()).starts_with("--")) throw;
     throw macfd::InvalidInput(option + ": " + error.what());
   }
 }

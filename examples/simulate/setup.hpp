@@ -4,6 +4,7 @@
 #include <macfd/io/initial_data.hpp>
 #include <simulate/backend.hpp>
 #include <simulate/cases.hpp>
+#include <simulate/domain.hpp>
 
 #include <variant>
 
@@ -19,25 +20,16 @@ template <int Dim>
 using AnyScheme = SchemesWith<Dim, macfd::Upwind, macfd::Centred, macfd::Limited>;
 
 template <int Dim>
-macfd::GridOptions<Dim> grid_options(const Settings& settings) {
-  macfd::GridOptions<Dim> options;
-  for (int axis = 0; axis < Dim; ++axis) {
-    options.cells[axis] = settings.cells[axis];
-    options.length[axis] = settings.length[axis];
-    options.boundaries[axis] = {settings.boundary[axis][0], settings.boundary[axis][1]};
-  }
-  if (settings.lid != 0) options.boundaries.y.upper = macfd::sliding_wall<Dim>(macfd::Vector<Dim>{settings.lid});
-  return options;
-}
-
-template <int Dim>
-macfd::MemoryEstimateOptions memory_options(const Settings& settings) {
-  const bool terms = settings.shock_viscosity > 0 || settings.coriolis != 0;
+macfd::MemoryEstimateOptions memory_options(const macfd::Grid<Dim>& grid, const Settings& settings) {
+  const bool terms = settings.shock_viscosity > 0 || settings.coriolis != 0 || !settings.surroundings.porous.empty();
+  const bool audited = terms || settings.flow_rate || !grid.is_plain();
   const int tracers = settings.tracer.empty() ? 0 : 1;
-  // The work of a force needs that force as a field, a frame its pressure, and the budget of terms two vectors.
+  // The work of a force needs that force as a field, a frame its pressure, and the history of terms, bodies or
+  // open sides keeps two vectors.
   const bool forced = (settings.flow && settings.flow->force) || !settings.gravity.empty();
   const int for_output =
-      std::max({forced ? Dim : 0, settings.write_every ? 1 : 0, terms ? 2 * (Dim + 1 + tracers) : 0});
+      std::max(forced ? Dim : 0, settings.write_every ? 1 : 0) + (audited ? 2 * (Dim + 1 + tracers) : 0) +
+      (settings.measurements.average_from ? 2 * (Dim + 1 + tracers) : 0);
   return {.multigrid = settings.linear == "multigrid",
           .anderson_depth = settings.solver == "anderson" ? macfd::Anderson<>{}.depth : 0,
           .tracers = tracers,
@@ -48,24 +40,35 @@ macfd::MemoryEstimateOptions memory_options(const Settings& settings) {
 template <std::size_t N>
 Case::Place place_in_box(const std::array<double, N>& x, const Settings& settings) {
   Case::Place place{};
-  for (std::size_t axis = 0; axis < N; ++axis) place[axis] = x[axis] / settings.length[axis];
+  for (std::size_t axis = 0; axis < N; ++axis) place[axis] = (x[axis] - settings.origin[axis]) / settings.length[axis];
   return place;
 }
 
+/// An inflow has its own concentration, 0 unless it was given.
 template <int Dim>
-macfd::Vector<Dim> leading(const macfd::Vector<3>& vector) {
-  macfd::Vector<Dim> components{};
-  std::copy_n(vector.begin(), Dim, components.begin());
-  return components;
+macfd::Conditions<Dim> tracer_conditions(const Settings& s) {
+  const std::string& text = s.surroundings.inflow_tracer;
+  const auto on = [&](int axis, int side) -> macfd::Condition<Dim> {
+    if (axis >= Dim || s.boundary[axis][side] != macfd::BoundaryKind::inflow) return {};
+    if (text.empty()) return macfd::FixedValue{0.0};
+    return macfd::FixedValue{formula_of<Dim>("--inflow-tracer", text, true)};
+  };
+  return {{on(0, 0), on(0, 1)}, {on(1, 0), on(1, 1)}, {on(2, 0), on(2, 1)}};
 }
 
 template <macfd::EquationSystem SchemeType>
 SchemeType with_terms(SchemeType scheme, const Settings& s) {
+  constexpr int Dim = SchemeType::dim;
   if (s.shock_viscosity > 0) scheme = scheme.with(macfd::ShockViscosity{s.shock_viscosity});
-  if constexpr (SchemeType::dim > 1) {
+  if constexpr (Dim > 1) {
     if (s.coriolis != 0) scheme = scheme.with(macfd::Coriolis{s.coriolis});
   }
-  if (!s.tracer.empty()) scheme = scheme.with(macfd::Tracer<SchemeType::dim>{.diffusion = s.tracer_diffusion});
+  if (const std::string& text = s.surroundings.porous; !text.empty()) {
+    const auto resistance = formula_of<Dim>("--porous", text, false);
+    scheme = scheme.with(macfd::Porous<Dim>{[resistance](macfd::Point<Dim> x) { return resistance(0, x); }});
+  }
+  if (s.flow_rate) scheme = scheme.with(macfd::HeldMomentum{.x = *s.flow_rate});
+  if (!s.tracer.empty()) scheme = scheme.with(macfd::Tracer<Dim>{.diffusion = s.tracer_diffusion, .conditions = tracer_conditions<Dim>(s)});
   return scheme;
 }
 
@@ -84,8 +87,11 @@ AnyScheme<Dim> make_scheme(const macfd::Grid<Dim>& grid, const Settings& s) {
     options.sources.acceleration = [gravity](double, macfd::Point<Dim>) { return gravity; };
   }
   const auto with = [&](auto convection) -> AnyScheme<Dim> {
-    if (!s.lumped) return with_terms(macfd::Scheme(grid, s.law, s.viscosity, convection, options), s);
-    return with_terms(macfd::Scheme(grid, s.law, s.viscosity, convection, macfd::LumpedInertia{}, options), s);
+    const auto plain = [&](auto inertia) {
+      return naming("--alpha", [&] { return macfd::Scheme(grid, s.law, s.viscosity, convection, inertia, options); });
+    };
+    if (s.lumped) return with_terms(plain(macfd::LumpedInertia{}), s);
+    return with_terms(plain(macfd::PaperInertia{}), s);
   };
   if (s.convection == "centred") return with(macfd::Centred{});
   return s.convection == "limited" ? with(macfd::Limited{}) : with(macfd::Upwind{});
@@ -106,8 +112,10 @@ macfd::State<Dim> initial_state(const macfd::Grid<Dim>& grid, const Settings& s)
   if (s.checkpoint) return naming("--restart", [&] { return s.checkpoint->state(grid); });
   CellField<Dim> density(grid);
   CellVector<Dim> velocity(grid);
-  if (s.density.empty()) {
-    const auto set = [&](auto& field, const auto& f) { s.flow->gives_means ? sample(field, f) : project(field, f); };
+  if (s.density.empty() && !s.flow) {
+    density = s.surroundings.outside_density;
+  } else if (s.density.empty()) {
+    const auto set = [&](auto& field, const auto& f) { s.flow->gives_means && !grid.is_stretched() ? sample(field, f) : project(field, f); };
     set(density, [&](Point<Dim> x) { return s.flow->density(place_in_box(x, s), s); });
     set(velocity, [&](Point<Dim> x) { return leading<Dim>(s.flow->velocity(place_in_box(x, s), s)); });
   } else {

@@ -49,6 +49,26 @@ inline std::vector<std::string_view> split(std::string_view text, char separator
   return parts;
 }
 
+/// A place with one coordinate for each axis.
+inline macfd::Point<3> to_place(std::string_view name, std::string_view text, std::size_t axes) {
+  const std::vector<std::string_view> parts = split(text);
+  macfd::frontend::require(parts.size() == axes, "--", name, " needs a place with ", axes, " coordinates, not ", macfd::frontend::excerpt(text));
+  macfd::Point<3> place{};
+  for (std::size_t axis = 0; axis < axes; ++axis) place[axis] = to_number<double>(name, parts[axis], any_number);
+  return place;
+}
+
+/// Whether a text names a file with this extension, in either case.
+inline bool has_extension(std::string_view text, std::string_view extension) {
+  const auto lower = [](unsigned char letter) { return static_cast<char>(std::tolower(letter)); };
+  return text.size() > extension.size() && std::ranges::equal(text.substr(text.size() - extension.size()), extension, {}, lower);
+}
+
+inline bool names_file(std::string_view text) { return has_extension(text, ".npy") || has_extension(text, ".stl"); }
+
+/// The name of an option for one axis, such as "faces-y".
+inline std::string for_axis(std::string_view option, std::size_t axis) { return std::string(option) + '-' + "xyz"[axis]; }
+
 /// Options as text, in layers, read strictly.
 struct Values {
   macfd::RunSettings texts;
@@ -59,7 +79,7 @@ struct Values {
   /// Lays `upper` over these. One option of a group there hides the group's others here.
   void overlay(const macfd::RunSettings& upper) {
     static const std::vector<std::vector<std::string>> groups{
-        {"dt", "cfl"}, {"until", "steps", "steady"}, {"a", "mach"}, {"alpha", "diffusion"}};
+        {"dt", "cfl"}, {"until", "steps", "steady"}, {"a", "mach"}, {"alpha", "diffusion"}, {"cells", "resolution"}};
     for (const std::vector<std::string>& group : groups) {
       if (std::ranges::none_of(group, [&](const std::string& name) { return upper.contains(name); })) continue;
       for (const std::string& name : group) texts.erase(name);
@@ -74,6 +94,13 @@ struct Values {
 
   std::string choice(std::string_view name, const std::vector<std::string_view>& choices) const {
     return std::string(choices[to_choice(name, text(name), choices)]);
+  }
+
+  /// Each time that an option was given which may be repeated.
+  std::vector<std::string> each(std::string_view name) const {
+    if (!has(name)) return {};
+    const std::vector<std::string_view> parts = split(texts.find(name)->second, ';');
+    return {parts.begin(), parts.end()};
   }
 
   /// The entries of a list that must have one for each axis.

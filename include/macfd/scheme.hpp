@@ -4,8 +4,13 @@
 
 #include <macfd/analysis/energy_budget.hpp>
 #include <macfd/analysis/error_observer.hpp>
+#include <macfd/analysis/loads.hpp>
+#include <macfd/analysis/oscillation.hpp>
+#include <macfd/analysis/probes.hpp>
 #include <macfd/analysis/restriction.hpp>
 #include <macfd/field/projection.hpp>
+#include <macfd/geometry/regions.hpp>
+#include <macfd/grid/grading.hpp>
 #include <macfd/model/scheme.hpp>
 #include <macfd/nonlinear/anderson.hpp>
 #include <macfd/nonlinear/newton.hpp>

@@ -19,6 +19,7 @@ struct MemoryEstimateOptions {
   int tracers = 0;         ///< the scheme's tracers
   bool terms = false;      ///< whether the scheme has added forces or stresses
   int extra_fields = 0;    ///< the scalar fields that the program itself holds
+  bool bodies = false;  ///< whether the grid is still to get bodies; one that has them says so itself
 };
 
 /// The bytes of a run's fields.
@@ -81,13 +82,12 @@ double padded_values(const Grid<Dim>& grid) {
 /// The same on all the levels of a multigrid hierarchy.
 template <int Dim>
 double values_on_all_levels(const Grid<Dim>& grid) {
-  GridOptions<Dim> level{.cells = grid.box().count};
-  for (int axis = 0; axis < Dim; ++axis)
-    level.length[axis] = grid.spacing(axis) * static_cast<double>(level.cells[axis]);
   double values = padded_values(grid);
-  while (std::ranges::max(level.cells) > 1) {
-    level.cells = coarser_cells(Grid<Dim>(level));
-    values += padded_values(Grid<Dim>(level));
+  for (Coarsening<Dim> levels(grid); levels.next();) {
+    Indices<Dim> cells{};
+    for (int axis = 0; axis < Dim; ++axis)
+      cells[axis] = divide_up(levels.axes()[axis].count, grid.cells()[axis] / grid.box().count[axis]);
+    values += static_cast<double>(Box<Dim>{.count = padded_shape<Dim>(cells)}.size());
   }
   return values;
 }
@@ -113,6 +113,8 @@ MemoryEstimate estimate_memory(const Grid<Dim>& grid, const MemoryEstimateOption
                          (traces || options.terms ? probe_vectors : 0) + (traces ? old_level_vectors : 0);
   double bytes = values * (sizeof(double) * (vectors * unknowns + step_fields<Dim> + options.extra_fields) +
                            sizeof(float) * predictor_vectors<Dim> * unknowns);
+  const bool bodies = options.bodies || grid.solid();
+  if (bodies && !grid.solid()) bytes += values * Dim * (sizeof(double) + sizeof(float));  // the faces' marks
   if (!options.multigrid) return {bytes, bytes};
   double finest = finest_level_fields;
   double levelled =
@@ -121,6 +123,7 @@ MemoryEstimate estimate_memory(const Grid<Dim>& grid, const MemoryEstimateOption
     finest += 2 + Dim + 2 * unknowns;
     levelled += Dim;
   }
+  if (options.terms || bodies) levelled += Dim;  // the mass term with the drag
   bytes += sizeof(float) * (finest * values + levelled * values_on_all_levels(grid));
   const auto with_basis = [&](int iterations) {
     return bytes + basis_vectors(iterations) * unknowns * sizeof(float) * values;

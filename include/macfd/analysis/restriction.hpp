@@ -10,14 +10,17 @@ namespace detail {
 template <int Dim>
 MACFD_SETUP Indices<Dim> refinement(const Grid<Dim>& fine, const Grid<Dim>& coarse) {
   require(!fine.partition() && !coarse.partition(), "restriction takes grids that are not distributed");
-  GridOptions<Dim> refined = coarse.options();
   Indices<Dim> ratio{};
+  bool nests = true;
   for (int axis = 0; axis < Dim; ++axis) {
     ratio[axis] = fine.cells()[axis] / coarse.cells()[axis];
-    refined.cells[axis] *= ratio[axis];
+    nests = nests && ratio[axis] * coarse.cells()[axis] == fine.cells()[axis] &&
+            fine.kind(axis, 0) == coarse.kind(axis, 0) && fine.kind(axis, 1) == coarse.kind(axis, 1);
+    for (Index k = 0; nests && k <= coarse.cells()[axis]; ++k)
+      nests = std::abs(fine.along(axis).face(k * ratio[axis]) - coarse.along(axis).face(k)) <= 1e-9 * fine.finest(axis) + 1e-15 * std::abs(coarse.along(axis).face(k));
   }
-  require(refined.cells == fine.cells() && Grid<Dim>(refined) == fine, "cannot restrict from [", describe(fine),
-          "] to [", describe(coarse), "]: the cells must be multiples, and all else the same");
+  require(nests, "cannot restrict from [", describe(fine), "] to [", describe(coarse),
+          "]: the cells must be multiples, and all else the same");
   return ratio;
 }
 
@@ -31,15 +34,21 @@ MACFD_OUTLINE void restrict_values(const Storage<Dim, T>& fine, const Storage<Di
       parts.count[axis] = is_staggered(fine.rule.axes, axis) ? 1 : ratio[axis];
     }
     double sum = 0;
-    for_each_index(parts, [&](const Indices<Dim>& at) { sum += fine[at]; });
-    coarse[index] = static_cast<T>(sum / static_cast<double>(parts.size()));
+    double total = 0;
+    for_each_index(parts, [&](const Indices<Dim>& at) {
+      const double weight = fine.grid().is_stretched() ? control_volume(fine.grid(), at, fine.rule.axes) : 1;
+      sum += weight * fine[at];
+      total += weight;
+    });
+    coarse[index] = static_cast<T>(sum / total);
   });
 }
 
 }  // namespace detail
 
 /// Π_T or Π_E of a field on a finer grid: the mean of the fine cells in each cell of `coarse`, or of the fine faces in
-/// each face. The fine grid has a multiple of the cells along each axis, and the same box and boundaries.
+/// each face. The fine grid has a multiple of the cells along each axis, and the same box and boundaries. On a
+/// stretched axis every so many of its faces are those of `coarse`.
 template <int Dim, Location L, Floating T>
 Field<Dim, L, T> restriction(const Field<Dim, L, T>& fine, const Grid<Dim>& coarse) {
   Field<Dim, L, T> result(coarse);

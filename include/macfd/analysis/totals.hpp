@@ -6,19 +6,11 @@
 namespace macfd {
 namespace detail {
 
-/// The integrals of a formula's `Count` outputs over the cells, in one pass that keeps no field.
-template <int Count, int Dim, class Formula, class... Xs>
-std::array<double, Count> integrals(const Grid<Dim>& grid, const Formula& formula, const Xs&... arguments) {
-  auto sums = sweep<double>(grid, formula, sinks_of<Count>([](int) { return Reduce<Fold::sum>{}; }), arguments...);
-  for (double& sum : sums) sum *= grid.cell_volume();
-  return sums;
-}
-
 /// Σ_i ρ v_i², with each component on its control volumes.
 template <class Inertia>
 constexpr auto twice_kinetic(auto rho, auto v) {
   return sum_over_axes<rho.dim>(
-      [&]<int I>(Axis<I> i) { return at_cell_index(Inertia::template to_volumes<I>(rho) * square(v[i])); });
+      [&]<int I>(Axis<I> i) { return by_volume(Inertia::template to_volumes<I>(rho) * square(v[i])); });
 }
 
 template <class Inertia, int Dim, Floating T>
@@ -26,6 +18,26 @@ MACFD_OUTLINE double kinetic_energy_with(const State<Dim, T>& state) {
   const Level<Dim, T> now(state, 0);
   const auto formula = [](auto rho, auto v) { return components(twice_kinetic<Inertia>(rho, v)); };
   return integrals<1>(state.grid(), formula, now.density(), Inertia::velocity_at(now))[0] / 2;
+}
+
+/// The density from which a grid with open sides measures the potential energy: that outside the middle of its first
+/// outflow, or else inflow, at time 0.
+template <int Dim>
+MACFD_OUTLINE std::optional<double> reference_density(const Grid<Dim>& grid) {
+  for (const BoundaryKind kind : {BoundaryKind::outflow, BoundaryKind::inflow}) {
+    for (int k = 0; k < 2 * Dim; ++k) {
+      if (grid.kind(k / 2, k % 2) == kind)
+        return outside_density(grid.boundaries(), k / 2, k % 2, 0, middle_of_side(grid, k / 2, k % 2));
+    }
+  }
+  return std::nullopt;
+}
+
+/// H′ there, or 0.
+template <int Dim, Floating T>
+double reference_slope(const FlowSetup<Dim, T>& setup) {
+  const std::optional<double> density = reference_density(setup.grid);
+  return density ? setup.law.slope(*density) : 0;
 }
 
 }  // namespace detail
@@ -41,7 +53,7 @@ template <int Dim, Floating T>
 Vector<Dim> momentum(const State<Dim, T>& state) {
   const detail::Level<Dim, T> now(state, 0);
   return detail::integrals<Dim>(
-      state.grid(), [](auto rho, auto u_bar) { return rho * u_bar; }, now.density(), now.cell_velocity());
+      state.grid(), [](auto rho, auto u_bar) { return per_axis<Dim>([&](auto i) { return by_volume(rho * u_bar[i]); }); }, now.density(), now.cell_velocity());
 }
 
 /// ∫½ρ|ū|², the kinetic energy of the paper's inertia.
@@ -57,10 +69,14 @@ double kinetic_energy(const Scheme<Dim, T, Law, Convection, Inertia>& scheme, co
   return detail::kinetic_energy_with<Inertia>(state);
 }
 
-/// E: the kinetic energy plus ∫H(ρ).
+/// E: the kinetic energy plus ∫H(ρ) or, on a grid with open sides, plus ∫B(ρ | the outside density).
 template <int Dim, Floating T, PressureLaw Law, ConvectionPolicy Convection, InertiaPolicy Inertia>
 double energy(const Scheme<Dim, T, Law, Convection, Inertia>& scheme, const State<Dim, T>& state) {
-  return kinetic_energy(scheme, state) + integral(potential(scheme.law(), state.density));
+  const double closed = kinetic_energy(scheme, state) + integral(potential(scheme.law(), state.density));
+  const std::optional<double> outside = detail::reference_density(scheme.grid());
+  if (!outside) return closed;
+  const detail::ScalarLaw& law = detail::Access::setup(scheme).law;
+  return closed - law.slope(*outside) * mass(state) + law.pressure(*outside) * scheme.grid().volume();
 }
 
 }  // namespace macfd

@@ -30,10 +30,6 @@ struct FixedGradient {
 template <class F>
 FixedGradient(F) -> FixedGradient<F>;
 
-/// A number, or a function of time and place.
-template <class F, int Dim>
-concept NumberOrFunction = std::is_arithmetic_v<F> || std::convertible_to<F, ScalarFunction<Dim>>;
-
 /// Any of the three conditions.
 template <int Dim>
 struct Condition {
@@ -43,20 +39,10 @@ struct Condition {
   Condition(ZeroGradient /*condition*/ = {}) {}  // NOLINT(google-explicit-constructor)
   template <NumberOrFunction<Dim> F>
   Condition(const FixedValue<F>& condition)  // NOLINT(google-explicit-constructor)
-      : fixes_value(true), value(as_function(condition.value)) {}
+      : fixes_value(true), value(detail::as_function<Dim>(condition.value)) {}
   template <NumberOrFunction<Dim> F>
   Condition(const FixedGradient<F>& condition)  // NOLINT(google-explicit-constructor)
-      : value(as_function(condition.value)) {}
-
- private:
-  template <class F>
-  static ScalarFunction<Dim> as_function(const F& f) {
-    if constexpr (std::is_arithmetic_v<F>) {
-      return [f](double, Point<Dim>) { return static_cast<double>(f); };
-    } else {
-      return f;
-    }
-  }
+      : value(detail::as_function<Dim>(condition.value)) {}
 };
 
 /// The conditions on the two walls of one axis: one for both, or `{lower, upper}`.
@@ -95,7 +81,7 @@ MACFD_SETUP WallRule scalar_rule(const Grid<Dim>& grid, const Conditions<Dim>& c
       const Condition<Dim>& here = conditions[axis][side];
       if (!here.value && !here.fixes_value) continue;
       require(axis < Dim && !grid.is_periodic(axis), name, " has a condition on the ", side_name(side), ' ',
-              axis_name(axis), " side, but the grid has no wall there");
+              axis_name(axis), " side, but the grid has no wall there and no open side");
       rule.given |= here.value ? side_bit(axis, side) : 0;
       rule.held |= here.fixes_value ? side_bit(axis, side) : 0;
     }

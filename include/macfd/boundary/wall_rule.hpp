@@ -1,6 +1,6 @@
 #pragma once
 
-#include <macfd/grid/grid.hpp>
+#include <macfd/grid/sides.hpp>
 
 #include <algorithm>
 #include <bit>
@@ -8,17 +8,6 @@
 #include <memory>
 
 namespace macfd::detail {
-
-/// The bit that stands for one side of the box in a set of sides.
-constexpr unsigned side_bit(int axis, int side) { return 1U << (2 * axis + side); }
-
-/// The sides of a grid for which `holds(boundary)`.
-template <int Dim, class F>
-unsigned sides_where(const Grid<Dim>& grid, const F& holds) {
-  unsigned sides = 0;
-  for (int k = 0; k < 2 * Dim; ++k) sides |= holds(grid.boundaries()[k / 2][k % 2]) ? side_bit(k / 2, k % 2) : 0;
-  return sides;
-}
 
 /// What is given on a wall, as a function of the wall's axis and side, the time and the place.
 using WallData = std::function<double(int, int, double, const Point<3>&)>;
@@ -39,15 +28,17 @@ Point<3> on_three_axes(const std::array<double, Dim>& x) {
   return place;
 }
 
-/// How the values of one scalar continue beyond the walls: as their mirror image, unless said otherwise.
-/// Every boundary condition comes down to one of these.
+/// How the values of one scalar continue beyond the sides. Unless said otherwise, a wall mirrors them, and an open side
+/// repeats the last. Every boundary condition comes down to one of these.
 struct WallRule {
   unsigned axes = Cell::axes;  ///< the location's staggered axes
   bool odd = false;            ///< along a staggered axis, they are odd about the value on the wall
-  bool impermeable = false;    ///< the values on the walls are zero, and filling the halo makes them so
-  bool extended = false;       ///< the values on an upper wall are not given, and repeat those before them
-  unsigned held = 0;           ///< the sides on which the value is fixed; on the others the normal derivative is
-  unsigned given = 0;          ///< the sides on which that is not zero, but comes from `data`
+  /// The values on walls and in bodies are zero, those on an inflow are given, and filling the halo makes them so.
+  bool impermeable = false;
+  bool extended = false;  ///< the values on an upper wall are not given, and repeat those before them
+  unsigned held = 0;      ///< the sides on which the value is fixed; on the others the normal derivative is
+  bool mirrored = false;  ///< open sides reflect as walls do, which a multigrid's smoother needs
+  unsigned given = 0;     ///< the sides on which what is fixed is not zero, but comes from `data`
   std::shared_ptr<const WallData> data{};
   double time = 0;  ///< at which `data` is taken
 
@@ -57,6 +48,9 @@ struct WallRule {
   /// The rule of a correction to these values.
   WallRule homogeneous() const { return {axes, odd, impermeable, extended, held}; }
 
+  /// The same inside a multigrid cycle.
+  WallRule for_cycles() const { return {axes, odd, impermeable, extended, held, true}; }
+
   WallRule at(double when) const {
     WallRule rule = *this;
     rule.time = when;
@@ -64,11 +58,11 @@ struct WallRule {
   }
 };
 
-/// The rule of a field that has no conditions: on faces, that of a velocity between walls at rest.
+/// The rule of a field that has no conditions: on faces, that of a velocity between sides at rest.
 template <int Dim>
 MACFD_OUTLINE WallRule plain_rule(const Grid<Dim>& grid, unsigned axes) {
-  const unsigned no_slip_sides = sides_where(grid, [](const Boundary<Dim>& side) { return side.kind == no_slip; });
-  return {.axes = axes, .odd = true, .held = std::has_single_bit(axes) ? no_slip_sides : 0};
+  const unsigned sticking = sides_of_kind(grid, no_slip) | sides_of_kind(grid, BoundaryKind::inflow);
+  return {.axes = axes, .odd = true, .held = std::has_single_bit(axes) ? sticking : 0};
 }
 
 /// The rule of component `axis` of a correction to the velocity.
@@ -79,14 +73,26 @@ WallRule resting_rule(const Grid<Dim>& grid, int axis) {
   return rule;
 }
 
-/// The rule of component `component` of the velocity, with the grid's sliding walls.
+/// The rule of component `component` of the velocity, with the grid's sliding walls and inflows.
 template <int Dim>
 MACFD_SETUP WallRule velocity_rule(const Grid<Dim>& grid, int component) {
   WallRule rule = resting_rule(grid, component);
   rule.given = sides_where(grid, [](const Boundary<Dim>& side) { return static_cast<bool>(side.velocity); });
   if (rule.given == 0) return rule;
   rule.data = std::make_shared<const WallData>([grid, component](int axis, int side, double time, const Point<3>& x) {
-    return wall_velocity(grid.boundaries(), axis, side, time, leading_axes<Dim>(x))[component];
+    return side_velocity(grid.boundaries(), axis, side, time, leading_axes<Dim>(x))[component];
+  });
+  return rule;
+}
+
+/// The rule of the density, which beyond an open side is the outside one.
+template <int Dim>
+MACFD_SETUP WallRule density_rule(const Grid<Dim>& grid) {
+  WallRule rule;
+  rule.given = rule.held = sides_where(grid, [](const Boundary<Dim>& side) { return side.is_open(); });
+  if (rule.given == 0) return rule;
+  rule.data = std::make_shared<const WallData>([grid](int axis, int side, double time, const Point<3>& x) {
+    return outside_density(grid.boundaries(), axis, side, time, leading_axes<Dim>(x));
   });
   return rule;
 }

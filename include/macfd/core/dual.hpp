@@ -79,6 +79,17 @@ MACFD_INLINE auto constant_like(const V& like, double number) {
   return P(static_cast<typename P::value_type>(number));
 }
 
+/// a · p + b · q, rounded in the same way wherever it stands.
+template <Floating T>
+MACFD_INLINE Pack<T> weighted_sum(const Pack<T>& a, const Pack<T>& p, const Pack<T>& b, const Pack<T>& q) {
+  return xsimd::fma(a, p, b * q);
+}
+
+template <Floating T>
+MACFD_INLINE Dual<T> weighted_sum(const Dual<T>& a, const Pack<T>& p, const Dual<T>& b, const Pack<T>& q) {
+  return {weighted_sum(a.value, p, b.value, q), weighted_sum(a.tangent, p, b.tangent, q)};
+}
+
 /// Lane by lane, `yes` where `mask` holds and `no` elsewhere.
 template <class Mask, Floating T>
 MACFD_INLINE Pack<T> choose(const Mask& mask, const Pack<T>& yes, const Pack<T>& no) {

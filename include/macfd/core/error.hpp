@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cctype>
 #include <cmath>
 #include <locale>
 #include <sstream>
@@ -61,6 +62,13 @@ void require(bool holds, const Parts&... parts) {
 
 inline void require_positive(std::string_view name, double value) {
   require(std::isfinite(value) && value > 0, name, " must be positive and finite, but is ", value);
+}
+
+inline void require_plain_name(std::string_view name) {
+  bool plain = !name.empty();
+  for (const char letter : name)
+    plain = plain && (std::isalnum(static_cast<unsigned char>(letter)) != 0 || letter == '_' || letter == '-');
+  require(plain, "the name '", name, "' goes into files, and so must consist of letters, digits, _ and -");
 }
 
 inline void require_non_negative(std::string_view name, double value) {

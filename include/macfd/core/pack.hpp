@@ -39,7 +39,7 @@ struct Unaligned {
 
 /// Reads one pack of T from numbers stored as S.
 template <Floating T, Floating S>
-MACFD_INLINE Pack<T> load_pack(const S* from) {
+MACFD_ALWAYS_INLINE Pack<T> load_pack(const S* from) {
   using Stored = typename Unaligned<S, lanes<T>>::Type;
   using Wanted = typename Unaligned<T, lanes<T>>::Type;
   using Register = typename Pack<T>::register_type;
@@ -56,7 +56,7 @@ MACFD_INLINE Pack<T> load_pack(const S* from) {
 
 /// Writes one pack of T to numbers stored as S.
 template <Floating T, Floating S>
-MACFD_INLINE void store_pack(S* to, const Pack<T>& pack) {
+MACFD_ALWAYS_INLINE void store_pack(S* to, const Pack<T>& pack) {
   using Stored = typename Unaligned<S, lanes<T>>::Type;
   using Given = typename Unaligned<T, lanes<T>>::Type;
   *reinterpret_cast<Stored*>(to) = __builtin_convertvector(reinterpret_cast<Given>(pack.data), Stored);
@@ -64,7 +64,7 @@ MACFD_INLINE void store_pack(S* to, const Pack<T>& pack) {
 
 /// Writes one pack to an aligned address, past the cache if the target can. `finish_streaming` must follow.
 template <Floating T>
-MACFD_INLINE void stream_pack(T* to, const Pack<T>& pack) {
+MACFD_ALWAYS_INLINE void stream_pack(T* to, const Pack<T>& pack) {
 #if defined(__AVX512F__)
   if constexpr (sizeof(pack) == 64)
     return _mm512_stream_si512(reinterpret_cast<__m512i*>(to), reinterpret_cast<__m512i>(pack.data));
@@ -76,7 +76,7 @@ MACFD_INLINE void stream_pack(T* to, const Pack<T>& pack) {
 }
 
 /// Makes what this thread has streamed visible to the others.
-MACFD_INLINE void finish_streaming() {
+MACFD_ALWAYS_INLINE void finish_streaming() {
 #ifdef __AVX__
   _mm_sfence();
 #endif
@@ -87,24 +87,24 @@ inline constexpr T counting[row_unit] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 1
 
 /// The pack 0, 1, 2, ...
 template <Floating T>
-MACFD_INLINE Pack<T> lane_numbers() {
+MACFD_ALWAYS_INLINE Pack<T> lane_numbers() {
   return load_pack<T>(counting<T>);
 }
 
 /// `pack` with zeros from lane `count` on.
 template <Floating T>
-MACFD_INLINE Pack<T> first_lanes(const Pack<T>& pack, Index count) {
+MACFD_ALWAYS_INLINE Pack<T> first_lanes(const Pack<T>& pack, Index count) {
   return xsimd::select(lane_numbers<T>() < Pack<T>(static_cast<T>(count)), pack, Pack<T>(T{0}));
 }
 
 template <Floating T>
-MACFD_INLINE std::array<T, Pack<T>::size> to_array(const Pack<T>& pack) {
+MACFD_ALWAYS_INLINE std::array<T, Pack<T>::size> to_array(const Pack<T>& pack) {
   return std::bit_cast<std::array<T, Pack<T>::size>>(pack);
 }
 
 /// Lane k of the result is lane `Pick{}(k)` of a followed by b.
 template <Floating T, class Pick>
-MACFD_INLINE Pack<T> shuffle_lanes(const Pack<T>& a, const Pack<T>& b, Pick /*pick*/) {
+MACFD_ALWAYS_INLINE Pack<T> shuffle_lanes(const Pack<T>& a, const Pack<T>& b, Pick /*pick*/) {
   using Lanes = typename Unaligned<T, lanes<T>>::Type;
   using Register = typename Pack<T>::register_type;
   return [&]<int... K>(std::integer_sequence<int, K...>) {
@@ -114,8 +114,24 @@ MACFD_INLINE Pack<T> shuffle_lanes(const Pack<T>& a, const Pack<T>& b, Pick /*pi
   (std::make_integer_sequence<int, lanes<T>>{});
 }
 
+/// Lane k of the result is `from[offsets[k]]`. The offsets lie within two packs.
+MACFD_ALWAYS_INLINE Pack<float> gather_near(const float* from, const std::int32_t* offsets) {
+#ifdef __clang__
+  std::array<float, Pack<float>::size> values{};
+  for (std::size_t k = 0; k < values.size(); ++k) values[k] = from[offsets[k]];
+  return load_pack<float>(values.data());
+#else
+  using Lanes = Unaligned<float, lanes<float>>::Type;
+  // NOLINTNEXTLINE(modernize-use-using): as in Unaligned
+  typedef std::int32_t Offsets __attribute__((vector_size(sizeof(Pack<float>)), aligned(sizeof(float))));
+  const auto* packs = reinterpret_cast<const Lanes*>(from);
+  return Pack<float>(reinterpret_cast<Pack<float>::register_type>(
+      __builtin_shuffle(packs[0], packs[1], *reinterpret_cast<const Offsets*>(offsets))));
+#endif
+}
+
 template <Floating T>
-MACFD_INLINE double lane_sum(const Pack<T>& pack) {
+MACFD_ALWAYS_INLINE double lane_sum(const Pack<T>& pack) {
   double sum = 0;
   for (const T lane : to_array(pack)) sum += lane;
   return sum;

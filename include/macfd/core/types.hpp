@@ -9,15 +9,23 @@
 
 // The expression tree must dissolve into its loop. Unoptimised and sanitised builds keep the calls, and compile sooner.
 #if defined(__OPTIMIZE__) && !defined(__SANITIZE_ADDRESS__)
-#define MACFD_INLINE [[gnu::always_inline]] inline
-#define MACFD_INLINE_LAMBDA __attribute__((always_inline))
+#define MACFD_ALWAYS_INLINE [[gnu::always_inline]] inline
+#define MACFD_ALWAYS_INLINE_LAMBDA __attribute__((always_inline))
 #ifdef __clang__
+#define MACFD_INLINE MACFD_ALWAYS_INLINE
+#define MACFD_INLINE_LAMBDA MACFD_ALWAYS_INLINE_LAMBDA
 #define MACFD_KERNEL [[gnu::flatten, gnu::noinline]]
-#else  // At -O3, g++ would copy each loop of a kernel many times over, for nothing.
+#else
+// With g++, flattening the kernel is enough. Forcing each node too would make it optimise every subtree by itself.
+#define MACFD_INLINE inline
+#define MACFD_INLINE_LAMBDA
+// At -O3, g++ would copy each loop of a kernel many times over, for nothing.
 #define MACFD_KERNEL \
   [[gnu::flatten, gnu::noinline, gnu::optimize("no-split-loops,no-unswitch-loops,no-peel-loops,no-tree-vectorize")]]
 #endif
 #else
+#define MACFD_ALWAYS_INLINE inline
+#define MACFD_ALWAYS_INLINE_LAMBDA
 #define MACFD_INLINE inline
 #define MACFD_INLINE_LAMBDA
 #define MACFD_KERNEL
@@ -93,6 +101,13 @@ constexpr void for_each_axis(F&& f) {
 namespace detail {
 constexpr char axis_name(int axis) { return static_cast<char>('x' + axis); }
 constexpr Index divide_up(Index count, Index unit) { return (count + unit - 1) / unit; }
+/// Scatters the bits of a number, as SplitMix64 does.
+constexpr std::uint64_t mixed(std::uint64_t bits) {
+  bits += 0x9E3779B97F4A7C15U;
+  bits = (bits ^ (bits >> 30U)) * 0xBF58476D1CE4E5B9U;
+  return (bits ^ (bits >> 27U)) * 0x94D049BB133111EBU;
+}
+
 constexpr Index round_up(Index count, Index unit) { return divide_up(count, unit) * unit; }
 }  // namespace detail
 }  // namespace macfd

@@ -3,7 +3,7 @@
 #include <macfd/field/storage.hpp>
 #include <macfd/field/tiling.hpp>
 
-// Linear algebra on many fields in one pass, for Krylov methods. It runs over the cells' index range.
+// Linear algebra on many fields in one pass, for Krylov methods. It leaves out the faces of upper walls.
 
 namespace macfd::detail {
 
@@ -18,7 +18,7 @@ class Products {
 
   /// Adds the product of two rows to sum number `which`.
   template <Floating A, Floating B>
-  MACFD_INLINE void add(std::size_t which, const A* a, const B* b, Index length) {
+  MACFD_ALWAYS_INLINE void add(std::size_t which, const A* a, const B* b, Index length) {
     constexpr Index w = lanes<T>;
     Pack<T> even = sums_[which];
     Pack<T> odd(T{0});
@@ -42,10 +42,10 @@ class Products {
 
 /// out = keep · out + Σ weights[k] · rows[k], for one row. With `keep` zero, `out` is not read.
 template <Floating T, Floating S>
-MACFD_INLINE void combine_row(T* out, T keep, std::span<const T> weights, const S* const* fields, Index offset,
+MACFD_ALWAYS_INLINE void combine_row(T* out, T keep, std::span<const T> weights, const S* const* fields, Index offset,
                               Index length) {
   constexpr Index w = lanes<T>;
-  const auto packs = [&]<int Count>(Axis<Count>, Index i) MACFD_INLINE_LAMBDA {
+  const auto packs = [&]<int Count>(Axis<Count>, Index i) MACFD_ALWAYS_INLINE_LAMBDA {
     std::array<Pack<T>, Count> sums;
     for (int p = 0; p < Count; ++p) sums[p] = keep == 0 ? Pack<T>(T{0}) : Pack<T>(keep) * load_pack<T>(out + i + p * w);
     for (std::size_t k = 0; k < weights.size(); ++k) {
@@ -67,7 +67,7 @@ MACFD_OUTLINE void combine_and_multiply(const Storage<Dim, T>& target, double ke
   std::ranges::transform(weights, rounded.begin(), [](double weight) { return static_cast<T>(weight); });
   std::array<double, most_vectors + 1> totals;  // NOLINT(cppcoreguidelines-pro-type-member-init)
   T* const origin = target.origin();
-  fold_tiles(target.grid(), target.grid().extents(), plain_tile<Dim>(), {}, std::span(totals).first(products.size()),
+  fold_tiles(target.grid(), swept_extents(target.grid(), target.rule.axes), plain_tile<Dim>(), {}, std::span(totals).first(products.size()),
              [&](const Box<Dim>& tile, double* sums) {
                Products<T> tile_sums(products.size());
                for_each_row(tile, target.strides(), [&](Index row) {

@@ -10,6 +10,27 @@ namespace macfd::detail {
 /// The layers of halo wanted along each axis.
 using HaloWidths = std::array<int, 3>;
 
+/// The place on a side in line with an index. Beyond the domain it is the nearest one inside, or the periodic image:
+/// the user's function is never called outside.
+template <int Dim>
+Point<Dim> place_on_side(const Grid<Dim>& grid, unsigned axes, int normal, int side, const Indices<Dim>& index) {
+  Point<Dim> x{};
+  for (int axis = 0; axis < Dim; ++axis) {
+    const AxisCells& cells = grid.along(axis);
+    const bool on_faces = is_staggered(axes, axis);
+    const Index k = grid.box().first[axis] + index[axis];
+    x[axis] = cells.node(cells.wraps ? cells.folded(k) : std::clamp<Index>(k, 0, cells.count - !on_faces), on_faces);
+  }
+  x[normal] = grid.origin()[normal] + side * grid.length()[normal];
+  return x;
+}
+
+template <int Dim>
+MACFD_OUTLINE double given_at(const Grid<Dim>& grid, const WallRule& rule, int axis, int side,
+                              const Indices<Dim>& index) {
+  return (*rule.data)(axis, side, rule.time, on_three_axes(place_on_side(grid, rule.axes, axis, side, index)));
+}
+
 /// All lines of a field along one axis, through the interior and the halo of the other axes.
 template <int Dim, Floating T>
 class Lines {
@@ -19,7 +40,7 @@ class Lines {
     int slot = 0;
     for (int other = 0; other < Dim; ++other) {
       if (other == axis) continue;
-      const Index count = grid.box().count[other] + 2 * widths[other] + grid.touches_wall(other, 1);
+      const Index count = grid.box().count[other] + 2 * widths[other] + grid.touches_side(other, 1);
       across_[slot++] = {other, -widths[other], count, field.strides()[other]};
     }
   }
@@ -31,7 +52,7 @@ class Lines {
   /// Calls `f(line)` for each line of a slab, with the address of the line's value 0. Lines that lie side by side
   /// are vectorised, unless `Vectorise` is false.
   template <bool Vectorise = true, class F>
-  MACFD_INLINE void each(Index slab, const F& f) const {
+  MACFD_ALWAYS_INLINE void each(Index slab, const F& f) const {
     const Across inner = across_[0];
     T* first = field_.origin() + (across_[1].first + slab) * across_[1].stride + inner.first * inner.stride;
     if constexpr (Vectorise) {
@@ -46,17 +67,14 @@ class Lines {
     for (Index k = 0; k < inner.count; ++k) f(first + k * inner.stride);
   }
 
-  /// Adds `weight` times what is given on a wall to layer `layer` of a slab.
-  MACFD_OUTLINE void add_wall_data(const WallRule& rule, Index slab, int side, Index layer, double weight) const {
-    const Grid<Dim>& grid = field_.grid();
+  /// Calls `f(line, value)` for each line of a slab, with what is given where it meets a side.
+  template <class F>
+  void each_with_data(const WallRule& rule, Index slab, int side, const F& f) const {
     Indices<Dim> index{};
     if constexpr (Dim == 3) index[across_[1].axis] = across_[1].first + slab;
-    index[axis_] = layer;
     for (Index k = 0; k < across_[0].count; ++k) {
       if constexpr (Dim > 1) index[across_[0].axis] = across_[0].first + k;
-      Point<Dim> x = grid.position(folded(index, rule.axes), rule.axes);
-      x[axis_] = grid.origin()[axis_] + side * grid.length()[axis_];
-      field_[index] += static_cast<T>(weight * (*rule.data)(axis_, side, rule.time, on_three_axes(x)));
+      f(&field_[index], given_at(field_.grid(), rule, axis_, side, index));
     }
   }
 
@@ -67,18 +85,6 @@ class Lines {
     Index count = 1;
     Index stride = 0;
   };
-
-  /// The nearest index inside the domain, or its periodic image there: the user's function is never called outside.
-  Indices<Dim> folded(Indices<Dim> index, unsigned axes) const {
-    const Grid<Dim>& grid = field_.grid();
-    for (int axis = 0; axis < Dim; ++axis) {
-      const Index n = grid.cells()[axis];
-      const Index global = grid.box().first[axis] + index[axis];
-      const Index last = is_staggered(axes, axis) ? n : n - 1;
-      index[axis] += (grid.is_periodic(axis) ? (global % n + n) % n : std::clamp<Index>(global, 0, last)) - global;
-    }
-    return index;
-  }
 
   const Storage<Dim, T>& field_;
   int axis_;
@@ -94,7 +100,7 @@ MACFD_OUTLINE void reflect_layer(const Storage<Dim, T>& field, const WallRule& r
   const Index out = side == 0 ? -stride : stride;
   if (is_staggered(rule.axes, axis)) {
     const Index wall = side * n * stride;
-    const T odd = rule.odd ? 1 : 0;
+    const T odd = rule.odd && field.grid().kind(axis, side) != BoundaryKind::outflow ? 1 : 0;
     lines.each(slab, [=](T* line) {
       const T image = line[wall - layer * out];
       line[wall + layer * out] = image + 2 * odd * (line[wall] - image);
@@ -105,13 +111,38 @@ MACFD_OUTLINE void reflect_layer(const Storage<Dim, T>& field, const WallRule& r
   const Index last = side * (n - 1) * stride;
   lines.each(slab, [=](T* line) { line[last + layer * out] = sign * line[last - (layer - 1) * out]; });
   if (!rule.has_data(axis, side)) return;
-  const double to_image = static_cast<double>(2 * layer - 1) * field.grid().spacing(axis);
-  lines.add_wall_data(rule, slab, side, side == 0 ? -layer : n - 1 + layer, rule.holds(axis, side) ? 2 : to_image);
+  const AxisCells& cells = field.grid().along(axis);
+  double weight = rule.holds(axis, side) ? 2 : 0;  // for a gradient, the distance to the image
+  for (Index k = 0; k < layer && !rule.holds(axis, side); ++k)
+    weight += (k + 1 < layer ? 2 : 1) * cells.width(side == 0 ? k : cells.count - 1 - k);
+  lines.each_with_data(rule, slab, side,
+                       [&](T* line, double value) { line[last + layer * out] += static_cast<T>(weight * value); });
+}
+
+/// Fills the layers beyond an open side, for one slab. They all hold the value on the side.
+template <int Dim, Floating T>
+MACFD_OUTLINE void fill_open_side(const Storage<Dim, T>& field, const WallRule& rule, const Lines<Dim, T>& lines,
+                                  Index slab, int axis, int side, Index layers) {
+  const Index n = field.grid().box().count[axis];
+  const Index stride = field.strides()[axis];
+  const Index out = side == 0 ? -stride : stride;
+  const bool on_faces = is_staggered(rule.axes, axis);
+  const bool held = !on_faces && rule.holds(axis, side);
+  const Index last = side * (on_faces ? n : n - 1) * stride;
+  const double weight = held ? 1 : field.grid().width(axis, side * (field.grid().cells()[axis] - 1)) / 2;
+  const auto repeat = [&](T* line, double given) {
+    const T value = (held ? 0 : line[last]) + static_cast<T>(weight * given);
+    for (Index layer = 1; layer <= layers; ++layer) line[last + layer * out] = value;
+  };
+  if (!on_faces && rule.has_data(axis, side))
+    lines.each_with_data(rule, slab, side, repeat);
+  else
+    lines.template each<false>(slab, [&](T* line) { repeat(line, 0); });
 }
 
 /// Fills the periodic halo of one slab, whose values lie `stride` apart and stop before `end`.
 template <int Dim, Floating T>
-MACFD_INLINE void wrap(const Lines<Dim, T>& lines, Index slab, Index stride, Index end, Index width) {
+MACFD_ALWAYS_INLINE void wrap(const Lines<Dim, T>& lines, Index slab, Index stride, Index end, Index width) {
   if (stride == 1 && end >= halo_width) {  // all layers in one visit to each row cost less than two visits
     lines.template each<false>(slab, [=](T* line) {
       std::memcpy(line - halo_width, line + end - halo_width, halo_width * sizeof(T));
@@ -135,7 +166,8 @@ void fill_along(const Storage<Dim, T>& field, const WallRule& rule, int axis, co
   const Grid<Dim>& grid = field.grid();
   const Index width = widths[axis];
   const bool wraps = grid.is_periodic(axis) && !(grid.partition() && grid.partition()->splits(axis));
-  const bool closes = !grid.is_periodic(axis) && rule.impermeable && is_staggered(rule.axes, axis);
+  const bool on_faces = is_staggered(rule.axes, axis);
+  const bool closes = !grid.is_periodic(axis) && rule.impermeable && on_faces;
   if (width == 0 && !closes) return;
 
   const Lines<Dim, T> lines(field, axis, widths);
@@ -143,12 +175,19 @@ void fill_along(const Storage<Dim, T>& field, const WallRule& rule, int axis, co
   const Index end = grid.box().count[axis] * stride;
   parallel_for(lines.slabs(), 2 * lines.size(), [&](Index slab) {
     if (wraps) wrap(lines, slab, stride, end, width);
-    for (Index layer = 0; layer <= width; ++layer) {
+    // Loops go on to the faces of an open upper side, and so reach one cell further.
+    for (Index layer = 0; layer <= width + 1; ++layer) {
       for (int side = 0; side < 2; ++side) {
-        if (!grid.touches_wall(axis, side)) continue;
-        if (layer > 0) reflect_layer(field, rule, lines, slab, axis, side, layer);
-        if (layer == 0 && closes) lines.each(slab, [=](T* line) { line[side * end] = 0; });
-        if (layer == 0 && side == 1 && rule.extended && is_staggered(rule.axes, axis)) {
+        if (!grid.touches_side(axis, side)) continue;
+        const bool open = grid.is_open(axis, side);
+        const Index layers = width + (open && side == 1 && !on_faces);
+        if (open && !rule.mirrored) {
+          if (layer == 1) fill_open_side(field, rule, lines, slab, axis, side, layers);
+        } else if (layer > 0) {
+          if (layer <= layers) reflect_layer(field, rule, lines, slab, axis, side, layer);
+        } else if (!open && closes) {
+          lines.each(slab, [=](T* line) { line[side * end] = 0; });
+        } else if (!open && side == 1 && rule.extended && on_faces) {
           lines.each(slab, [=](T* line) { line[end] = line[end - stride]; });
         }
       }
@@ -156,14 +195,32 @@ void fill_along(const Storage<Dim, T>& field, const WallRule& rule, int axis, co
   });
 }
 
-/// Fills the halo, corners included: by periodic wrap, by `rule` at walls, or from other processes.
+/// Writes the values of a velocity component on the inflows and in the bodies.
+template <int Dim, Floating T>
+MACFD_OUTLINE void write_given_faces(const Storage<Dim, T>& field, const WallRule& rule) {
+  const Grid<Dim>& grid = field.grid();
+  const int axis = std::countr_zero(rule.axes);
+  for (int side = 0; side < 2; ++side) {
+    if (grid.kind(axis, side) != BoundaryKind::inflow || !grid.touches_side(axis, side)) continue;
+    for_each_index(layer_along_side(grid, axis, side), [&](Indices<Dim> index) {
+      index[axis] += side;
+      field[index] = rule.has_data(axis, side) ? static_cast<T>(given_at(grid, rule, axis, side, index)) : 0;
+    });
+  }
+  if (grid.solid()) Solid<Dim>::fill(grid.solid()->faces[axis], field.origin(), T{0});
+}
+
+/// Fills the halo, corners included: by periodic wrap, by `rule` at the sides, or from other processes.
 template <int Dim, Floating T>
 MACFD_OUTLINE void fill_halo(const Storage<Dim, T>& field, const WallRule& rule, const HaloWidths& widths) {
+  const Grid<Dim>& grid = field.grid();
   const int widest = std::ranges::max(widths);
-  const Partition<Dim>* partition = widest > 0 ? field.grid().partition() : nullptr;
-  if (partition) partition->exchange(field.origin(), field.strides(), widest);
-  // What is given on a wall is the user's function, which may throw.
-  together(rule.given != 0 ? partition : nullptr, [&] {
+  // What is given on a side is the user's function, which may throw.
+  const Partition<Dim>* fallible = rule.given != 0 ? grid.partition() : nullptr;
+  if (rule.impermeable && (grid.has_open_sides() || grid.solid()))
+    together(fallible, [&] { write_given_faces(field, rule); });
+  if (widest > 0 && grid.partition()) grid.partition()->exchange(field.origin(), field.strides(), widest);
+  together(widest > 0 ? fallible : nullptr, [&] {
     // Staggered axes come last, so that a corner does not depend on the order of the axes.
     for (const bool staggered : {false, true}) {
       for (int axis = 0; axis < Dim; ++axis) {

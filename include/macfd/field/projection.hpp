@@ -51,15 +51,37 @@ std::invoke_result_t<F, std::array<double, N>> gauss_mean(const F& f, std::array
   }
 }
 
+/// Sets each value of a scalar field, or each vector in cells, to `f(index)`.
+template <class FieldType, class F>
+void set_by_index(FieldType& field, const F& f) {
+  constexpr int dim = FieldType::dim;
+  using T = typename FieldType::Real;
+  together(field.grid().partition(), [&] {
+    if constexpr (requires { field.extents(); }) {
+      for_each_index_in_parallel<dim>(field.extents(),
+                                      [&](const Indices<dim>& index) { field[index] = static_cast<T>(f(index)); });
+    } else {
+      for_each_index_in_parallel<dim>(field.grid().extents(), [&](const Indices<dim>& index) {
+        const Vector<dim> value = f(index);
+        for_each_axis<dim>([&](auto i) { field[i][index] = static_cast<T>(value[i]); });
+      });
+    }
+  });
+}
+
+template <int Dim, class F>
+auto mean_at(const Grid<Dim>& grid, const Indices<Dim>& index, unsigned axes, const F& f) {
+  Vector<Dim> h{};
+  for (int axis = 0; axis < Dim; ++axis) h[axis] = grid.width(axis, grid.box().first[axis] + index[axis]);
+  return gauss_mean<Dim>(f, grid.position(index, axes), h, axes);
+}
+
 }  // namespace detail
 
 /// Sets each value to `f` at the centre of its cell or face. `f` is called from several threads at once.
 template <int Dim, Location L, Floating T, ScalarFunctionOfPlace<Dim> F>
 void sample(Field<Dim, L, T>& field, const F& f) {
-  detail::together(field.grid().partition(), [&] {
-    detail::for_each_index_in_parallel<Dim>(
-        field.extents(), [&](const Indices<Dim>& index) { field[index] = static_cast<T>(f(field.position(index))); });
-  });
+  detail::set_by_index(field, [&](const Indices<Dim>& index) { return f(field.position(index)); });
 }
 
 /// Samples each component at its own places.
@@ -69,22 +91,16 @@ void sample(VectorField<Dim, T, OnFaces>& field, const F& f) {
     for_each_axis<Dim>(
         [&]<int I>(Axis<I> i) { sample(field[i], [&](const Point<Dim>& x) -> double { return f(x)[I]; }); });
   } else {
-    const Grid<Dim>& grid = field.grid();
-    detail::together(grid.partition(), [&] {
-      detail::for_each_index_in_parallel<Dim>(grid.extents(), [&](const Indices<Dim>& index) {
-        const Vector<Dim> value = f(grid.position(index));
-        for_each_axis<Dim>([&](auto i) { field[i][index] = static_cast<T>(value[i]); });
-      });
-    });
+    detail::set_by_index(field, [&](const Indices<Dim>& index) { return f(field.grid().position(index)); });
   }
 }
 
 /// Π_T or Π_E: sets each value to the mean of `f` over its cell or face. `f` is called from several threads at once.
 template <int Dim, Location L, Floating T, ScalarFunctionOfPlace<Dim> F>
 void project(Field<Dim, L, T>& field, const F& f) {
-  const Vector<Dim> h = field.grid().spacings();
   const auto as_array = [&](const Point<Dim>& x) { return std::array{static_cast<double>(f(x))}; };
-  sample(field, [&](const Point<Dim>& x) { return detail::gauss_mean<Dim>(as_array, x, h, L::axes)[0]; });
+  detail::set_by_index(
+      field, [&](const Indices<Dim>& index) { return detail::mean_at(field.grid(), index, L::axes, as_array)[0]; });
 }
 
 /// Projects each component on its own cells or faces.
@@ -95,9 +111,8 @@ void project(VectorField<Dim, T, OnFaces>& field, const F& f) {
         [&]<int I>(Axis<I> i) { project(field[i], [&](const Point<Dim>& x) -> double { return f(x)[I]; }); });
   } else {
     const auto as_array = [&](const Point<Dim>& x) -> Vector<Dim> { return f(x); };
-    sample(field, [&](const Point<Dim>& x) {
-      return detail::gauss_mean<Dim>(as_array, x, field.grid().spacings(), Cell::axes);
-    });
+    detail::set_by_index(
+        field, [&](const Indices<Dim>& index) { return detail::mean_at(field.grid(), index, Cell::axes, as_array); });
   }
 }
 

@@ -16,11 +16,15 @@ inline constexpr int halo_width = 3;
 
 /// The padded shape that every field on a grid has, whatever its location and precision, so that all share strides.
 template <int Dim>
-Indices<Dim> padded_shape(const Grid<Dim>& grid) {
-  Indices<Dim> shape = grid.box().count;
+Indices<Dim> padded_shape(Indices<Dim> shape) {
   for (Index& along : shape) along += 2 * halo_width + 1;
   shape[0] = round_up(shape[0], row_unit);
   return shape;
+}
+
+template <int Dim>
+Indices<Dim> padded_shape(const Grid<Dim>& grid) {
+  return padded_shape<Dim>(grid.box().count);
 }
 
 template <int Dim>
@@ -32,10 +36,16 @@ Indices<Dim> strides_of(const Grid<Dim>& grid) {
 }
 
 template <std::size_t N>
-MACFD_INLINE Index offset_of(const std::array<Index, N>& index, const std::array<Index, N>& strides) {
+MACFD_ALWAYS_INLINE Index offset_of(const std::array<Index, N>& index, const std::array<Index, N>& strides) {
   Index offset = index[0];
   for (std::size_t axis = 1; axis < N; ++axis) offset += index[axis] * strides[axis];
   return offset;
+}
+
+/// Whether the face normal to `axis` with this index, which may lie in the halo, is in a body.
+template <int Dim>
+bool is_solid(const Grid<Dim>& grid, int axis, const Indices<Dim>& index) {
+  return grid.solid() && grid.solid()->rounded_marks[axis][offset_of(index, strides_of(grid))] < 0;
 }
 
 /// For tests: whether each new field starts with NaN in its halo, the solvers' workspace included.

@@ -63,7 +63,7 @@ class Tiling {
 
 /// Calls `f(offset)` with the storage offset of each row of a tile.
 template <int Dim, class F>
-MACFD_INLINE void for_each_row(const Box<Dim>& tile, const Indices<Dim>& strides, const F& f) {
+MACFD_ALWAYS_INLINE void for_each_row(const Box<Dim>& tile, const Indices<Dim>& strides, const F& f) {
   if constexpr (Dim == 1) {
     f(tile.first[0]);
   } else if constexpr (Dim == 2) {
@@ -75,12 +75,12 @@ MACFD_INLINE void for_each_row(const Box<Dim>& tile, const Indices<Dim>& strides
   }
 }
 
-/// Calls `f(index)` with the first index of each whole row of cells, on all threads.
+/// Calls `f(index)` with the first index of each whole row below `extents`, on all threads.
 template <int Dim, class F>
-void for_each_whole_row(const Grid<Dim>& grid, const F& f) {
+void for_each_whole_row(const Indices<Dim>& extents, const F& f) {
   Indices<Dim> largest = plain_tile<Dim>();
-  largest[0] = grid.box().count[0];
-  Tiling<Dim>(grid.extents(), largest).each([&](Index /*block*/, Box<Dim> tile) {
+  largest[0] = round_up(extents[0], row_unit);
+  Tiling<Dim>(extents, largest).each([&](Index /*block*/, Box<Dim> tile) {
     tile.count[0] = 1;
     for_each_index(tile, f);
   });

@@ -35,9 +35,10 @@ class Partition : public std::enable_shared_from_this<Partition<Dim>> {
   /// Throws on every process if `failure` is set on any.
   virtual void agree(const std::exception_ptr& failure) const = 0;
 
-  /// The same processes on a grid with half as many cells, rounded up, along some axes. There a box starts at half this
-  /// one's start, rounded down. Null if one process holds everything.
-  virtual std::shared_ptr<const Partition> coarsened(const Indices<Dim>& cells) const = 0;
+  /// The same processes on a coarser grid of these cells. There a box starts at `coarse_start(axis, its start here)`.
+  /// Null if one process holds everything.
+  virtual std::shared_ptr<const Partition> coarsened(const Indices<Dim>& cells,
+                                                     const std::function<Index(int, Index)>& coarse_start) const = 0;
 
   /// The same cells in fewer boxes, each held by all the processes whose boxes it joins. Null unless some box is too
   /// thin for a full halo.

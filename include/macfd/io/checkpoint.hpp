@@ -1,6 +1,7 @@
 #pragma once
 
 #include <macfd/io/checkpoint/saving.hpp>
+#include <macfd/time/statistics.hpp>
 
 #include <filesystem>
 #include <string>
@@ -47,7 +48,7 @@ class Checkpoint {
   /// What the caller saved.
   RunSettings settings() const { return texts("setting."); }
 
-  /// The grid. A wall's velocity is a function, and so is not stored: set it again.
+  /// The grid. Its bodies, and what is given on its sides, are functions, and so are not stored: set them again.
   template <int Dim>
   GridOptions<Dim> grid_options() const {
     using namespace detail;
@@ -58,6 +59,12 @@ class Checkpoint {
       options.length[axis] = file_.get<double>(axis_entry("grid.length", axis));
       options.origin[axis] = file_.get<double>(axis_entry("grid.origin", axis));
       options.boundaries[axis] = {boundary(axis, 0), boundary(axis, 1)};
+      if (const std::string faces = axis_entry("grid.faces", axis); has(faces)) {
+        const Indices<3> shape = file_.get<CheckpointArray>(faces).shape;
+        check(shape[0] - 1 == options.cells[axis] && shape[1] == 1 && shape[2] == 1, faces);
+        options.faces[axis].resize(shape[0]);
+        file_.read(faces, ArrayView<double>{options.faces[axis].data(), shape});
+      }
     }
     return options;
   }
@@ -76,8 +83,12 @@ class Checkpoint {
     require_flow(state.density, state.velocity);
     require_tracers(state);
     if (file_.get<CheckpointArray>("now.density").single_precision != std::same_as<T, float>) round_average(state);
-    fill_halos<Unknowns<Dim, T>>(state, 0);
-    lend_walls(state);
+    for (int side = 0; side < 2 * Dim; ++side) {
+      if (!has(drift_entry(side, 0))) continue;
+      state.past.drift[side] = {file_.get<double>(drift_entry(side, 0)), file_.get<double>(drift_entry(side, 1))};
+      check(std::isfinite((*state.past.drift[side])[0] + (*state.past.drift[side])[1]), "drift");
+    }
+    apply_walls(state);
     return state;
   }
 
@@ -121,8 +132,11 @@ class Checkpoint {
   template <int Dim>
   void require_grid(const Grid<Dim>& grid) const {
     const Grid<Dim> saved(grid_options<Dim>());
-    detail::require(saved == Grid<Dim>(grid.options()), "'", name_, "' holds a run on [", detail::describe(saved),
+    detail::require(saved == detail::bare_grid(grid.options()), "'", name_, "' holds a run on [", detail::describe(saved),
                     "], not on [", detail::describe(grid), ']');
+    const bool had_bodies = has("grid.bodies");
+    detail::require(had_bodies == (grid.solid() != nullptr), "'", name_, "' holds a run ", had_bodies ? "with" : "without", " bodies, but the grid has ", had_bodies ? "none" : "some");
+    detail::require(!had_bodies || file_.get<Index>("grid.bodies") == grid.solid()->fingerprint, "'", name_, "' holds a run with other bodies than the grid has");
   }
 
   void require_parameters(const RunSettings& wanted) const {
@@ -164,10 +178,16 @@ class Checkpoint {
     state.step = step();
     check(std::isfinite(state.time) && state.step >= 0, "time or step");
     const int degree = read_past(state.past);
+    if (has("statistics.from")) {
+      start_statistics(state);
+      state.past.statistics->from = file_.get<double>("statistics.from");
+      state.past.statistics->duration = file_.get<double>("statistics.duration");
+      check(std::isfinite(state.past.statistics->from) && state.past.statistics->duration >= 0, "statistics");
+    }
     together(state.grid().partition(), [&] {
       for_each_stored_field(state, degree, [&](const std::string& name, const auto& field) {
-        check(file_.get<CheckpointArray>(name).shape == in_space(state.grid().cells(), 1), name);
-        file_.read(name, cell_range_of(field), first_of(state.grid()));
+        check(file_.get<CheckpointArray>(name).shape == stored_shape(state.grid(), field.rule.axes), name);
+        file_.read(name, off_upper_walls(field), first_of(state.grid()));
       });
     });
   }
@@ -231,7 +251,7 @@ class Checkpoint {
   }
 
   std::string name_;
-  detail::CheckpointReader file_;
+  mutable detail::CheckpointReader file_;  // reading moves its window
 };
 
 /// The state in a checkpoint. Throws InvalidInput if it was saved with another grid or other parameters; to change

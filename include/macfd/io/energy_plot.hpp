@@ -38,7 +38,9 @@ inline Plot energy_plot(const Table& history) {
   for (const std::string& name : history.names) {
     if (name.ends_with(detail::term_suffix)) add_sum(name, CurveStyle::dashed);
   }
-  for (const char* name : {"source_work", "wall_work", "energy_defect"}) add_sum(name, CurveStyle::dashed);
+  for (const char* name : {"source_work", "wall_work", "inflow_work", "outflow_work", "energy_defect"}) {
+    if (std::ranges::count(history.names, name) > 0) add_sum(name, CurveStyle::dashed);
+  }
   return plot;
 }
 

@@ -37,9 +37,13 @@ struct HeatMapPlane {
   Point<2> origin{0, 0};
   Vector<2> length{1, 1};
   std::array<std::string, 2> names{"x", "y"};
+  std::vector<bool> solid{};  ///< for each value, x fastest, whether it lies in a body; empty without bodies
+
+  bool is_solid(Index i, Index j, Index row) const { return !solid.empty() && solid[i + j * row]; }
 };
 
 inline constexpr Colour not_finite_colour{128, 128, 128};
+inline constexpr Colour body_colour{70, 70, 70};
 
 /// A colour map laid over a range of values.
 class Palette {
@@ -72,7 +76,7 @@ class Palette {
 
 /// A pixel shows the cell at its centre, or the mean of its cells where they are smaller. One NaN among them shows.
 template <class T>
-void paint_cells(Canvas& canvas, const Rectangle& area, ArrayView<T> values, const Palette& palette) {
+void paint_cells(Canvas& canvas, const Rectangle& area, ArrayView<T> values, const HeatMapPlane& plane, const Palette& palette) {
   const auto cells_of = [](Index pixel, Index pixels, Index cells) {
     if (cells > pixels) return std::pair(pixel * cells / pixels, (pixel + 1) * cells / pixels);
     const Index cell = (2 * pixel + 1) * cells / (2 * pixels);
@@ -89,7 +93,7 @@ void paint_cells(Canvas& canvas, const Rectangle& area, ArrayView<T> values, con
         }
       }
       const auto count = static_cast<double>((i_end - i_first) * (j_end - j_first));
-      canvas.fill({area.left + x, area.bottom() - 1 - y, 1, 1}, palette.at(sum / count));
+      canvas.fill({area.left + x, area.bottom() - 1 - y, 1, 1}, plane.is_solid(i_first, j_first, values.shape[0]) ? body_colour : palette.at(sum / count));
     }
   }
 }
@@ -117,6 +121,7 @@ void write_heat_map(const std::filesystem::path& path, ArrayView<T> values, cons
   Index not_finite = 0;
   for (Index j = 0; j < values.shape[1]; ++j) {
     for (Index i = 0; i < values.shape[0]; ++i) {
+      if (plane.is_solid(i, j, values.shape[0])) continue;
       if (std::isfinite(values(i, j))) {
         extremes.include(values(i, j));
       } else {
@@ -149,7 +154,7 @@ void write_heat_map(const std::filesystem::path& path, ArrayView<T> values, cons
   Canvas canvas =
       titled_canvas(std::max(bar.right() + legend.depth(), picture_margin + text_width(note)) + picture_margin,
                     bottom + picture_margin + (note.empty() ? 0 : line_height), options.title, area);
-  paint_cells(canvas, area, values, palette);
+  paint_cells(canvas, area, values, plane, palette);
   for (int y = 0; y < bar.height; ++y)
     canvas.fill({bar.left, bar.bottom() - 1 - y, bar.width, 1}, palette.at((y + 0.5) / bar.height));
   canvas.frame(area);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <macfd/analysis/energy_budget.hpp>
+#include <macfd/analysis/loads.hpp>
 #include <macfd/io/files/csv_writer.hpp>
 #include <macfd/io/shared_file.hpp>
 #include <macfd/io/table.hpp>
@@ -30,9 +31,25 @@ inline constexpr std::array<std::pair<std::string_view, double EnergyBudget::*>,
 /// A row's first columns tell one run's state from another's, whatever the pressure law.
 inline constexpr std::size_t identifying_columns = 5;
 
+/// The total force; the torque of a single body; or else the force and the torque of each.
+template <int Dim>
+void add_loads(HistoryRow& row, const std::vector<BodyLoad<Dim>>& loads) {
+  for (int i = 0; i < 3; ++i) {
+    row.emplace_back(message("force_", axis_name(i)), 0);
+    for (const BodyLoad<Dim>& load : loads) row.back().second += on_three_axes(load.force)[i];
+  }
+  for (const BodyLoad<Dim>& load : loads) {
+    const std::string prefix = loads.size() > 1 ? load.name + '_' : "";
+    for (int i = 0; loads.size() > 1 && i < Dim; ++i) row.emplace_back(message(prefix, "force_", axis_name(i)), load.force[i]);
+    for (int i = Dim == 3 ? 0 : 2; Dim > 1 && i < 3; ++i) row.emplace_back(message(prefix, "torque_", axis_name(i)), load.torque[i]);
+  }
+}
+
+/// `last` is workspace, which is made when it is first needed.
 template <class SchemeType, int Dim, Floating T>
-HistoryRow history_row(const SchemeType& scheme, const State<Dim, T>& state, const StepReport& report) {
-  const EnergyBudget budget = energy_budget(scheme, state);
+HistoryRow history_row(const SchemeType& scheme, const State<Dim, T>& state, const StepReport& report, std::optional<LastStep<Dim, T>>& last) {
+  const Grid<Dim>& grid = scheme.grid();
+  const EnergyBudget budget = budget_of(scheme, state, last);
   HistoryRow row{{"step", static_cast<double>(state.step)},
                  {"time", state.time},
                  {"dt", state.last_dt()},
@@ -49,6 +66,14 @@ HistoryRow history_row(const SchemeType& scheme, const State<Dim, T>& state, con
                          {"rejected_steps", report.rejected_steps},
                          {"retaken_by_euler", report.retaken_by_euler ? 1 : 0},
                          {"seconds", report.seconds}});
+  if (grid.solid()) add_loads(row, loads_of(last ? *last : last.emplace(scheme), state));
+  for (int k = 0; k < 2 * Dim; ++k) {
+    if (grid.is_open(k / 2, k % 2))
+      row.emplace_back(message("mass_flux_", axis_name(k / 2), '_', side_name(k % 2)), side_flux(scheme, state, k / 2, k % 2).mass);
+  }
+  if (grid.has_open_sides())
+    row.insert(row.end(), {{"inflow_work", budget.inflow_work}, {"outflow_work", budget.outflow_work}, {"outflow_loss", budget.outflow_loss}});
+  if (grid.solid()) row.emplace_back("body_drag_loss", budget.body_drag);
   for (const TermBudget& term : budget.terms) row.emplace_back(message(term.name, term_suffix), term.loss);
   return row;
 }
@@ -105,7 +130,8 @@ inline std::vector<std::string> widen_history(const std::filesystem::path& path,
 
 }  // namespace detail
 
-/// An observer that writes a CSV row for the first state and for each step: totals, energy budget and solver's work.
+/// An observer that writes a CSV row for the first state and for each step: totals, energy budget and solver's work,
+/// the loads on any bodies, and the flux through any open sides.
 template <int Dim, Floating T = double>
 class History {
  public:
@@ -115,8 +141,8 @@ class History {
       : path_(std::move(path)),
         grid_(scheme.grid()),
         existing_(existing),
-        row_([scheme](const State<Dim, T>& state, const StepReport& report) {
-          return detail::history_row(scheme, state, report);
+        row_([scheme, last = std::make_shared<std::optional<detail::LastStep<Dim, T>>>()](const State<Dim, T>& state, const StepReport& report) {
+          return detail::history_row(scheme, state, report, *last);
         }) {
     detail::claim(grid_, path_, existing);
   }

@@ -32,7 +32,14 @@ void read_velocity(const std::filesystem::path& path, CellVector<Dim, T>& veloci
   }
 }
 
-/// The same for a tracer.
+/// As `read_npy_faces`, but it also refuses coordinates that do not ascend.
+inline std::vector<double> read_faces(const std::filesystem::path& path, int axis) {
+  std::vector<double> faces = read_npy_faces(path);
+  detail::require_ascending(faces, axis);
+  return faces;
+}
+
+/// As `read_density`, for a tracer, which may have any sign.
 template <int Dim, Floating T>
 void read_tracer(const std::filesystem::path& path, CellField<Dim, T>& tracer) {
   read_npy(path, tracer);

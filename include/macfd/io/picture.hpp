@@ -32,6 +32,28 @@ struct Thumbnail {
   std::string place{};  ///< of a slice, for the title
 };
 
+/// Cuts an axis into even bins, and says which of them show each value: the first, and how many.
+struct Binning {
+  Index bins = 1;
+  double origin = 0;
+  double length = 1;
+  std::vector<std::array<Index, 2>> spans{{0, 1}};
+
+  Binning() = default;
+
+  Binning(const AxisCells& cells, bool on_faces, Index count, int pixels)
+      : bins(cells.is_even() ? std::min<Index>(pixels, count) : pixels), spans(count) {
+    const auto start = [&](Index k) { return cells.node(k - on_faces, !on_faces); };
+    origin = start(0);
+    length = cells.is_even() ? static_cast<double>(count) * cells.mean_width() : start(count) - origin;
+    const auto edge = [&](Index k) { return std::llround((start(k) - origin) / length * static_cast<double>(bins)); };
+    for (Index k = 0; k < count; ++k) {
+      spans[k] = {k * bins / count, 1};
+      if (!cells.is_even()) spans[k] = {std::min<Index>(edge(k), bins - 1), std::max<Index>(edge(k + 1) - edge(k), 1)};
+    }
+  }
+};
+
 /// `value` gives the field at a storage offset.
 template <int Dim>
 Thumbnail thumbnail(const Grid<Dim>& grid, unsigned axes, const std::function<double(Index)>& value, const Slice& slice,
@@ -43,38 +65,47 @@ Thumbnail thumbnail(const Grid<Dim>& grid, unsigned axes, const std::function<do
   const Index layer = Dim == 3 ? slice.index.value_or(whole[normal] / 2) : 0;
   require(layer >= 0 && layer < whole[normal], "the index of a slice along ", axis_name(normal), " must be from 0 to ",
           whole[normal] - 1, ", but is ", layer);
-  const Vector<3> h = in_space(grid.spacings(), 1);
-  const auto lower_end = [&](int axis, Index index) {
-    return in_space(grid.origin(), 0)[axis] +
-           (static_cast<double>(index) - (is_staggered(axes, axis) ? 0.5 : 0)) * h[axis];
-  };
-
   Thumbnail picture;
-  if (Dim == 3)
-    picture.place = message(axis_name(normal), " = ", short_label(lower_end(normal, layer) + h[normal] / 2));
-  for (int k = 0; k < 2; ++k) {
-    const int axis = shown[k];
-    picture.shape[k] = std::clamp<Index>(pixels, 1, whole[axis]);
-    picture.plane.origin[k] = lower_end(axis, 0);
-    picture.plane.length[k] = static_cast<double>(whole[axis]) * h[axis];
-    picture.plane.names[k] = axis_name(axis);
+  if (Dim == 3) picture.place = message(axis_name(normal), " = ", short_label(grid.along(normal % Dim).node(layer, is_staggered(axes, normal))));
+  std::array<Binning, 2> binnings;
+  for (int k = 0; k < std::min(Dim, 2); ++k) {
+    const Binning& along = binnings[k] = Binning(grid.along(shown[k]), is_staggered(axes, shown[k]), whole[shown[k]], pixels);
+    picture.shape[k] = along.bins;
+    picture.plane.origin[k] = along.origin;
+    picture.plane.length[k] = along.length;
+    picture.plane.names[k] = axis_name(shown[k]);
   }
+
   const Index bins = picture.shape[0] * picture.shape[1];
-  std::vector<double>& sums = picture.values;  // followed by how many values each has
-  sums.resize(2 * bins);
+  std::vector<double>& sums = picture.values;  // followed by how many values each has, and how many in bodies
+  sums.resize(3 * bins);
   const Indices<3> first = first_of(grid);
   const Indices<3> strides = in_space(strides_of(grid), 0);
+  const auto covered = axes == Cell::axes ? covered_cells(grid) : std::nullopt;
+  const auto is_solid = [&](Index at) {
+    if (covered) return covered->origin()[at] != 0;
+    return grid.solid() && std::has_single_bit(axes) && grid.solid()->rounded_marks[std::countr_zero(axes)][at] < 0;
+  };
   Box<3> mine{.count = in_space(grid.extents(axes), 1)};
   mine.first[normal] = layer - first[normal];
   mine.count[normal] = mine.first[normal] >= 0 && mine.first[normal] < mine.count[normal] ? 1 : 0;
   for_each_index(mine, [&](const Indices<3>& index) {
-    const auto along = [&](int k) { return (first[shown[k]] + index[shown[k]]) * picture.shape[k] / whole[shown[k]]; };
-    const Index bin = along(0) + along(1) * picture.shape[0];
-    sums[bin] += value(offset_of(index, strides));
-    ++sums[bins + bin];
+    const Index at = offset_of(index, strides);
+    const auto [i, across] = binnings[0].spans[first[shown[0]] + index[shown[0]]];
+    const auto [j, up] = binnings[1].spans[first[shown[1]] + index[shown[1]]];
+    const double here = value(at);
+    for_each_index(Box<2>{{i, j}, {across, up}}, [&](const Indices<2>& place) {
+      const Index bin = place[0] + place[1] * picture.shape[0];
+      sums[bin] += here;
+      ++sums[bins + bin];
+      sums[2 * bins + bin] += is_solid(at);
+    });
   });
-  if (grid.partition()) grid.partition()->sum(sums);
-  for (Index bin = 0; bin < bins; ++bin) sums[bin] /= sums[bins + bin];
+  sum_over_processes(grid, sums);
+  for (Index bin = 0; bin < bins; ++bin) {
+    if (grid.solid()) picture.plane.solid.push_back(sums[2 * bins + bin] > 0);
+    sums[bin] = sums[2 * bins + bin] > 0 ? std::nan("") : sums[bin] / sums[bins + bin];
+  }
   sums.resize(bins);
   return picture;
 }
@@ -102,6 +133,7 @@ void write_values(const std::filesystem::path& path, const Grid<Dim>& grid, unsi
 }  // namespace detail
 
 /// Writes a PNG of a field: a curve in 1D, and a heat map with a colour bar of a 2D field or of a slice of a 3D one.
+/// Bodies are dark grey, or a gap in the curve.
 template <int Dim, Location L, Floating T>
 void write_picture(const std::filesystem::path& path, const Field<Dim, L, T>& field, const HeatMapOptions& options = {},
                    const Slice& slice = {}) {

@@ -55,6 +55,7 @@ class NamedField {
 };
 
 /// Writes fields of one grid as the cell data of a .vti file: `write_vti("a.vti", grid, {{"f", f}, {"v", v}})`.
+/// On a stretched grid, here and below, the file is a rectilinear grid, and its extension becomes .vtr.
 template <int Dim>
 void write_vti(const std::filesystem::path& path, const Grid<Dim>& grid, const std::vector<NamedField<Dim>>& fields) {
   std::vector<detail::VtkArray> arrays;
@@ -62,7 +63,7 @@ void write_vti(const std::filesystem::path& path, const Grid<Dim>& grid, const s
     detail::require_same_grid(grid, field.grid_);
     arrays.push_back(field.array_);
   }
-  detail::write_image(path, grid, arrays, {});
+  detail::write_image(path, grid, std::move(arrays), {});
 }
 
 /// Writes a frame: the time, and in cells the density, pressure, velocity, vorticity (a vector in 3D) and divergence.
@@ -82,7 +83,7 @@ void write_vti(const std::filesystem::path& path, const Law& law, const State<Di
       cell_array<1>("divergence", grid, true, [flow](int, Index cell) { return flow.divergence(cell); })};
   for (std::size_t k = 0; k < state.tracers.size(); ++k)
     arrays.push_back(vtk_scalar(tracer_label(k), values_of(storage(state.tracers[k]))));
-  write_image(path, grid, arrays, state.time);
+  write_image(path, grid, std::move(arrays), state.time);
 }
 
 }  // namespace macfd

@@ -8,7 +8,8 @@
 namespace macfd {
 
 /// The matrix of a problem's `jacobian_product`, from one product for each colour of its columns. Rows and columns are
-/// numbered as in FlatLayout. The pattern holds every upwind branch, and so never changes.
+/// numbered as in FlatLayout. The pattern holds every upwind branch, and so never changes. The row of a face in
+/// a body has a 1 on its diagonal, so that the matrix is regular.
 ///
 /// It keeps a reference to the problem. On a distributed grid the matrix has this process's rows and all columns.
 template <int Dim, Floating T = double, class List = Unknowns<Dim, T>>
@@ -38,6 +39,7 @@ class AssembledJacobian {
       layout_.flatten(product_, flat_);
       for (const Entry& entry : colour.entries) values[entry.place] = flat_[entry.row];
     }
+    for (const Index place : solid_diagonal_) values[place] = 1;
     return matrix_;
   }
 
@@ -70,7 +72,9 @@ class AssembledJacobian {
         const Index row = std::ssize(row_starts) - 1;
         colours_[sparsity.colour(part, index)].unknowns.push_back(row);
         sparsity.columns_of(part, index, in_row);
+        const bool solid = is_solid(part, index);
         for (const auto& column : in_row) {
+          if (solid && column.number == layout_.number(part, index)) solid_diagonal_.push_back(std::ssize(columns));
           colours_[column.colour].entries.push_back({row, std::ssize(columns)});
           columns.push_back(column.number);
         }
@@ -80,12 +84,20 @@ class AssembledJacobian {
     matrix_ = CsrMatrix(layout_.global_size(), std::move(row_starts), std::move(columns));
   }
 
+  bool is_solid(int part, Indices<Dim> index) const {
+    const Grid<Dim>& grid = problem_->grid();
+    const unsigned axes = problem_->parts()[part].rule.axes;
+    for (int axis = 0; axis < Dim; ++axis) index[axis] -= grid.box().first[axis];
+    return axes != Cell::axes && detail::is_solid(grid, std::countr_zero(axes), index);
+  }
+
   const StepProblem<Dim, T, List>* problem_;
   FlatLayout<Dim> layout_;
   List direction_;
   List product_;
   std::vector<double> flat_;
   std::vector<Colour> colours_;
+  std::vector<Index> solid_diagonal_;
   CsrMatrix matrix_;
 };
 

@@ -24,7 +24,7 @@ MACFD_SETUP std::vector<Index> banded_order(const Grid<Dim>& grid, const FlatLay
       for (const int axis : axes) {
         const Index n = grid.cells()[axis];
         const Index i = index[axis];
-        key = key * n + (grid.is_periodic(axis) ? std::min(2 * i, 2 * (n - i) - 1) : i);
+        key = key * (n + 1) + (grid.is_periodic(axis) ? std::min(2 * i, 2 * (n - i) - 1) : i);
       }
       keys.emplace_back(key, std::ssize(keys));
     });

@@ -7,6 +7,9 @@
 
 // The scheme. This is its only definition: the residual, the Jacobian's product and its pattern all come from here.
 // `stage_if` and `stage_term` change no value. They mark what is worth computing once, so read past them.
+//
+// The operators bring the grid's widths and bodies with them. What <macfd/operators/shaping.hpp> adds to their names
+// matters on open sides and in bodies alone.
 
 namespace macfd::detail {
 
@@ -36,9 +39,9 @@ struct MassFlux {
 
 template <class Convection>
 constexpr auto mass_flux(const Convection& convection, auto rho, auto u, auto epsilon, auto caution) {
-  const auto flux = face_density_of(convection, rho, u, caution) * u;
+  const auto flux = through_sides<false>(rho, u, face_density_of(convection, rho, u, caution)) * u;
   const auto convected = stage_if<(flux.reach.width() > 1)>(flux);
-  const auto diffused = epsilon * gradient(rho);
+  const auto diffused = epsilon * gradient_inside(rho);
   return MassFlux<decltype(convected), decltype(diffused)>{convected, diffused};
 }
 
@@ -52,7 +55,8 @@ constexpr auto inertia(const Convection& convection, auto rho, auto u, auto flux
     const auto convected = Inertia::template to_volumes<I>(flux.convected);
     const auto diffused = Inertia::template to_volumes<I>(flux.diffused);
 
-    const auto momentum_flux = frozen_in_picard(convected) * convection.face_velocity(v[i], convected) -
+    const auto carried = through_sides<true>(v[i], convected, convection.face_velocity(v[i], convected));
+    const auto momentum_flux = frozen_in_picard(convected) * carried -
                                frozen_in_picard(diffused) * central_value(v[i], diffused);
     const auto balance = per_step(frozen_in_picard(density)) * v[i] +
                          sum_over_axes<rho.dim>([&]<int J>(Axis<J> j) { return difference<J>(momentum_flux[j]); });
@@ -75,7 +79,7 @@ class BarotropicEquations {
     const auto continuity = time_derivative(rho, given.old_density) + divergence(flux.convected - flux.diffused);
 
     const auto momentum = inertia<Inertia>(convection_, rho, u, flux, given.old_momentum)
-                        + gradient(stage_term(p - given.mu_plus_lambda * divergence(u)))
+                        + gradient_everywhere(stage_term(p - given.mu_plus_lambda * within_box(divergence(u))))
                         - given.mu * laplacian(u)
                         - face_average(rho) * given.acceleration;
     // clang-format on

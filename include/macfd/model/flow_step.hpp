@@ -2,8 +2,8 @@
 
 #include <macfd/model/flow_rate.hpp>
 #include <macfd/model/kernels.hpp>
+#include <macfd/model/open_sides.hpp>
 #include <macfd/model/positivity.hpp>
-#include <macfd/model/setup.hpp>
 #include <macfd/system/discretisation.hpp>
 
 #include <limits>
@@ -22,9 +22,10 @@ class FlowStep : public Discretisation<Unknowns<Dim, T>> {
 
   MACFD_OUTLINE bool pose(const State<Dim, T>& state) override {
     require(this->step.rate > 0, "the steady equations leave a Scheme's mass open: use march_to_steady");
-    const Level<Dim, T> now(state, 0);
+    const Level<Dim, T> now(state, 0, &this->parts);
     const bool positive =
-        pose_from(now, this->step.extrapolation == 0 ? now : Level<Dim, T>(state, 1), state.time, state);
+        pose_from(now, this->step.extrapolation == 0 ? now : Level<Dim, T>(state, 1, &this->parts), state.time, state);
+    outflows_.pose(state, state.past, {this->dt, this->step.extrapolation}, this->time);
     take_sizes(state);
     return positive;
   }
@@ -32,31 +33,40 @@ class FlowStep : public Discretisation<Unknowns<Dim, T>> {
   /// Sets up the backward Euler step that led to `state`.
   void pose_last(const State<Dim, T>& state) {
     this->move_to({.dt = state.last_dt()}, state.time);
-    const Level<Dim, T> before(state, 1);
+    const Level<Dim, T> before(state, 1, &this->parts);
     pose_from(before, before, state.time - state.last_dt(), state);
+    outflows_.pose(before.fields, state.past, {}, state.time);
   }
 
   MACFD_OUTLINE double residual(const Vector& x, Vector& r) const override {
     const double size = residual_without_terms(x, this->row_scales, r);
     for (const auto& term : terms_) term->add_residual(this->frame(x), {r, this->row_scales});
     fill_halos(r, 0);
-    return terms_.empty() ? size : norm(r);
+    return terms_.empty() && !this->grid.has_open_sides() && !this->grid.solid() ? size : norm(r);
   }
 
+  /// The rows on inflows and in bodies are left as they are, and the norm that it returns holds only without those.
   double residual_without_terms(const Vector& x, std::span<const double> scales, Vector& r) const {
     this->fill(x, this->time);
     for (auto& tracer : r.tracers) tracer = 0;
-    return own_residual(x, scales, r);
+    const double size = own_residual(x, scales, r);
+    outflows_.add_residual(x, {r, scales});
+    if (!lumped_ && this->grid.has_open_sides())
+      together(this->grid.partition(), [&] { add_inflow_centres<Dim, T>(x, this->parts, this->time, {r, scales}); });
+    return size;
   }
+
+  const OutflowPressure<Dim, T>& outflows() const { return outflows_; }
+  bool adds_at_sides() const override { return outflows_.is_active(); }
 
   const FlowTerms<Dim, T>& terms() const { return terms_; }
 
   MACFD_OUTLINE double round_off() const override {
     const Coefficients k = coefficients();
-    const double slope = std::sqrt(double{Dim}) / this->grid.min_spacing();
+    const double slope = std::sqrt(double{Dim}) / rounding_width_;
     const double speed = now_.momentum / now_.density;
     const double continuity = now_.density * (1 / this->dt + speed * slope + 2 * k.epsilon * slope * slope);
-    const double momentum = now_.density * sound_speed_squared(now_.largest_density) * slope + continuity * speed +
+    const double momentum = now_.density * law_.sound_speed_squared(now_.largest_density) * slope + continuity * speed +
                             2 * (k.mu + k.kappa) * now_.speed * slope * slope;
     return std::numeric_limits<T>::epsilon() *
            std::hypot(continuity * this->row_scales[0], momentum * this->row_scales[1], terms_size_);
@@ -70,6 +80,7 @@ class FlowStep : public Discretisation<Unknowns<Dim, T>> {
     has_sound_speed_ = true;
     product.clear(Dim + 1);
     own_product(sound_speed_squared_, v, product);
+    outflows_.add_product(*this->point, v, product);
     for (const auto& term : terms_) term->add_product(this->frame(*this->point), v, product);
   }
 
@@ -119,11 +130,47 @@ class FlowStep : public Discretisation<Unknowns<Dim, T>> {
     if (halve && search_.fraction * search_.change > trusted_change) take_density_from_continuity(trial);
   }
 
-  bool is_admissible(const Vector& x) const override { return !std::isnan(mass_defect(x)); }
+  bool is_admissible(const Vector& x) const override { return mass_sums(x).positive; }
+
+  /// At a low Mach number a change of all densities is a large change of pressure, which the outflow's row would feel.
+  /// So as far as sound crosses the box within the step, the outflow's speed makes up for a defect instead.
+  MACFD_OUTLINE void balance(Vector& x) const override {
+    constexpr double largest_change = 0.5;
+    const Grid<Dim>& grid = this->grid;
+    const unsigned sides = sides_of_kind(grid, BoundaryKind::outflow);
+    if (sides == 0) return;
+    const double missing = mass_balance(x).missing;
+    const Passage out = passage(x, sides);
+    if (!(out.leaving + out.entering > 0)) return;
+    const double crossings = this->sizes[1] * this->dt * out.area / grid.volume();
+    const double share = 1 - 1 / (1 + crossings * crossings);
+    const double growth =
+        std::clamp(share * missing / (this->dt * (out.leaving + out.entering)), -largest_change, largest_change);
+    for (int k = 0; k < 2 * Dim; ++k) {
+      if (grid.kind(k / 2, k % 2) != BoundaryKind::outflow) continue;
+      for_each_at_side(grid, k / 2, k % 2, Cell::axes, [&](const AtSide<Dim>& at) {
+        T& u = part(x, k / 2 + 1)[at.face];
+        u += static_cast<T>(at.outward * growth * std::abs(u));
+      });
+    }
+  }
+
+  MACFD_SETUP void require_steady_state(const State<Dim, T>& state) const override {
+    if (!this->grid.has_open_sides() || sides_of_kind(this->grid, BoundaryKind::outflow) != 0) return;
+    if (known_.has_mass_source()) return;
+    this->fill(state, state.time);
+    const Passage all = passage<Dim, T>(state, ~0U);
+    require((all.entering > 0) == (all.leaving > 0), "there is no steady state: ",
+            all.entering > 0 ? "the inflow brings in the mass " : "the inflow draws out the mass ",
+            all.entering + all.leaving, " per time, which has no way ", all.entering > 0 ? "out" : "in",
+            "; make a side an outflow");
+  }
 
   MACFD_OUTLINE bool conserve(const Vector& x, std::span<double> growth) const override {
     std::ranges::fill(growth, 0.0);
-    growth[0] = mass_defect(x);
+    const MassSums sums = mass_balance(x);
+    if (!sums.positive) return false;
+    growth[0] = sums.missing / sums.mass;
     for (const auto& term : terms_) term->conserve(this->frame(x), known_.fields().density, growth);
     return std::isfinite(growth[0]);
   }
@@ -139,7 +186,7 @@ class FlowStep : public Discretisation<Unknowns<Dim, T>> {
 
   double signal_rate(const State<Dim, T>& state) override {
     measure(state);
-    return std::sqrt(sound_speed_squared(now_.density)) / this->grid.min_spacing();
+    return std::sqrt(law_.sound_speed_squared(now_.density)) / this->grid.min_spacing();
   }
 
   /// The viscosity at which a cell's Reynolds number is 1, by the speeds of the flow and of sound.
@@ -152,6 +199,8 @@ class FlowStep : public Discretisation<Unknowns<Dim, T>> {
     known_.add_antidiffusion(this->damping, x);
   }
 
+  bool can_shorten() const override { return lumped_; }
+
   /// The added terms keep the whole step's rate, and their own old levels.
   void shorten(double share, const Vector& x) override {
     this->fill(x, this->time);
@@ -163,6 +212,7 @@ class FlowStep : public Discretisation<Unknowns<Dim, T>> {
   MACFD_OUTLINE void settle(State<Dim, T>& state) const override {
     for (int i = 0; i < Dim; ++i) state.past.walls[i] = this->parts[i + 1].rule;
     lend_walls(state);
+    outflows_.settle(state);
   }
 
  protected:
@@ -170,11 +220,16 @@ class FlowStep : public Discretisation<Unknowns<Dim, T>> {
       : Discretisation<Vector>(setup.grid, setup.parts),
         known_(setup.grid, setup.sources),
         coefficients_(setup.coefficients),
+        law_(setup.law),
+        lumped_(setup.lumped),
+        rounding_width_(rounding_width(setup.grid)),
+        outflows_(setup.grid, setup.law),
         terms_(setup.terms, setup.grid, setup.parts),
         sound_speed_squared_(setup.grid),
         density_step_(setup.grid) {
     this->stencils = own_stencils;
     for (const auto& term : terms_) term->add_stencils(this->stencils);
+    outflows_.add_stencils(this->stencils);
     this->take_stencils();
   }
 
@@ -183,7 +238,6 @@ class FlowStep : public Discretisation<Unknowns<Dim, T>> {
   /// Those of the scheme's own equations.
   StepNumbers numbers() const { return {.rate = 1 / this->dt, .kind = this->step.kind}; }
 
-  virtual double sound_speed_squared(double density) const = 0;
   virtual void write_sound_speed(const CellField<Dim, T>& density, CellField<Dim, T>& squared) const = 0;
   /// Returns the least extrapolated density.
   virtual double take_old_levels(const Level<Dim, T>& now, const Level<Dim, T>& before) = 0;
@@ -224,7 +278,7 @@ class FlowStep : public Discretisation<Unknowns<Dim, T>> {
     std::vector<double>& size = this->sizes;
     measure(state);
     size[0] = now_.density;
-    const double sound_speed = std::sqrt(sound_speed_squared(size[0]));
+    const double sound_speed = std::sqrt(law_.sound_speed_squared(size[0]));
     for (int k = 0; k < this->part_count(); ++k) {
       if (k > 0) size[k] = k <= Dim ? sound_speed : root_mean_square(part(state, k));
       if (size[k] == 0) size[k] = 1;
@@ -237,16 +291,43 @@ class FlowStep : public Discretisation<Unknowns<Dim, T>> {
     std::fill_n(size.begin() + 1, Dim, sound_speed);
   }
 
-  MACFD_OUTLINE double mass_defect(const Vector& x) const {
+  struct MassSums {
+    double missing;
+    double mass;
+    bool positive;
+  };
+
+  MACFD_OUTLINE MassSums mass_sums(const Vector& x) const {
     const auto [missing, mass, negated_least] = sweep<double>(
-        this->grid, [](auto rho, auto wanted) { return outputs_of(wanted - rho, rho, -rho); },
+        this->grid, [](auto rho, auto wanted) { return outputs_of(by_volume(wanted - rho), by_volume(rho), -rho); },
         tuple_of(Reduce<Fold::sum>{}, Reduce<Fold::sum>{}, Reduce<Fold::maximum>{}), view(x.density), known_.density());
-    return negated_least < 0 ? missing / mass : std::numeric_limits<double>::quiet_NaN();
+    return {missing * this->grid.mean_cell_volume(), mass * this->grid.mean_cell_volume(), negated_least < 0};
+  }
+
+  /// The same with what crosses the sides. What leaves grows with the density, and so counts as mass.
+  MassSums mass_balance(const Vector& x) const {
+    MassSums sums = mass_sums(x);
+    if (!this->grid.has_open_sides()) return sums;
+    this->fill(x, this->time);
+    const Passage all = passage(x, ~0U);
+    return {sums.missing + this->dt * (all.entering - all.leaving), sums.mass + this->dt * all.leaving, sums.positive};
+  }
+
+  /// The width that gives a second difference its root mean square, along the finest axis.
+  static double rounding_width(const Grid<Dim>& grid) {
+    double least = std::numeric_limits<double>::infinity();
+    for (int axis = 0; axis < Dim; ++axis) {
+      const Index count = grid.is_stretched(axis) ? grid.cells()[axis] : 1;
+      double sum = 0;
+      for (Index k = 0; k < count; ++k) sum += std::pow(grid.finest(axis) / grid.width(axis, k), 4);
+      least = std::min(least, grid.finest(axis) * std::pow(sum / static_cast<double>(count), -0.25));
+    }
+    return least;
   }
 
   /// The linearisation has ended, so its field is spare.
   void take_density_from_continuity(Vector& trial) {
-    solve_continuity(known_.fields().density, this->dt, coefficients_.epsilon, trial, sound_speed_squared_);
+    solve_continuity(known_.fields().density, this->dt, coefficients_.epsilon, [&] { this->fill(trial, this->time); }, trial, sound_speed_squared_);
     search_.from_continuity = true;
   }
 
@@ -270,6 +351,10 @@ class FlowStep : public Discretisation<Unknowns<Dim, T>> {
   }
 
   Coefficients coefficients_;
+  ScalarLaw law_;
+  bool lumped_;
+  double rounding_width_;
+  OutflowPressure<Dim, T> outflows_;
   FlowTerms<Dim, T> terms_;
   double terms_size_ = 0;
   mutable CellField<Dim, T> sound_speed_squared_;  ///< at the point of the linearisation

@@ -71,6 +71,7 @@ class Known {
         viscosity * dt_);
   }
 
+  bool has_mass_source() const { return static_cast<bool>(sources_.mass); }
   const Unknowns<Dim, T>& fields() const { return values_; }
   auto density() const { return view(values_.density); }
   auto momentum() const { return view(values_.velocity); }
@@ -98,7 +99,7 @@ class Known {
   /// field = keep · field + weight · f. A source that is not finite shows in the residual, and fails the step.
   template <class F>
   static void add(const Storage<Dim, T>& field, bool keep, double weight, const F& f) {
-    for_each_index_in_parallel<Dim>(field.grid().extents(), [&](const Indices<Dim>& index) {
+    for_each_index_in_parallel<Dim>(swept_extents(field.grid(), field.rule.axes), [&](const Indices<Dim>& index) {
       field[index] =
           static_cast<T>((keep ? field[index] : 0) + weight * f(field.grid().position(index, field.rule.axes)));
     });

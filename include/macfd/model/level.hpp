@@ -20,10 +20,18 @@ struct CellVelocity : Leaf<Dim, Cell::axes, std::same_as<T, float>, true> {
 /// One time level of a state, borrowed, with its halos filled far enough to average ρū to the faces.
 template <int Dim, Floating T>
 struct Level {
-  /// `age` is 0 for the current level and 1 for the one before.
-  MACFD_OUTLINE Level(const State<Dim, T>& state, int age)
+  /// `age` is 0 for the current level and 1 for the one before. The inflows are those of `parts`, or else the state's.
+  MACFD_OUTLINE Level(const State<Dim, T>& state, int age, const PartList* parts = nullptr)
       : fields(age == 0 ? state : state.past.previous), initial(state.initial_components(age)) {
-    fill_halos(fields, 1);
+    const bool open = state.grid().has_open_sides();
+    for (int k = 0; k < fields.part_count(); ++k) {
+      if (k == 0 || k > Dim) {
+        fill_halo(part(fields, k), {}, 1);
+      } else {
+        const WallRule& rule = parts ? (*parts)[k].rule : state.past.walls[k - 1];
+        fill_halo(part(fields, k), open ? rule.at(state.time - age * state.last_dt()) : rule.homogeneous(), 1);
+      }
+    }
   }
 
   auto density() const { return view(fields.density); }
@@ -36,10 +44,10 @@ struct Level {
     });
   }
 
-  /// u, in the cells' index range. Data in cells give the u that has their momentum, {ρū}/{ρ}.
+  /// u. Where that is an unknown, data in cells give the u that has their momentum, {ρū}/{ρ}.
   auto face_velocity() const {
-    return where_positive(per_axis<Dim>([&](int i) { return initial[i] ? 1 : 0; }),
-                          off_walls(face_average(density() * cell_velocity()) / face_average(density())),
+    return where_positive(per_axis<Dim>([&](int i) { return initial[i] ? 1 : 0; }) * at_unknowns(face_average(density())),
+                          face_average(density() * cell_velocity()) / face_average(density()),
                           view(fields.velocity));
   }
 

@@ -6,6 +6,7 @@
 #include <macfd/model/terms/forces.hpp>
 #include <macfd/model/terms/held_momentum.hpp>
 #include <macfd/model/terms/own_term.hpp>
+#include <macfd/model/terms/porous.hpp>
 #include <macfd/model/terms/shock_viscosity.hpp>
 #include <macfd/model/terms/tracer.hpp>
 
@@ -64,8 +65,8 @@ class Scheme {
         law_(law),
         viscosity_(viscosity),
         options_(options),
-        setup_{grid, detail::parts_of(grid, unknowns()), detail::checked_coefficients(grid, law, viscosity, options),
-               options.sources} {
+        setup_{grid, parts_on(grid), detail::checked_coefficients(grid, law, viscosity, options),
+               options.sources, detail::ScalarLaw(law), std::same_as<Inertia, LumpedInertia>} {
     detail::validate(convection);
   }
 
@@ -109,9 +110,14 @@ class Scheme {
   /// What is allowed but doubtful in the parameters, for the program to show.
   std::vector<std::string> warnings() const {
     const double limit = detail::alpha_limit(law_, Dim);
-    if (!options_.alpha || (*options_.alpha > 1 && *options_.alpha < limit)) return {};
-    return {detail::message("alpha = ", *options_.alpha, " lies outside (1, ", limit,
-                            "), which the convergence proof needs")};
+    std::vector<std::string> all;
+    if (options_.alpha && !(*options_.alpha > 1 && *options_.alpha < limit)) {
+      all.push_back(detail::message("alpha = ", *options_.alpha, " lies outside (1, ", limit,
+                            "), which the convergence proof needs"));
+    }
+    if (detail::sides_where(grid(), [](const Boundary<Dim>& side) { return side.is_open() && !side.density; }) != 0)
+      all.emplace_back("an open side has no outside density, so that is 1 in whatever unit the density has");
+    return all;
   }
 
   /// The initial state Π_T ρ₀, Π_T u₀, with Π_T of one more function for each tracer.
@@ -149,7 +155,7 @@ class Scheme {
 
   /// The block multigrid preconditioner of docs/multigrid.md.
   std::unique_ptr<Preconditioner<Unknowns<Dim, float>>> preconditioner(const StepProblem<Dim, T>& problem) const {
-    detail::Fluid<Dim, T> fluid{.setup = setup_, .lumped = std::same_as<Inertia, LumpedInertia>};
+    detail::Fluid<Dim, T> fluid{.setup = setup_};
     fluid.write_sound_speed_squared = [law = law_](const auto& density, double factor, const auto& out) {
       detail::write_sound_speed_squared(law, density, factor, out);
     };
@@ -165,6 +171,16 @@ class Scheme {
 
  private:
   friend detail::Access;
+
+  /// The density is conserved with what crosses the open sides, which the steps know of.
+  MACFD_SETUP static detail::PartList parts_on(const Grid<Dim>& grid) {
+    auto declared = unknowns();
+    std::get<0>(declared).conserved = false;
+    detail::PartList parts = detail::parts_of(grid, declared);
+    parts[0].conserved = true;
+    parts[0].rule = detail::density_rule(grid);
+    return parts;
+  }
 
   template <class F>
   Unknowns<Dim, T> unscaled(const State<Dim, T>& old, double dt, const F& f) const {
@@ -184,7 +200,7 @@ class Scheme {
     }
   }
 
-  void add(const ShockViscosity& shock) { add(detail::ShockTerm{shock.coefficient, grid().max_spacing()}); }
+  void add(const ShockViscosity& shock) { add(detail::ShockTerm{shock.coefficient}); }
 
   void add(const HeldMomentum& held) { setup_.add(detail::recipe_of<Dim, T>(held, grid())); }
 

@@ -24,10 +24,6 @@ class SchemeStep final : public FlowStep<Dim, T> {
       : FlowStep<Dim, T>(setup, flow_stencils<Dim, Equations>()), law_(law), equations_(equations) {}
 
  private:
-  bool can_shorten() const override { return std::same_as<Inertia, LumpedInertia>; }
-
-  double sound_speed_squared(double density) const override { return law_.sound_speed_squared(density); }
-
   void write_sound_speed(const CellField<Dim, T>& density, CellField<Dim, T>& squared) const override {
     write_sound_speed_squared(law_, density, 1, storage(squared));
   }

@@ -8,21 +8,35 @@
 
 namespace macfd::detail {
 
-/// All that a scheme is made of, beside its law, its flux and its inertia.
+/// A pressure law, for the few single numbers that are needed outside the kernels.
+struct ScalarLaw {
+  std::function<double(double)> pressure;
+  std::function<double(double)> sound_speed_squared;
+  std::function<double(double)> potential;
+
+  template <PressureLaw Law>
+  MACFD_SETUP explicit ScalarLaw(const Law& law)
+      : pressure(LawFunction<Of::pressure, Law>{law}),
+        sound_speed_squared(LawFunction<Of::sound_speed_squared, Law>{law}),
+        potential(LawFunction<Of::potential, Law>{law}) {}
+
+  /// H′.
+  double slope(double density) const { return (potential(density) + pressure(density)) / density; }
+};
+
+/// All that a scheme is made of, beside its kernels.
 template <int Dim, Floating T>
 struct FlowSetup {
   Grid<Dim> grid;
   PartList parts;
   Coefficients coefficients;
   Sources<Dim> sources;
+  ScalarLaw law;
+  bool lumped;
   std::vector<TermRecipe<Dim, T>> terms{};  ///< sorted by kind
 
   MACFD_SETUP void add(TermRecipe<Dim, T> term) {
-    const auto is_plain = [](unsigned char letter) {
-      return std::isalnum(letter) != 0 || letter == '_' || letter == '-';
-    };
-    require(!term.name.empty() && std::ranges::all_of(term.name, is_plain), "the name '", term.name,
-            "' goes into files, and so must consist of letters, digits, _ and -");
+    require_plain_name(term.name);
     require(std::ranges::find(terms, term.name, &TermRecipe<Dim, T>::name) == terms.end(),
             "the scheme already has a term or tracer named '", term.name, "'");
     terms.insert(std::ranges::upper_bound(terms, term.kind, {}, &TermRecipe<Dim, T>::kind), std::move(term));

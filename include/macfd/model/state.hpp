@@ -22,6 +22,9 @@ struct FlowPast : Past<Unknowns<Dim, T>> {
   std::optional<CellVector<Dim, T>> initial_velocity;
   /// Those of the scheme that took the last step, or else the grid's. They serve output alone, and no step reads them.
   PerAxis<WallRule, Dim> walls;
+
+  /// For each absorbing outflow, the mean speed at which it has the outside pressure: now, and a step before.
+  std::array<std::optional<std::array<double, 2>>, 2 * Dim> drift{};
 };
 
 template <int Dim, Floating T, bool OnFaces>
@@ -45,8 +48,8 @@ template <int Dim, Floating T>
 MACFD_OUTLINE std::array<double, Dim> gaps_to_average(const FaceVector<Dim, T>& faces,
                                                       const CellVector<Dim, T>& cells) {
   for (int i = 0; i < Dim; ++i) fill_halo(storage(cells, i), {}, 1);
-  const auto formula = [](auto u, auto u_bar) { return off_walls(absolute(u - face_average(u_bar))); };
-  return sweep<T>(faces.grid(), formula, sinks_of<Dim>([](int) { return Reduce<Fold::maximum>{}; }), view(faces),
+  const auto formula = [](auto u, auto u_bar) { return at_unknowns(absolute(u - face_average(u_bar))); };
+  return sweep_over<T>(faces.grid(), swept_extents(faces.grid()), formula, sinks_of<Dim>([](int) { return Reduce<Fold::maximum>{}; }), view(faces),
                   view(cells));
 }
 
@@ -54,6 +57,13 @@ MACFD_OUTLINE std::array<double, Dim> gaps_to_average(const FaceVector<Dim, T>& 
 template <int Dim, Floating T>
 MACFD_OUTLINE void lend_walls(State<Dim, T>& state) {
   for (int i = 0; i < Dim; ++i) storage(state.velocity, i).rule = state.past.walls[i].at(state.time);
+}
+
+/// Lends the walls, and writes the velocity on the faces where it is no unknown.
+template <int Dim, Floating T>
+MACFD_OUTLINE void apply_walls(State<Dim, T>& state) {
+  lend_walls(state);
+  for (int i = 0; i < Dim; ++i) fill_halo(storage(state.velocity, i), storage(state.velocity, i).rule, 0);
 }
 
 }  // namespace detail
@@ -101,6 +111,7 @@ struct State : Unknowns<Dim, T> {
     detail::require_flow(this->density, this->velocity);
     begin();
     past.initial_velocity.reset();
+    past.drift = {};
     past.levels = past.degree = 0;
     if (past.previous.tracers.size() == this->tracers.size()) return;
     static_cast<detail::Past<Unknowns<Dim, T>>&>(past) = {this->grid(), this->tracers.size()};
@@ -133,8 +144,7 @@ struct State : Unknowns<Dim, T> {
  private:
   void begin() {
     detail::require_tracers(*this);
-    detail::lend_walls(*this);
-    detail::fill_halos<Unknowns<Dim, T>>(*this, 0);
+    detail::apply_walls(*this);
   }
 
   template <class Other>

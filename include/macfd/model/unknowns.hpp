@@ -13,7 +13,7 @@ template <int Dim, Floating T = double>
 struct State;
 
 /// A density in cells, a velocity on faces and any tracers, or a residual or correction of that shape. Zero at first.
-/// The normal velocity on a wall is no unknown, and counts as zero.
+/// The velocity is no unknown on the faces of walls and in bodies, where it counts as zero, and on inflows.
 template <int Dim, Floating T>
 struct Unknowns {
   using Real = T;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <macfd/multigrid/hierarchy.hpp>
+#include <macfd/multigrid/coefficient.hpp>
 #include <macfd/operators/operators.hpp>
 
 // A V-cycle for a scalar operator D − N whose positive diagonal D dominates the weights N on the neighbours.
@@ -63,7 +63,10 @@ class Cycle {
       return;
     }
     const bool last = radius <= four_sweeps_suffice || level + 1 == hierarchy_.size();
-    const Damping damping(last ? 1 - radius : std::max(1 - radius, smoothed_from), 1 + radius, coupling, 4);
+    // Chebyshev's polynomial for all of the spectrum leaves its middle as it is. That is where one cell has its value
+    // if one side holds it, as an outflow does.
+    const bool whole_spectrum = last && (radius <= four_sweeps_suffice || !here.grid.has_open_sides());
+    const Damping damping(whole_spectrum ? 1 - radius : std::max(1 - radius, smoothed_from), 1 + radius, coupling, 4);
     if (last) {
       start<false>(level, damping.pair(0), here.smoothed);
     } else {

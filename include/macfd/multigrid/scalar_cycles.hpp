@@ -27,9 +27,9 @@ class ScalarCycles final : public Preconditioner<FieldSet<Dim, float>> {
         mass_(grid()),
         lower_(grid()),
         upper_(grid()),
-        signs_(problem.part_count()) {
-    const auto levels = std::make_shared<Hierarchy<Dim>>(grid());
-    for (const Part& declared : problem.parts()) cycles_.emplace_back(grid(), levels, declared.rule);
+        signs_(problem.part_count()),
+        levels_(std::make_shared<Hierarchy<Dim>>(grid())) {
+    for (const Part& declared : problem.parts()) cycles_.emplace_back(grid(), levels_, declared.rule);
     for (int axis = 0; axis < Dim; ++axis) add_probes(axis);
   }
 
@@ -63,7 +63,7 @@ class ScalarCycles final : public Preconditioner<FieldSet<Dim, float>> {
 
   MACFD_SETUP void add_probes(int axis) {
     const Index reach = problem_.stencil_width();
-    const Index cells = grid().cells()[axis];
+    const Index cells = grid().cells()[axis] + grid().is_open(axis, 1);
     const bool wraps = grid().is_periodic(axis);
     const AxisClasses classes(cells, wraps, 2 * reach + 1, reach);
     for (Index lit = 0; lit < classes.count(); ++lit) {
@@ -71,7 +71,7 @@ class ScalarCycles final : public Preconditioner<FieldSet<Dim, float>> {
         return wraps ? classes.of((i + reach * cells) % cells) == lit : i >= 0 && i < cells && classes.of(i) == lit;
       };
       Probe& probe = probes_.emplace_back(Probe{axis});
-      for (Index i = grid().box().first[axis]; i < grid().box().end(axis); ++i) {
+      for (Index i = grid().box().first[axis]; i < grid().box().first[axis] + swept_extents(grid())[axis]; ++i) {
         Index distance = 0;
         while (distance < reach && !is_lit(i - distance) && !is_lit(i + distance)) ++distance;
         const T share = distance == 0 ? 0 : is_lit(i - distance) && is_lit(i + distance) ? 0.5 : 1;
@@ -82,12 +82,12 @@ class ScalarCycles final : public Preconditioner<FieldSet<Dim, float>> {
     }
   }
 
-  /// Calls `f(offset, index along the axis)` for each cell.
+  /// Calls `f(offset, index along the axis)` for each index of an unknown.
   template <class F>
   void for_each_cell(int axis, const F& f) const {
-    const Index length = grid().box().count[0];
+    const Index length = swept_extents(grid())[0];
     const Indices<Dim> strides = strides_of(grid());
-    for_each_whole_row(grid(), [&](const Indices<Dim>& row) {
+    for_each_whole_row<Dim>(swept_extents(grid()), [&](const Indices<Dim>& row) {
       const Index first = offset_of(row, strides);
       for (Index i = 0; i < length; ++i) f(first + i, Dim == 1 || axis == 0 ? i : row[axis]);
     });
@@ -115,14 +115,18 @@ class ScalarCycles final : public Preconditioner<FieldSet<Dim, float>> {
     const bool normal = is_staggered(rule.axes, axis);
     const Index count = grid().box().count[axis];
     for (int side = 0; side < 2; ++side) {
-      if (!grid().touches_wall(axis, side) || !(normal || rule.holds(axis, side)) || count < 3) continue;
+      const bool holds = normal ? grid().kind(axis, side) != BoundaryKind::outflow : rule.holds(axis, side);
+      if (!grid().touches_side(axis, side) || !holds || count < 3) continue;
       const Storage<Dim, T>& outward = storage(side == 0 ? lower_ : upper_, axis);
       const Storage<Dim, T>& inward = storage(side == 0 ? upper_ : lower_, axis);
-      for_each_index(layer_along_wall(grid(), axis, side), [&](const Indices<Dim>& first) {
+      for_each_index(layer_along_side(grid(), axis, side), [&](const Indices<Dim>& first) {
         Indices<Dim> index = first;
         index[axis] += normal && side == 0 ? 1 : 0;  // the wall's own face has no row
-        outward[index] = inward[index];
-        const T left = mass_[index] - (normal ? 1 : 2) * inward[index];
+        const auto weight = [&](int towards) {
+          return *levels_->row(static_cast<Weight>(towards), axis, 0, rule).at(0, index[axis]);
+        };
+        outward[index] = inward[index] * weight(side) / weight(1 - side);
+        const T left = mass_[index] - (normal ? 1 : 2) * outward[index];
         mass_[first] = mass_[index] = left * mass_[index] > 0 ? left : 0;
         for (int j = 0; j < Dim; ++j) {
           storage(lower_, j)[first] = storage(lower_, j)[index];
@@ -135,14 +139,17 @@ class ScalarCycles final : public Preconditioner<FieldSet<Dim, float>> {
   /// What two neighbours both take from each other is a conductance, and the rest is carried by a velocity.
   void set_cycle(int k) {
     const double sign = signs_[k] = integral(mass_ + component_sum(lower_ + upper_)) < 0 ? -1 : 1;
-    const auto links = [&]<int By>(Axis<By>, const CellVector<Dim, T>& weights) {
-      return per_axis<Dim>(
-          [&]<int J>(Axis<J> j) { return node<Face<J>::axes>(ShiftOp<J, By>{}, max(sign * weights[j], 0)); });
+    const WallRule& rule = problem_.parts()[k].rule;
+    const auto weights = [&](Weight which) {
+      return along_axes<Dim>([&](int j) { return (*levels_)[0].links[j].row(which, is_staggered(rule.axes, j)); });
     };
-    const auto up = links(Axis<-1>{}, upper_);
-    const auto down = links(Axis<0>{}, lower_);
-    const auto h = numbers(grid().spacings());
-    cycles_[k].set(mass_, h * h * min(up, down), h * (down - up));
+    const auto on_faces = [&]<int By>(Axis<By>, const auto& values) {
+      return per_axis<Dim>([&]<int J>(Axis<J> j) { return node<Face<J>::axes>(ShiftOp<J, By>{}, values[j]); });
+    };
+    const auto up = on_faces(Axis<-1>{}, max(sign * upper_, 0) / weights(Weight::upper));
+    const auto down = on_faces(Axis<0>{}, max(sign * lower_, 0) / weights(Weight::lower));
+    const auto distance = on_faces(Axis<0>{}, weights(Weight::slope) / weights(Weight::lower));
+    cycles_[k].set_scaled(lift(mass_), min(up, down), (down - up) / distance);
   }
 
   const Problem& problem_;
@@ -154,6 +161,7 @@ class ScalarCycles final : public Preconditioner<FieldSet<Dim, float>> {
   std::vector<Probe> probes_;
   std::vector<ScalarMultigrid<Dim>> cycles_;
   std::vector<double> signs_;  ///< −1 for an equation that is written with a negative diagonal
+  std::shared_ptr<const Hierarchy<Dim>> levels_;
 };
 
 }  // namespace macfd::detail

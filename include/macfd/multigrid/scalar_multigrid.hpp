@@ -13,7 +13,7 @@ namespace detail {
 template <int Dim>
 struct ScalarOperator {
   MACFD_SETUP ScalarOperator(const Hierarchy<Dim>& hierarchy, const WallRule& of_unknown)
-      : levels(hierarchy), rule(of_unknown.homogeneous()), mass(hierarchy, {}) {
+      : levels(hierarchy), rule(of_unknown.for_cycles()), mass(hierarchy, {}) {
     for (int j = 0; j < Dim; ++j) {
       conductance.emplace_back(hierarchy, WallRule{.axes = 1U << j, .extended = true});
       velocity.emplace_back(hierarchy, WallRule{.axes = 1U << j, .extended = true});
@@ -33,15 +33,15 @@ struct ScalarOperator {
 
   auto coefficients(std::size_t level) {
     return tuple_of(view_as<0>(mass[level]), on_faces(conductance, level), on_faces(velocity, level),
-                    numbers(levels.template over_spacing<2>(level, 1, rule)),
-                    numbers(levels.template over_spacing<1>(level, 1, rule)));
+                    levels.weights(Weight::lower, level, rule),
+ levels.weights(Weight::upper, level, rule), levels.weights(Weight::slope, level, rule));
   }
 
   /// The weights of the lower and the upper neighbour along axis J.
   template <int J>
-  static constexpr auto links(Axis<J> j, auto k, auto v, auto weights, auto slopes) {
-    return components(weights[j] * lower_face<J>(k[j]) + slopes[j] * from_below<J>(v[j]),
-                      weights[j] * upper_face<J>(k[j]) + slopes[j] * from_above<J>(v[j]));
+  static constexpr auto links(Axis<J> j, auto k, auto v, auto lower, auto upper, auto slopes) {
+    return components(lower[j] * lower_face<J>(k[j]) + slopes[j] * from_below<J>(v[j]),
+                      upper[j] * upper_face<J>(k[j]) + slopes[j] * from_above<J>(v[j]));
   }
 
   static constexpr auto diagonal(auto m, auto... flow) {
@@ -90,7 +90,8 @@ class ScalarMultigrid {
                               const detail::WallRule& rule)
       : grid_(grid), levels_(std::move(levels)), operator_(*levels_, rule) {}
 
-  /// Takes the coefficients: m >= 0 in cells, and k >= 0 and v on faces. Each may be a number.
+  /// Takes the coefficients: m >= 0 in cells, and k >= 0 and v on faces. Each may be a number. Nothing is conducted
+  /// through the faces in a body.
   template <Term M, Term K, Term V = double>
   void set(const M& mass, const K& conductance, const V& velocity = 0) {
     using namespace detail;
@@ -105,9 +106,15 @@ class ScalarMultigrid {
     static_assert(Lifted<M>::location == Cell::axes || Lifted<M>::location == anywhere,
                   "macfd: the mass lives in cells");
     const double h = grid_.min_spacing();
-    const auto outputs = outputs_of(lift(mass), scaled(lift(conductance), 1 / (h * h)), scaled(lift(velocity), 1 / h));
-    prepare(grid_, outputs);
-    evaluate<double>(grid_, grid_.extents(), outputs, sinks_of<2 * Dim + 1>([&](int k) {
+    set_scaled(lift(mass), off_bodies(scaled(lift(conductance), 1 / (h * h))), scaled(lift(velocity), 1 / h));
+  }
+
+  /// For the library's own use: the same, with the grid's least spacing as the unit of length.
+  void set_scaled(const Expression auto& mass, const Expression auto& conductance, const Expression auto& velocity) {
+    using namespace detail;
+    const auto outputs = outputs_of(mass, conductance, velocity);
+    prepare(grid_, outputs, beyond_cells());
+    evaluate<double>(grid_, swept_extents(grid_), outputs, sinks_of<2 * Dim + 1>([&](int k) {
                        return into(k == 0     ? operator_.mass.rewrite()
                                    : k <= Dim ? operator_.conductance[k - 1].rewrite()
                                               : operator_.velocity[k - 1 - Dim].rewrite());
@@ -128,12 +135,18 @@ class ScalarMultigrid {
   void apply(const B& b, const detail::Storage<Dim, float>& x) {
     using namespace detail;
     prepare(grid_, lift(b));
-    evaluate<std::conditional_t<Lifted<B>::single, float, double>>(grid_, grid_.extents(), components(b),
+    evaluate<std::conditional_t<Lifted<B>::single, float, double>>(grid_, swept_extents(grid_, operator_.rule.axes), components(b),
                                                                    tuple_of(into((*levels_)[0].rhs)));
     cycle(x);
   }
 
  private:
+  detail::HaloWidths beyond_cells() const {
+    detail::HaloWidths layers{};
+    for (int axis = 0; axis < Dim; ++axis) layers[axis] = grid_.is_open(axis, 1);
+    return layers;
+  }
+
   MACFD_OUTLINE void take_bounds() {
     using namespace detail;
     const auto formula = [](auto given, auto k, auto v) {

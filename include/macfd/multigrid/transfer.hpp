@@ -2,10 +2,11 @@
 
 #include <macfd/field/halo.hpp>
 #include <macfd/field/tiling.hpp>
+#include <macfd/multigrid/row_sum.hpp>
 
 #include <vector>
 
-// Transfers between a grid and one with half as many cells, rounded up, along some of its axes.
+// Transfers between a uniform, closed grid and one with half as many cells, rounded up, along some of its axes.
 //
 // Both grids are uniform on the same box, so along an odd axis their cells do not nest: they drift apart by one fine
 // cell over its length. The stencils stay fixed and only their weights vary, so a prime size costs no more than
@@ -15,13 +16,13 @@ namespace macfd::detail {
 
 /// The lanes First, First + 2, ... of two packs in a row.
 template <int First, Floating T>
-MACFD_INLINE Pack<T> every_other_lane(const Pack<T>& low, const Pack<T>& high) {
+MACFD_ALWAYS_INLINE Pack<T> every_other_lane(const Pack<T>& low, const Pack<T>& high) {
   return shuffle_lanes(low, high, [](int lane) { return 2 * lane + First; });
 }
 
 /// Half `Half` of even[0], odd[0], even[1], odd[1], ...
 template <int Half, Floating T>
-MACFD_INLINE Pack<T> interleaved(const Pack<T>& even, const Pack<T>& odd) {
+MACFD_ALWAYS_INLINE Pack<T> interleaved(const Pack<T>& even, const Pack<T>& odd) {
   return shuffle_lanes(
       even, odd, [](int lane) { return static_cast<int>(lanes<T> * (lane % 2) + lanes<T> / 2 * Half + lane / 2); });
 }
@@ -69,7 +70,7 @@ struct AxisTransfer {
   MACFD_SETUP AxisTransfer held(const Grid<Dim>& fine, const Grid<Dim>& coarse, int axis, unsigned sides) const {
     AxisTransfer result = *this;
     for (int side = 0; halves && side < 2; ++side) {
-      if (!coarse.touches_wall(axis, side) || (sides & side_bit(0, side)) == 0) continue;
+      if (!coarse.touches_side(axis, side) || (sides & side_bit(0, side)) == 0) continue;
       const Index c = side * (coarse.box().count[axis] - 1);
       for (int t = 0; t < 4; ++t) {
         const Index index = 2 * (coarse.box().first[axis] + c) + t - 2;
@@ -82,58 +83,12 @@ struct AxisTransfer {
   }
 };
 
-/// The weighted sum of up to four rows along each axis but x.
-template <int Dim>
-class RowSum {
- public:
-  explicit RowSum(const float* origin) { terms_[0] = {origin, 1}; }
-
-  /// Replaces each row by those at `first + t` along an axis, weighted by `weights[t][at]`.
-  template <std::size_t Taps>
-  MACFD_INLINE void spread(Index stride, Index first, const std::array<std::vector<float>, Taps>& weights, Index at) {
-    const int before = count_;
-    std::array<Term, Taps> base;  // NOLINT(cppcoreguidelines-pro-type-member-init)
-    std::copy_n(terms_.begin(), Taps, base.begin());
-    count_ = 0;
-    for (std::size_t t = 0; t < Taps; ++t) {
-      const float weight = weights[t][at];
-      if (weight < 1e-6F) continue;
-      for (int k = 0; k < before; ++k)
-        terms_[count_++] = {base[k].row + (first + static_cast<Index>(t)) * stride, base[k].weight * weight};
-    }
-  }
-
-  MACFD_INLINE void move(Index offset) {
-    for (int k = 0; k < count_; ++k) terms_[k].row += offset;
-  }
-
-  /// The sum's packs at `first` plus each of the offsets.
-  template <Index... Offsets>
-  MACFD_INLINE std::array<Pack<float>, sizeof...(Offsets)> at(Index first) const {
-    std::array<Pack<float>, sizeof...(Offsets)> sums{
-        (Pack<float>(terms_[0].weight) * load_pack<float>(terms_[0].row + first + Offsets))...};
-    for (int k = 1; k < count_; ++k) {
-      std::size_t s = 0;
-      ((sums[s++] += Pack<float>(terms_[k].weight) * load_pack<float>(terms_[k].row + first + Offsets)), ...);
-    }
-    return sums;
-  }
-
- private:
-  struct Term {
-    const float* row;
-    float weight;
-  };
-  std::array<Term, Dim == 3 ? 16 : 4> terms_{};
-  int count_ = 1;
-};
-
 template <int Dim>
 class Transfer {
  public:
   using Values = Storage<Dim, float>;
 
-  MACFD_SETUP Transfer(const Grid<Dim>& fine, const Grid<Dim>& coarse) : margin_(fine.partition() ? 1 : 0) {
+  MACFD_SETUP Transfer(const Grid<Dim>& fine, const Grid<Dim>& coarse) {
     for (int axis = 0; axis < Dim; ++axis) {
       const AxisTransfer cells(fine, coarse, axis, false);
       for (unsigned sides = 0; sides < on_faces; ++sides) axes_[axis][sides] = cells.held(fine, coarse, axis, sides);
@@ -141,12 +96,11 @@ class Transfer {
     }
   }
 
-  /// coarse = the mean of fine.
+  /// coarse = the mean of fine. The caller fills the halos, here and below.
   void restrict_to(const Values& coarse, const Values& fine, const WallRule& rule) const {
-    fill_halo(fine, rule, 2 + margin_);
     const AxisTransfer& x = along(0, rule);
     const Index count = coarse.grid().box().count[0];
-    for_each_whole_row(coarse.grid(), [&](const Indices<Dim>& index) {
+    for_each_whole_row<Dim>(coarse.grid().extents(), [&](const Indices<Dim>& index) {
       float* const out = &coarse[index];
       RowSum<Dim> rows(fine.origin());
       for (int axis = 1; axis < Dim; ++axis) {
@@ -178,10 +132,9 @@ class Transfer {
 
   /// fine += the linear interpolation of coarse.
   void prolong_onto(const Values& fine, const Values& coarse, const WallRule& rule) const {
-    fill_halo(coarse, rule, 1 + margin_);
     const AxisTransfer& x = along(0, rule);
     const Index count = fine.grid().box().count[0];
-    for_each_whole_row(fine.grid(), [&](const Indices<Dim>& index) {
+    for_each_whole_row<Dim>(fine.grid().extents(), [&](const Indices<Dim>& index) {
       float* const out = &fine[index];
       RowSum<Dim> rows(coarse.origin());
       for (int axis = 1; axis < Dim; ++axis) {
@@ -218,13 +171,12 @@ class Transfer {
     return axes_[axis][is_staggered(rule.axes, axis) ? on_faces : (rule.held >> (2 * axis)) % on_faces];
   }
 
-  MACFD_INLINE static Pack<float> weight(const std::vector<float>& weights, Index c) {
+  MACFD_ALWAYS_INLINE static Pack<float> weight(const std::vector<float>& weights, Index c) {
     return load_pack<float>(weights.data() + c);
   }
 
   std::array<std::array<AxisTransfer, on_faces + 1>, Dim>
       axes_;    ///< in cells for each set of held sides, then on faces
-  int margin_;  ///< the boxes of a distributed grid and of its coarsening can be one fine cell out of line
 };
 
 }  // namespace macfd::detail

@@ -9,26 +9,42 @@ template <int Dim, Floating T>
 struct Geometry {
   Indices<Dim> strides;
   bool large;
-  PerAxis<T, Dim> inverse_spacing{};
+  PerAxis<T, Dim> inverse_spacing{};    ///< of a plain grid
   std::array<Indices<Dim>, 2> walls{};  ///< the index of the lower and upper wall faces, or one that no loop reaches
   std::array<Indices<Dim>, 2> no_slip_walls{};  ///< likewise
+  PerAxis<AxisRows<T>, Dim> metric{};
+  PerAxis<const T*, Dim> marks{};  ///< see Solid; without bodies, one pack of zeros
+  Index marks_mask;
+  T mark_unit;
+  Indices<3> counted{1, 1, 1};  ///< the indices that folds take in
 
-  MACFD_OUTLINE explicit Geometry(const Grid<Dim>& grid) : strides(strides_of(grid)), large(exceeds_cache(grid)) {
+  MACFD_OUTLINE Geometry(const Grid<Dim>& grid, const Indices<Dim>& folded)
+      : strides(strides_of(grid)),
+        large(exceeds_cache(grid)),
+        marks_mask(grid.solid() ? -1 : 0),
+        mark_unit(grid.solid() ? static_cast<T>(1 / (grid.min_spacing() * grid.min_spacing())) : 0) {
     constexpr Index nowhere = -1024;
+    alignas(64) static constexpr T zeros[row_unit]{};
     for (int axis = 0; axis < Dim; ++axis) {
-      inverse_spacing[axis] = static_cast<T>(1 / grid.spacing(axis));
-      walls[0][axis] = grid.touches_wall(axis, 0) ? 0 : nowhere;
-      walls[1][axis] = grid.touches_wall(axis, 1) ? grid.box().count[axis] : nowhere;
-      for (int side = 0; side < 2; ++side)
-        no_slip_walls[side][axis] = grid.boundaries()[axis][side].kind == no_slip ? walls[side][axis] : nowhere;
+      inverse_spacing[axis] = static_cast<T>(1 / grid.finest(axis));
+      metric[axis] = grid.metric(axis).template rows<T>();
+      marks[axis] = grid.solid() ? grid.solid()->template marks_in<T>()[axis] : zeros;
+      counted[axis] = folded[axis];
+      for (int side = 0; side < 2; ++side) {
+        walls[side][axis] = grid.touches_wall(axis, side) ? side * grid.box().count[axis] : nowhere;
+        no_slip_walls[side][axis] = grid.kind(axis, side) == no_slip ? walls[side][axis] : nowhere;
+      }
     }
   }
 };
 
 /// The place that a sweep has come to: one pack of one row. It lives in registers.
-template <int Dim, Floating T, class Layout, class Arguments>
+///
+/// With `Plain` it serves uniform, closed and empty grids alone, and the nodes leave out all that those do not need.
+template <int Dim, Floating T, class Layout, class Arguments, bool Plain>
 struct Cursor {
   using Real = T;
+  static constexpr bool plain = Plain;
 
   Arguments arguments;
   Geometry<Dim, T> geometry;
@@ -40,9 +56,38 @@ struct Cursor {
   Index end = 0;
 
   MACFD_INLINE static Pack<T> constant(double value) { return Pack<T>(static_cast<T>(value)); }
-  MACFD_INLINE Pack<T> inverse_spacing(int axis) const { return Pack<T>(geometry.inverse_spacing[axis]); }
   MACFD_INLINE Index first_lane() const { return std::max<Index>(first - index[0], 0); }
   MACFD_INLINE Index end_lane() const { return std::min(end - index[0], lanes<T>); }
+
+  /// Where the part of the row ends that folds take in.
+  MACFD_INLINE Index counted_end() const {
+    if constexpr (Plain) return end;
+    return index[1] < geometry.counted[1] && index[2] < geometry.counted[2] ? std::min(end, geometry.counted[0]) : 0;
+  }
+
+  /// The numbers of a row along axis I.
+  template <int I, class O, Floating S>
+  MACFD_INLINE Pack<T> along(const AxisRows<S>& rows, Index number, O /*offset*/) const {
+    const S* values = rows.at(number, index[I]) + O::offset[I];
+    if constexpr (I == 0) return load_pack<T>(values);
+    if constexpr (I != 0) return Pack<T>(static_cast<T>(*values));
+  }
+
+  /// A measure of the faces or the cells along axis I.
+  template <int I, bool OnFaces, Measure What, class O>
+  MACFD_INLINE Pack<T> measure([[maybe_unused]] O offset) const {
+    if constexpr (Plain && What == Measure::inverse) {
+      return Pack<T>(geometry.inverse_spacing[I]);
+    } else {
+      return along<I>(geometry.metric[I], row_of(What, OnFaces), offset);
+    }
+  }
+
+  /// The marks of the faces normal to axis I.
+  template <int I, class O>
+  MACFD_INLINE Pack<T> marks(O offset) const {
+    return load_pack<T>(geometry.marks[I] + (address(offset) & geometry.marks_mask));
+  }
 
   /// The storage offset of row (j, k).
   MACFD_INLINE Index row_at(Index j, Index k) const {

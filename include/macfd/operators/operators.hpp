@@ -1,7 +1,7 @@
 #pragma once
 
 #include <macfd/operators/assign.hpp>
-#include <macfd/operators/stencils.hpp>
+#include <macfd/operators/shaping.hpp>
 #include <macfd/operators/with_conditions.hpp>
 
 // The paper's operators. Each is a type, with one constant of that type to call. They take fields or expressions and
@@ -30,23 +30,23 @@ requires(!(is_vector<Es> || ...)) inline constexpr bool on_own_faces<Components<
 
 }  // namespace detail
 
-/// The difference of neighbours along axis I, over the spacing, at any location: ð_I on a velocity component.
+/// The difference of neighbours along axis I, over their distance, at any location: ð_I on a velocity component.
 template <int I>
 struct Difference {
   template <Operand X>
   constexpr Expression auto operator()(const X& x) const {
-    return detail::across<detail::DifferenceOp, I>(detail::lift(x));
+    return detail::across<detail::DifferenceOp, I, detail::Stops::nowhere>(detail::lift(x));
   }
 };
 template <int I>
 inline constexpr Difference<I> difference{};
 
-/// The mean of neighbours along axis I, at any location.
+/// The mean of neighbours along axis I, at any location. From cells to faces they count by their widths.
 template <int I>
 struct Average {
   template <Operand X>
   constexpr Expression auto operator()(const X& x) const {
-    return detail::across<detail::AverageOp, I>(detail::lift(x));
+    return detail::across<detail::AverageOp, I, false>(detail::lift(x));
   }
 };
 template <int I>
@@ -77,12 +77,12 @@ struct CellDifference {
 template <int I>
 inline constexpr CellDifference<I> cell_difference{};
 
-/// ∇_E: from a scalar in cells to a vector on faces.
+/// ∇_E: from a scalar in cells to a vector on faces. It is zero on the faces in bodies.
 struct Gradient {
   template <Operand X>
   constexpr Expression auto operator()(const X& r) const {
     static_assert(detail::in_cells<detail::Lifted<X>>(), "macfd: gradient takes a scalar in cells");
-    return per_axis<X::dim>([&]<int I>(Axis<I>) { return difference<I>(r); });
+    return per_axis<X::dim>([&]<int I>(Axis<I>) { return detail::across<detail::DifferenceOp, I, detail::Stops::in_bodies>(detail::lift(r)); });
   }
 };
 inline constexpr Gradient gradient{};
@@ -101,7 +101,8 @@ struct Divergence {
 };
 inline constexpr Divergence divergence{};
 
-/// Δ_T in cells and Δ_E on faces: the (2d + 1)-point Laplacian, of a scalar or of each component.
+/// Δ_T in cells and Δ_E on faces: the (2d + 1)-point Laplacian, of a scalar or of each component. The bodies insulate a
+/// scalar in cells, and hold a component on faces at zero on their surface.
 struct Laplacian {
   template <Operand X>
   constexpr Expression auto operator()(const X& x) const {
@@ -189,12 +190,12 @@ struct FarUpwindValue {
 };
 inline constexpr FarUpwindValue far_upwind_value{};
 
-/// Where `v` lives, the mean of r on either side.
+/// Where `v` lives, the plain mean of r on either side.
 struct CentralValue {
   template <Operand R, Operand V>
   constexpr Expression auto operator()(const R& r, const V& v) const {
     return detail::between_values<detail::Lifted<R>>(detail::lift(v),
-                                                     [&]<int I>(Axis<I>, const auto&) { return average<I>(r); });
+                                                     [&]<int I>(Axis<I>, const auto&) { return detail::across<detail::AverageOp, I, true>(detail::lift(r)); });
   }
 };
 inline constexpr CentralValue central_value{};
@@ -216,6 +217,19 @@ struct UpwindDivergence {
   }
 };
 inline constexpr UpwindDivergence upwind_divergence{};
+
+/// Where the scalar x lives, the vector of the widths along each axis: those of a cell, or the distance between two.
+struct Widths {
+  template <Operand X>
+  constexpr Expression auto operator()(const X& x) const {
+    using E = detail::Lifted<X>;
+    static_assert(!detail::is_vector<E>, "macfd: widths takes a scalar");
+    return per_axis<E::dim>([&]<int I>(Axis<I>) {
+      return detail::node<E::location>(detail::WidthOp<I>{}, detail::lift(x));
+    });
+  }
+};
+inline constexpr Widths widths{};
 
 /// The operator that applies `Inner`, then `Outer`: `Composed<Divergence, Gradient>` is Δ_T.
 template <std::semiregular Outer, std::semiregular Inner>

@@ -14,16 +14,16 @@ bool exceeds_cache(const Grid<Dim>& grid) {
 
 /// The offset of the furthest row within a reach.
 template <std::size_t Dim>
-MACFD_INLINE Index furthest_row(const Reach& reach, const std::array<Index, Dim>& strides) {
+MACFD_ALWAYS_INLINE Index furthest_row(const Reach& reach, const std::array<Index, Dim>& strides) {
   return reach.high[1] * strides[Dim / 2] + reach.high[2] * strides[Dim - 1];
 }
 
 /// Asks for a leaf's or a sink's values at `address`, or those of a vector of leaves.
 template <class E>
-MACFD_INLINE void prefetch(const E& source, Index address) {
+MACFD_ALWAYS_INLINE void prefetch(const E& source, Index address) {
   if constexpr (is_vector<E>) {
     // All of this must be inlined: a compiler drops the call of a function that only prefetches.
-    [&]<int... I>(std::integer_sequence<int, I...>) MACFD_INLINE_LAMBDA {
+    [&]<int... I>(std::integer_sequence<int, I...>) MACFD_ALWAYS_INLINE_LAMBDA {
       (prefetch(item<I>(source.items), address), ...);
     }
     (std::make_integer_sequence<int, E::size>{});
@@ -53,7 +53,7 @@ class StencilLead {
     ahead_ = std::min(field.strides()[Dim / 2], values_under_way / count_);
   }
 
-  MACFD_INLINE void fetch(Index address) const {
+  MACFD_ALWAYS_INLINE void fetch(Index address) const {
     for (Index k = 0; k < most && (k == 0 || count_ > 1); ++k)
       __builtin_prefetch(leads_[k].row + (address + ahead_) * leads_[k].size);
   }

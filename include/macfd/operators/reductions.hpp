@@ -1,7 +1,7 @@
 #pragma once
 
 #include <macfd/operators/assign.hpp>
-#include <macfd/operators/stencils.hpp>
+#include <macfd/operators/shaping.hpp>
 
 // Integrals and norms of fields and expressions, accumulated in double precision. On a vector or a tensor they run
 // over all components.
@@ -27,16 +27,25 @@ double reduce(const E& expression) {
       return evaluate<double>(*grid, grid->extents(E::location), components(values), tuple_of(Reduce<How>{}))[0];
     };
     if constexpr (How == Fold::sum) {
-      return grid->cell_volume() * fold(wall_factor<1, 1, 1>(expression));
+      return grid->mean_cell_volume() * fold(by_volume(expression));
     } else {
       return fold(expression);
     }
   }
 }
 
+/// The integrals of a formula's `Count` outputs, which come from `by_volume`, in one pass that keeps no field.
+template <int Count, int Dim, class Formula, class... Xs>
+std::array<double, Count> integrals(const Grid<Dim>& grid, const Formula& formula, const Xs&... arguments) {
+  auto sums = sweep_over<double>(grid, swept_extents(grid), formula,
+                                 sinks_of<Count>([](int) { return Reduce<Fold::sum>{}; }), arguments...);
+  for (double& sum : sums) sum *= grid.mean_cell_volume();
+  return sums;
+}
+
 }  // namespace detail
 
-/// ∫ x. Each value stands for one cell's volume, and one on a wall for half of it.
+/// ∫ x. Each value stands for its own cell or face's volume, which on a side is half a cell. Bodies count too.
 template <Operand X>
 double integral(const X& x) {
   return detail::reduce<detail::Fold::sum>(detail::lift(x));

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <macfd/grid/metric.hpp>
 #include <macfd/operators/pointwise.hpp>
 
 // The primitives that look along one axis. Everything else is composed of them.
@@ -13,34 +14,80 @@ struct Between {
   static constexpr Reach stencil(int /*operand*/) { return Reach::along(I, below, below + 1); }
 };
 
-template <int I, bool FromFaces>
+/// Where a difference is zero instead: nowhere, on the faces in bodies, or on those and on the open sides.
+enum class Stops { nowhere, in_bodies, outside_fluid };
+
+/// The inverse of the distance that a difference spans, where it lives.
+template <int I, bool FromFaces, Stops Where, class C, class O>
+MACFD_INLINE auto inverse_distance(const C& cursor, O offset) {
+  const auto inverse = cursor.template measure<I, !FromFaces, Measure::inverse>(offset);
+  if constexpr (C::plain || Where == Stops::nowhere) {
+    return inverse;
+  } else {
+    const auto zero = cursor.constant(0);
+    const auto solid = cursor.template marks<I>(offset) < zero;
+    if constexpr (Where == Stops::in_bodies) return choose(solid, zero, inverse);
+    if constexpr (Where == Stops::outside_fluid)
+      return choose(solid | (cursor.template measure<I, true, Measure::open>(offset) > zero), zero, inverse);
+  }
+}
+
+template <int I, bool FromFaces, auto Where>
 struct DifferenceOp : Between<I, FromFaces> {
   template <class C, class O, class E>
-  MACFD_INLINE auto operator()(const C& cursor, O /*offset*/, const E& e) const {
+  MACFD_INLINE auto operator()(const C& cursor, O offset, const E& e) const {
     constexpr int below = DifferenceOp::below;
-    return (e.at(cursor, moved<O, I, below + 1>) - e.at(cursor, moved<O, I, below>)) * cursor.inverse_spacing(I);
+    return (e.at(cursor, moved<O, I, below + 1>) - e.at(cursor, moved<O, I, below>)) *
+           inverse_distance<I, FromFaces, Where>(cursor, offset);
   }
 };
 
-template <int I, bool FromFaces>
+/// The average by volume or, with `Central`, the value that a centred flux carries. On an open side the first is the
+/// inner value and the second the side's.
+template <int I, bool FromFaces, auto Central>
 struct AverageOp : Between<I, FromFaces> {
   template <class C, class O, class E>
-  MACFD_INLINE auto operator()(const C& cursor, O /*offset*/, const E& e) const {
-    constexpr int below = AverageOp::below;
-    return (e.at(cursor, moved<O, I, below + 1>) + e.at(cursor, moved<O, I, below>)) * cursor.constant(0.5);
+  MACFD_INLINE auto operator()(const C& cursor, [[maybe_unused]] O offset, const E& e) const {
+    const auto low = e.at(cursor, moved<O, I, AverageOp::below>);
+    const auto high = e.at(cursor, moved<O, I, AverageOp::below + 1>);
+    if constexpr (C::plain) {
+      return (high + low) * cursor.constant(0.5);
+    } else if constexpr (Central) {
+      const auto upper = cursor.template measure<I, !FromFaces, Measure::central>(offset);
+      return weighted_sum(low, cursor.constant(1) - upper, high, upper);
+    } else {
+      return weighted_sum(low, cursor.template measure<I, !FromFaces, Measure::lower>(offset), high,
+                          cursor.template measure<I, !FromFaces, Measure::upper>(offset));
+    }
   }
 };
 
-/// Two differences along one axis, with one scaling and one evaluation of the middle value.
+/// Two differences along one axis, with one evaluation of the middle value. Nothing diffuses from a cell through a
+/// solid face. Along its own axis, a component on faces also meets the drag of the bodies.
 template <int I>
 struct SecondDifferenceOp {
   static constexpr Reach stencil(int /*operand*/) { return Reach::along(I, -1, 1); }
 
   template <class C, class O, class E>
   MACFD_INLINE auto operator()(const C& cursor, O offset, const E& e) const {
-    const auto sides = e.at(cursor, moved<O, I, 1>) + e.at(cursor, moved<O, I, -1>);
-    return (sides - e.at(cursor, offset) * cursor.constant(2)) *
-           (cursor.inverse_spacing(I) * cursor.inverse_spacing(I));
+    constexpr bool on_faces = is_staggered(E::location, I);
+    const auto inverse = cursor.template measure<I, on_faces, Measure::inverse>(offset);
+    const auto low = e.at(cursor, moved<O, I, -1>);
+    const auto middle = e.at(cursor, offset);
+    const auto high = e.at(cursor, moved<O, I, 1>);
+    if constexpr (C::plain) {
+      return (high + low - middle * cursor.constant(2)) * (inverse * inverse);
+    } else {
+      constexpr Stops stops = E::location == Cell::axes ? Stops::in_bodies : Stops::nowhere;
+      const auto second = ((high - middle) * inverse_distance<I, on_faces, stops>(cursor, moved<O, I, 1 - on_faces>) -
+                           (middle - low) * inverse_distance<I, on_faces, stops>(cursor, moved<O, I, -on_faces>)) *
+                          inverse;
+      if constexpr (E::location != Face<I>::axes) {
+        return second;
+      } else {
+        return second - middle * (cursor.template marks<I>(offset) * cursor.constant(cursor.geometry.mark_unit));
+      }
+    }
   }
 };
 
@@ -124,10 +171,10 @@ constexpr void require_axis() {
 }
 
 /// An operation between neighbours, which moves its operand from cells to faces along axis I, or back.
-template <template <int, bool> class Op, int I, class E>
+template <template <int, bool, auto> class Op, int I, auto Variant, class E>
 constexpr auto across(const E& e) {
   require_axis<I, E>();
-  return node<E::location ^ (1U << I)>(Op<I, is_staggered(E::location, I)>{}, e);
+  return node<E::location ^ (1U << I)>(Op<I, is_staggered(E::location, I), Variant>{}, e);
 }
 
 /// `f(axis, component)` for a scalar `velocity` that lies between the values of R along that axis, or the vector of
@@ -180,8 +227,8 @@ constexpr auto wall_factor(const E& e) {
   }
 }
 
-/// Zero on the walls, where the normal velocity is no unknown. It is meant for loops over the cells' index range,
-/// which hold no upper wall.
+/// Zero on the walls, where the normal velocity is no unknown. It is meant for the loops over the unknowns, which hold no
+/// upper wall.
 template <class V>
 constexpr auto off_walls(const V& vector) {
   return per_axis<V::size>([&](auto i) { return wall_factor<0, 2, 1>(vector[i]); });

@@ -7,23 +7,43 @@
 
 namespace macfd::detail {
 
-template <int Dim, Floating T, class Outputs, class Sinks, class Arguments>
+/// The indices below `extents`. Folds take in those below `counted`.
+template <int Dim>
+struct Range {
+  Indices<Dim> extents;
+  Indices<Dim> counted;
+
+  Range(const Indices<Dim>& all) : Range(all, all) {}  // NOLINT(google-explicit-constructor)
+  Range(const Indices<Dim>& all, const Indices<Dim>& folded) : extents(all), counted(folded) {}
+};
+
+/// The range of a loop that writes to faces too, and folds over the cells. What it writes beyond an open upper side
+/// for other locations lands in their halo.
+template <int Dim>
+Range<Dim> unknowns_range(const Grid<Dim>& grid) {
+  return {swept_extents(grid), grid.extents()};
+}
+
+/// Whether a kernel is compiled a second time for plain grids. That pays where arithmetic bounds its speed.
+enum class Copies { one, second_for_plain };
+
+template <int Dim, Floating T, class Outputs, class Sinks, class Arguments, bool Plain>
 class Kernel;
 
-template <int Dim, Floating T, class Outputs, int... K, class... Sinks, class Arguments>
-class Kernel<Dim, T, Outputs, Items<std::integer_sequence<int, K...>, Sinks...>, Arguments> {
+template <int Dim, Floating T, class Outputs, int... K, class... Sinks, class Arguments, bool Plain>
+class Kernel<Dim, T, Outputs, Items<std::integer_sequence<int, K...>, Sinks...>, Arguments, Plain> {
  public:
   using Layout = Plan<Dim, T, Outputs>;
   using Totals = std::array<double, sizeof...(K)>;
 
-  static Totals run(const Grid<Dim>& grid, const Indices<Dim>& extents, const Outputs& outputs,
+  static Totals run(const Grid<Dim>& grid, const Range<Dim>& range, const Outputs& outputs,
                     const Tuple<Sinks...>& sinks, const Arguments& arguments) {
     static constexpr std::array<Fold, sizeof...(K)> how{Sinks::fold...};
-    const Place start{arguments, Geometry<Dim, T>(grid)};
+    const Place start{arguments, Geometry<Dim, T>(grid, range.counted)};
     StencilLead lead;
     if constexpr (leads) outputs.visit(lead, {});
     Totals totals{};
-    fold_tiles(grid, extents, Layout::tile, how, totals, [&](const Box<Dim>& tile, double* partial) {
+    fold_tiles(grid, range.extents, Layout::tile, how, totals, [&](const Box<Dim>& tile, double* partial) {
       march(tile, start, outputs, lead, sinks, partial, typename Layout::Stages{},
             std::make_integer_sequence<int, Layout::stage_count>{});
     });
@@ -31,7 +51,7 @@ class Kernel<Dim, T, Outputs, Items<std::integer_sequence<int, K...>, Sinks...>,
   }
 
  private:
-  using Place = Cursor<Dim, T, Layout, Arguments>;
+  using Place = Cursor<Dim, T, Layout, Arguments, Plain>;
   using Packs = std::array<Pack<T>, sizeof...(K)>;
   static constexpr bool leads = !Outputs::symbolic && spans_slices<Outputs>;
 
@@ -74,7 +94,7 @@ class Kernel<Dim, T, Outputs, Items<std::integer_sequence<int, K...>, Sinks...>,
 
   /// Asks for the pack of each field that the outputs' row (j, k) is the first to need.
   template <int... N, class... Es>
-  MACFD_INLINE static void prefetch_row(const Place& cursor,
+  MACFD_ALWAYS_INLINE static void prefetch_row(const Place& cursor,
                                         const Items<std::integer_sequence<int, N...>, Es...>& arguments,
                                         const Tuple<Sinks...>& sinks, Index j, Index k) {
     const Index address = cursor.row_at(j, k) + cursor.index[0];
@@ -127,7 +147,7 @@ class Kernel<Dim, T, Outputs, Items<std::integer_sequence<int, K...>, Sinks...>,
   template <Fold How>
   MACFD_INLINE static void accumulate(const Place& cursor, Pack<T>& total, const Pack<T>& value) {
     if constexpr (How != Fold::none) {
-      const auto wanted = lane_numbers<T>() < Pack<T>(static_cast<T>(cursor.end - cursor.index[0]));
+      const auto wanted = lane_numbers<T>() < Pack<T>(static_cast<T>(cursor.counted_end() - cursor.index[0]));
       total = choose(wanted, folded<How>(total, value), total);
     }
   }
@@ -138,14 +158,20 @@ class Kernel<Dim, T, Outputs, Items<std::integer_sequence<int, K...>, Sinks...>,
   }
 };
 
-/// Evaluates the scalar expressions `outputs`, in precision T, at each index below `extents`, and returns each sink's
-/// fold. All outputs of a pack are computed before any is stored. The caller fills the halos.
-template <Floating T, int Dim, class Outputs, class Sinks, class Arguments = Tuple<>>
-auto evaluate(const Grid<Dim>& grid, const Indices<Dim>& extents, const Outputs& outputs, const Sinks& sinks,
-              const Arguments& arguments = {}) {
+/// Evaluates the scalar expressions `outputs`, in precision T, at each index of a range, and returns each sink's fold.
+/// All outputs of a pack are computed before any is stored. The caller fills the halos.
+template <Floating T, Copies Count = Copies::one, int Dim, class Outputs, class Sinks, class Arguments = Tuple<>>
+auto evaluate(const Grid<Dim>& grid, const std::type_identity_t<Range<Dim>>& range, const Outputs& outputs,
+              const Sinks& sinks, const Arguments& arguments = {}) {
   static_assert(Outputs::reach.width() <= halo_width,
                 "macfd: this expression reaches further than the halo; assign a part of it to a field first");
-  return Kernel<Dim, T, Outputs, Sinks, Arguments>::run(grid, extents, outputs, sinks, arguments);
+#ifdef __OPTIMIZE__
+  if constexpr (Count == Copies::second_for_plain) {
+    if (grid.is_plain())
+      return Kernel<Dim, T, Outputs, Sinks, Arguments, true>::run(grid, range, outputs, sinks, arguments);
+  }
+#endif
+  return Kernel<Dim, T, Outputs, Sinks, Arguments, false>::run(grid, range, outputs, sinks, arguments);
 }
 
 /// Scalars and the components of vectors, as one list.
@@ -185,13 +211,20 @@ constexpr auto sinks_of(const F& f) {
   (std::make_integer_sequence<int, Count>{});
 }
 
-/// Evaluates `formula` of symbols that stand for `arguments` (views, numbers, or expressions of them) over the cells'
-/// index range. The formula returns `outputs_of(...)`, one for each sink, and may use `stage`.
+/// Evaluates `formula` of symbols that stand for `arguments` (views, numbers, or expressions of them) over a range. The
+/// formula returns `outputs_of(...)`, one for each sink, and may use `stage`.
 template <Floating T, int Dim, class Formula, class Sinks, class... Xs>
-auto sweep(const Grid<Dim>& grid, const Formula& formula, const Sinks& sinks, const Xs&... arguments) {
+auto sweep_over(const Grid<Dim>& grid, const std::type_identity_t<Range<Dim>>& range, const Formula& formula,
+                const Sinks& sinks, const Xs&... arguments) {
   const auto outputs = [&]<int... N>(std::integer_sequence<int, N...>) { return formula(symbol<N, Lifted<Xs>>()...); }
   (std::make_integer_sequence<int, sizeof...(Xs)>{});
-  return evaluate<T>(grid, grid.extents(), outputs, sinks, tuple_of(lift(arguments)...));
+  return evaluate<T>(grid, range, outputs, sinks, tuple_of(lift(arguments)...));
+}
+
+/// The same over the range of the unknowns.
+template <Floating T, int Dim, class Formula, class Sinks, class... Xs>
+auto sweep(const Grid<Dim>& grid, const Formula& formula, const Sinks& sinks, const Xs&... arguments) {
+  return sweep_over<T>(grid, unknowns_range(grid), formula, sinks, arguments...);
 }
 
 }  // namespace macfd::detail

@@ -24,21 +24,22 @@ constexpr auto from_above(const auto& u) {
   return map_packs(PositivePart{}, -upper_face<J>(u));
 }
 
-/// What the upwind and diffusive fluxes of `r` bring into a cell per time. `diffusion[j]` is ε/h_j², and `u` holds the
-/// velocities over the spacings.
+/// What the upwind and diffusive fluxes of `r` bring into a cell per time. Along axis j, `lower[j]` and `upper[j]` are
+/// the rates of diffusion to the two neighbours, and `slopes[j]` is the inverse of the cell's width.
 template <int Dim>
-constexpr auto inflow(const auto& r, const auto& u, const auto& diffusion) {
+constexpr auto brought_in(const auto& r, const auto& u, const auto& slopes, const auto& lower, const auto& upper) {
   return sum_over_axes<Dim>([&]<int J>(Axis<J> j) {
-    return (from_below<J>(u[j]) + diffusion[j]) * neighbour<J, -1>(r) +
-           (from_above<J>(u[j]) + diffusion[j]) * neighbour<J, 1>(r);
+    return (slopes[j] * from_below<J>(u[j]) + lower[j]) * neighbour<J, -1>(r) +
+           (slopes[j] * from_above<J>(u[j]) + upper[j]) * neighbour<J, 1>(r);
   });
 }
 
 /// The fraction of a cell's content that the same fluxes take out per time.
 template <int Dim>
-constexpr auto outflow_rate(const auto& u, const auto& diffusion) {
-  return sum_over_axes<Dim>(
-      [&]<int J>(Axis<J> j) { return from_below<J>(-u[j]) + from_above<J>(-u[j]) + diffusion[j] + diffusion[j]; });
+constexpr auto taken_out(const auto& u, const auto& slopes, const auto& lower, const auto& upper) {
+  return sum_over_axes<Dim>([&]<int J>(Axis<J> j) {
+    return slopes[j] * (from_below<J>(-u[j]) + from_above<J>(-u[j])) + lower[j] + upper[j];
+  });
 }
 
 }  // namespace macfd::detail

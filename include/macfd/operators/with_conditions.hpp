@@ -24,7 +24,7 @@ Expression auto with_conditions(const CellField<Dim, T>& field, const std::type_
   return detail::copy_under(field, detail::scalar_rule(field.grid(), conditions, "the field").at(time));
 }
 
-/// The present values of a velocity, as an operand that sees the walls of `grid` slide as they do at `time`.
+/// The present values of a velocity, as an operand that sees the sliding walls and the inflows of `grid` at `time`.
 template <int Dim, Floating T>
 Expression auto with_conditions(const FaceVector<Dim, T>& velocity, const Grid<Dim>& grid, double time = 0) {
   detail::require_same_grid(grid, velocity.grid());

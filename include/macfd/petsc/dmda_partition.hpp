@@ -28,15 +28,14 @@ class DmdaPartition final : public Partition<Dim> {
   void maximum(std::span<double> values) const override { communicator_->maximum(values); }
   void agree(const std::exception_ptr& failure) const override { communicator_->agree(failure); }
 
-  Shared coarsened(const Indices<Dim>& cells) const override {
+  Shared coarsened(const Indices<Dim>& cells, const std::function<Index(int, Index)>& coarse_start) const override {
     if (communicator_->size() == 1) return nullptr;
     typename Decomposition<Dim>::Widths widths;
     for (int axis = 0; axis < Dim; ++axis) {
       const Index count = boxes_.ranks(axis);
-      const Index ratio = cells[axis] == boxes_.start(axis, count) ? 1 : 2;
       for (Index k = 0; k < count; ++k) {
-        const Index end = k + 1 == count ? cells[axis] : boxes_.start(axis, k + 1) / ratio;
-        widths[axis].push_back(static_cast<PetscInt>(end - boxes_.start(axis, k) / ratio));
+        const Index end = k + 1 == count ? cells[axis] : coarse_start(axis, boxes_.start(axis, k + 1));
+        widths[axis].push_back(static_cast<PetscInt>(end - coarse_start(axis, boxes_.start(axis, k))));
       }
     }
     return with_widths(communicator_, std::move(widths));
@@ -65,6 +64,7 @@ class DmdaPartition final : public Partition<Dim> {
       for (int axis = 0; axis < Dim; ++axis) {
         source.indices.first[axis] -= whole->box_.first[axis];
         source.shift[axis] = -source.indices.first[axis];
+        source.indices.count[axis] += !boxes_.wraps[axis] && place[axis] + 1 == boxes_.ranks(axis);
       }
       parts.push_back(source);
     });

@@ -29,6 +29,9 @@ class Discretisation {
   virtual void correct(const Vector& x, Vector& correction) = 0;
   virtual void backtrack(const Vector& x, Vector& trial) = 0;
   virtual bool is_admissible(const Vector& x) const = 0;
+  virtual void balance(Vector& /*x*/) const {}
+  virtual void require_steady_state(const StateType& /*state*/) const {}
+  virtual bool adds_at_sides() const { return false; }
   virtual bool conserve(const Vector& x, std::span<double> growth) const = 0;
   virtual std::array<double, 2> steady_residual(const StateType& state, Vector& spare) = 0;
   virtual double crossing_rate(const StateType& state) const = 0;
@@ -44,6 +47,12 @@ class Discretisation {
   /// Fills the halos of an iterate, under the boundary conditions at `when`.
   MACFD_OUTLINE void fill(const Vector& x, double when) const {
     for (int k = 0; k < part_count(); ++k) fill_halo(part(x, k), parts[k].rule.at(when), width);
+  }
+
+  /// Gives a state's inflows their values at its own time, which `fill` may have replaced.
+  MACFD_OUTLINE void restore(const StateType& state) const {
+    for (int k = 0; grid.has_open_sides() && k < part_count(); ++k)
+      fill_halo(part<Vector>(state, k), parts[k].rule.at(state.time), 0);
   }
 
   /// Fills the halos of a correction.
@@ -89,7 +98,7 @@ class Discretisation {
 
   /// To be called once `stencils` are complete.
   MACFD_SETUP void take_stencils() {
-    width = stencils.width();
+    width = std::max(stencils.width(), grid.has_open_sides() ? 1 : 0);
     for (int level = 0; stencils.look_back && level < 2; ++level) old_levels_.emplace_back(grid, parts);
   }
 

@@ -74,6 +74,17 @@ class Scaled {
   /// Zeroes the parts from `first` on.
   void clear(int first = 0) const { full_ ? detail::clear(*full_, first) : detail::clear(*rounded_, first); }
 
+  /// One value of part k, times its factor.
+  double read(int k, const Indices<Vector::dim>& index) const {
+    return factor(k) * (full_ ? part(*full_, k)[index] : part(*rounded_, k)[index]);
+  }
+
+  /// Adds to one value of part k, times its factor.
+  void add(int k, const Indices<Vector::dim>& index, double value) const {
+    if (full_) part(*full_, k)[index] += static_cast<T>(factor(k) * value);
+    if (rounded_) part(*rounded_, k)[index] += static_cast<float>(factor(k) * value);
+  }
+
   template <unsigned Where>
   EitherPrecision<Vector::dim, Where, T> leaf(int k) const {
     return {{},

@@ -81,7 +81,7 @@ MACFD_OUTLINE void require_values(std::string_view name, const Storage<Dim, T>& 
   together(field.grid().partition(), [&] { require(fault.empty(), fault); });
 }
 
-/// Fills the halos as if the walls rested and let nothing through. With width 0 it only zeroes the wall faces.
+/// Fills the halos as if the walls and the inflows rested. With width 0 it only zeroes the faces that are no unknowns.
 template <FieldList V>
 MACFD_OUTLINE void fill_halos(const V& x, int width) {
   for (int k = 0; k < x.part_count(); ++k) {

@@ -10,7 +10,7 @@ namespace macfd {
 ///
 /// The parts come one after another: for a Scheme the densities (part 0), then each velocity component i (part i + 1),
 /// then the tracers. Within a part, x varies fastest.
-/// The faces on walls are left out. On a distributed grid a flat vector holds this process's unknowns in that order,
+/// The faces on walls and inflows are left out; those in bodies are kept, and are zero. On a distributed grid a flat vector holds this process's unknowns in that order,
 /// while indices and numbers are those of the whole grid.
 template <int Dim>
 class FlatLayout {
@@ -75,16 +75,18 @@ class FlatLayout {
  private:
   void add_part(unsigned axes) {
     axes_.push_back(axes);
-    all_.push_back(without_walls({.count = grid_.cells()}, axes));
-    held_.push_back(without_walls(grid_.box(), axes));
+    all_.push_back(unknowns_among({.count = grid_.cells()}, axes));
+    held_.push_back(unknowns_among(grid_.box(), axes));
     starts_.push_back(starts_.back() + all_.back().size());
     size_ += held_.back().size();
   }
 
-  /// Face k is the lower face of cell k, so of the cells' indices only 0 can lie on a wall.
-  Box<Dim> without_walls(Box<Dim> cells, unsigned axes) const {
+  /// Face k is the lower face of cell k, so of the cells' indices only 0 can lie on a side.
+  Box<Dim> unknowns_among(Box<Dim> cells, unsigned axes) const {
     const int axis = std::countr_zero(axes);
-    if (axis < Dim && !grid_.is_periodic(axis) && cells.first[axis] == 0) {
+    if (axis >= Dim || grid_.is_periodic(axis)) return cells;
+    cells.count[axis] += grid_.kind(axis, 1) == BoundaryKind::outflow && cells.end(axis) == grid_.cells()[axis];
+    if (grid_.kind(axis, 0) != BoundaryKind::outflow && cells.first[axis] == 0) {
       ++cells.first[axis];
       --cells.count[axis];
     }

@@ -76,7 +76,7 @@ class GeneralStep final : public Discretisation<FieldSet<Dim, T>> {
       growth[k] = 0;
       if (!this->parts[k].conserved) continue;
       const auto formula = [](auto now, auto old, auto older, auto extrapolation) {
-        return outputs_of(old + extrapolation * (old - older) - now, absolute(now));
+        return outputs_of(by_volume(old + extrapolation * (old - older) - now), by_volume(absolute(now)));
       };
       const auto [missing, total] =
           sweep<double>(this->grid, formula, tuple_of(Reduce<Fold::sum>{}, Reduce<Fold::sum>{}), view_as<0>(part(x, k)),
@@ -168,6 +168,7 @@ class GeneralStep final : public Discretisation<FieldSet<Dim, T>> {
       this->fill_direction(direction_);
       clear(response_);
       equations_->add_product(this->frame(state), direction_, response_);
+      fill_halos(response_, 0);
       measure(response_, column_);
       for (std::size_t row = 0; row < column_.size(); ++row) sizes_.slope(row, unknown) = column_[row];
     }
@@ -208,7 +209,9 @@ class GeneralStep final : public Discretisation<FieldSet<Dim, T>> {
   /// More is a source or a leak, which restoring the total would hide.
   void require_within_residual(const Vector& x, int k, double mean_loss) const {
     constexpr double margin = 32;  // on the estimate of the round-off, as Goal::near_floor and for a sum besides
-    const double allowed = 2 * residual(x, response_) + margin * round_off();
+    double volumes = 1;  // the largest cell's over the mean, as the residual's norm does not weigh by them
+    for (int axis = 0; axis < Dim; ++axis) volumes *= this->grid.widest(axis) / this->grid.along(axis).mean_width();
+    const double allowed = volumes * (2 * residual(x, response_) + margin * round_off());
     require(std::abs(mean_loss) * this->step.rate * this->row_scales[k] <= allowed, this->parts[k].unknown,
             " is declared conserved, but its equation changes its mean by ", -mean_loss,
             " in the step to t = ", this->time);

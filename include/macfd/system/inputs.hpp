@@ -6,7 +6,8 @@
 
 #include <tuple>
 
-// What `inputs()` lists, ready for a sweep: numbers as they are, and functions sampled at each step's new time.
+// What `inputs()` lists, ready for a sweep: numbers as they are, functions of time and place sampled at each step's
+// new time, and functions of place alone sampled once.
 
 namespace macfd::detail {
 
@@ -18,7 +19,10 @@ concept VectorInput = std::is_invocable_r_v < Vector<Dim>,
 const F&, double, Point < Dim >> ;
 
 template <class X, int Dim>
-concept Input = std::is_arithmetic_v<X> || ScalarInput<X, Dim> || VectorInput<X, Dim>;
+concept SteadyInput = !ScalarInput<X, Dim> && !VectorInput<X, Dim> && (ScalarFunctionOfPlace<X, Dim> || VectorFunctionOfPlace<X, Dim>);
+
+template <class X, int Dim>
+concept Input = std::is_arithmetic_v<X> || ScalarInput<X, Dim> || VectorInput<X, Dim> || SteadyInput<X, Dim>;
 
 /// A scalar function is sampled in cells, and a vector function on faces. Both are mirrored at walls.
 template <int Dim, Floating T, class F>
@@ -28,9 +32,15 @@ class Sampled {
     if constexpr (std::is_constructible_v<bool, F>) require(static_cast<bool>(f), "an input is an empty function");
   }
 
-  void move_to(double time) {
-    sample(values_, [&](const Point<Dim>& x) { return f_(time, x); });
-    if constexpr (ScalarInput<F, Dim>) {
+  void move_to([[maybe_unused]] double time) {
+    if constexpr (SteadyInput<F, Dim>) {
+      if (sampled_) return;
+      sample(values_, f_);
+      sampled_ = true;
+    } else {
+      sample(values_, [&](const Point<Dim>& x) { return f_(time, x); });
+    }
+    if constexpr (is_scalar()) {
       fill_halo(storage(values_), {}, halo_width);
     } else {
       for (int i = 0; i < Dim; ++i) fill_halo(storage(values_, i), {.axes = 1U << i}, halo_width);
@@ -40,8 +50,14 @@ class Sampled {
   auto leaf() const { return view(values_); }
 
  private:
+  static constexpr bool is_scalar() {
+    if constexpr (SteadyInput<F, Dim>) return ScalarFunctionOfPlace<F, Dim>;
+    return ScalarInput<F, Dim>;
+  }
+
   F f_;
-  std::conditional_t<ScalarInput<F, Dim>, CellField<Dim, T>, FaceVector<Dim, T>> values_;
+  std::conditional_t<is_scalar(), CellField<Dim, T>, FaceVector<Dim, T>> values_;
+  bool sampled_ = false;
 };
 
 template <int Dim, Floating T, class Number>

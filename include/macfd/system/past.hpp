@@ -2,6 +2,8 @@
 
 #include <macfd/system/field_list.hpp>
 
+#include <optional>
+
 #include <array>
 #include <vector>
 
@@ -11,6 +13,15 @@ namespace macfd {
 struct BackwardDifference {
   double dt = 0;
   double extrapolation = 0;
+};
+
+/// The mean and the variance in time of each unknown, at its own location. Each step counts by its length.
+template <FieldList Vector>
+struct Statistics {
+  Vector mean;
+  Vector variance;
+  double from = 0;      ///< the time at which they begin
+  double duration = 0;  ///< that they cover so far
 };
 
 namespace detail {
@@ -41,6 +52,7 @@ struct Past {
   int degree = 0;                                     ///< of the next prediction
   double time_error = 0;                              ///< what rounding has dropped from the time
   double planned_dt = 0;                              ///< the adaptive step before it was cut to land on a time
+  std::optional<Statistics<Vector>> statistics;       ///< see <macfd/time/statistics.hpp>
 };
 
 }  // namespace detail

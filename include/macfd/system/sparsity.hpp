@@ -86,6 +86,15 @@ class Sparsity {
     offsets.push_back(offset);
     for (int axis = 0; axis < Dim; ++axis) {
       if (grid_.is_periodic(axis)) continue;
+      if (grid_.is_open(axis, 0) || grid_.is_open(axis, 1)) {  // all beyond an open side repeats the last unknown
+        Indices<Dim> nearer = offset;
+        nearer[axis] -= (offset[axis] > 0) - (offset[axis] < 0);
+        add_with_images(offsets, nearer, row_axes, column_axes);
+        if (offset[axis] == 0 && is_staggered(row_axes & ~column_axes, axis)) {
+          --nearer[axis];
+          add_with_images(offsets, nearer, row_axes, column_axes);
+        }
+      }
       // In half cells: how far the column lies from the row, and the row from the wall.
       const Index shift = Index{is_staggered(row_axes, axis)} - Index{is_staggered(column_axes, axis)};
       const Index distance = 2 * offset[axis] + shift;

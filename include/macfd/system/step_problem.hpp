@@ -169,6 +169,13 @@ class StepProblem {
     return steps_->conserve(x, defects_) ? std::span<const double>(defects_) : std::span<const double>();
   }
 
+  /// Changes the velocity on the outflows so that they take the share of a defect in mass that the density should not.
+  /// The stepper calls it before `conservation_defects`.
+  void balance(Vector& x) const {
+    require_fits(x);
+    steps_->balance(x);
+  }
+
   // What the stepper needs
 
   /// A damping under which the step is easy to solve, or 0 if the system has none. A Scheme's is a viscosity.
@@ -202,8 +209,13 @@ class StepProblem {
   std::array<double, 2> steady_residual(const StateType& state, double dt, Vector& spare) {
     pose(state, dt);
     require_fits(spare);
-    return steps_->steady_residual(state, spare);
+    const std::array<double, 2> norms = steps_->steady_residual(state, spare);
+    restore(state);
+    return norms;
   }
+
+  /// Throws InvalidInput if the sides rule out a steady state.
+  void require_steady_state(const StateType& state) const { steps_->require_steady_state(state); }
 
   /// The cells that the flow crosses per time.
   double crossing_rate(const StateType& state) const { return steps_->crossing_rate(state); }
@@ -212,7 +224,13 @@ class StepProblem {
   double signal_rate(const StateType& state) { return steps_->signal_rate(state); }
 
   /// Is called for a state that has just been stepped.
-  void settle(StateType& state) const { steps_->settle(state); }
+  void settle(StateType& state) const {
+    steps_->settle(state);
+    restore(state);
+  }
+
+  /// `residual` and `linearise` write the new time's inflow into their argument. If that was a state, this undoes it.
+  void restore(const StateType& state) const { steps_->restore(state); }
 
   // For a Scheme
 
@@ -221,6 +239,9 @@ class StepProblem {
     const std::span<const double> defects = conservation_defects(x);
     return defects.empty() ? std::numeric_limits<double>::quiet_NaN() : defects[0];
   }
+
+  /// Whether an outflow of the posed step has another pressure than the outside one.
+  bool adds_at_sides() const requires std::same_as<List, Unknowns<Dim, T>> { return steps_->adds_at_sides(); }
 
   /// ρ₀: the root mean square of the old density.
   double typical_density() const requires std::same_as<List, Unknowns<Dim, T>> { return typical_size(0); }

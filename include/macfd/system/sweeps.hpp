@@ -129,8 +129,9 @@ inline constexpr bool rows_fit<S, Components<Es...>> = [] {
 }();
 
 /// Evaluates the rows of `formula`, or their derivatives if there is a direction, and hands them to the sinks, times
-/// `scales`. The rows of wall faces are zero. The caller fills the halos of the levels and the inputs.
-template <class Columns, Floating T, class Formula, class Sinks, class Scales, class Now, class Direction, class Old,
+/// `scales`. The rows of wall faces are zero; those on inflows and in bodies are the reactions there, for the
+/// caller to read or to clear. The caller fills the halos of the levels and the inputs.
+template <class Columns, Floating T, Copies Count = Copies::one, class Formula, class Sinks, class Scales, class Now, class Direction, class Old,
           class... Xs>
 auto sweep_equations(const Grid<Columns::dim>& grid, const Formula& formula, const Sinks& sinks, const Scales& scales,
                      const StepNumbers& step, const Levels<Now, Direction, Old>& levels, const Xs&... inputs) {
@@ -144,8 +145,8 @@ auto sweep_equations(const Grid<Columns::dim>& grid, const Formula& formula, con
   }();
   const auto outputs = with_terms_fused(off_walls(symbol<slot::scales, Scales>() * rows));
   if constexpr (!decltype(outputs)::symbolic) prepare(grid, outputs);
-  return evaluate<T>(
-      grid, grid.extents(), outputs, sinks,
+  return evaluate<T, Count>(
+      grid, unknowns_range(grid), outputs, sinks,
       tuple_of(lift(step.rate), lift(step.extrapolation), lift(step.kind == Linearisation::exact ? 1 : 0), scales,
                levels.now, levels.direction, levels.old, levels.older, lift(inputs)...));
 }

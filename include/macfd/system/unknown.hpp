@@ -25,7 +25,8 @@ struct CellUnknown {
 };
 
 /// Declares a vector unknown with component i on the faces normal to axis i. It meets the grid's walls as a velocity
-/// does: its normal part is zero there, and its tangential part slips, sticks, or slides with the wall.
+/// does: its normal part is zero there, and its tangential part slips, sticks, or slides with the wall. It is
+/// given on an inflow, free on an outflow, and zero in bodies.
 template <int Dim>
 struct FaceUnknown {
   static constexpr int dim = Dim;
@@ -70,6 +71,8 @@ MACFD_SETUP void add_parts(PartList& parts, const Grid<Declaration::dim>& grid, 
     part.conserved = unknown.conserved;
     require(!part.conserved || part.rule.given == 0, unknown.name,
             " is declared conserved, but FixedValue and FixedGradient let it pass through a wall");
+    require(!part.conserved || !grid.has_open_sides(), unknown.name,
+            " is declared conserved, but may pass through the grid's open sides");
     parts.push_back(part);
   }
 }

@@ -75,7 +75,7 @@ void push_level(typename Vector::StateType& state, const Vector& x, std::span<co
   if (past.levels == 0) {
     for (int k = 0; k < x.part_count(); ++k) {
       const auto solved = view_as<0>(part(x, k));
-      evaluate<T>(state.grid(), state.grid().extents(),
+      evaluate<T>(state.grid(), swept_extents(state.grid()),
                   components(solved + defects[k] * absolute(solved), view_as<0>(part(state, k))),
                   tuple_of(into(part(state, k)), into(part(past.previous, k))));
     }

@@ -4,6 +4,7 @@
 #include <macfd/time/predictor.hpp>
 #include <macfd/time/rescue.hpp>
 #include <macfd/time/solution_path.hpp>
+#include <macfd/time/statistics.hpp>
 
 #include <chrono>
 
@@ -33,13 +34,19 @@ class StepSolver {
     report.step = state.step + 1;
     report.time = time;
     report.dt = dt;
-    attempt(state, difference, tolerance, at_any_cost && difference.extrapolation == 0, report);
-    if (difference.extrapolation != 0 &&
-        (report.reason == StopReason::not_positive || report.reason == StopReason::stalled)) {
-      report.retaken_by_euler = true;
-      attempt(state, {.dt = dt}, tolerance, at_any_cost, report);
+    try {
+      attempt(state, difference, tolerance, at_any_cost && difference.extrapolation == 0, report);
+      if (difference.extrapolation != 0 &&
+          (report.reason == StopReason::not_positive || report.reason == StopReason::stalled)) {
+        report.retaken_by_euler = true;
+        attempt(state, {.dt = dt}, tolerance, at_any_cost, report);
+      }
+      if (report.succeeded()) commit(state, report);
+    } catch (...) {
+      problem().restore(state);
+      throw;
     }
-    if (report.succeeded()) commit(state, report);
+    if (!report.succeeded()) problem().restore(state);
     report.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
     return report;
   }
@@ -55,6 +62,7 @@ class StepSolver {
     if (!report.succeeded()) return report;
     copy_values<Vector>(solver_.iterate.x, state);
     state.restart();
+    problem().restore(state);
     return report;
   }
 
@@ -89,6 +97,7 @@ class StepSolver {
   }
 
   void commit(StateType& state, StepReport& report) {
+    problem().balance(solver_.iterate.x);
     const std::span<const double> defects = problem().conservation_defects(solver_.iterate.x);
     if (defects.empty()) {
       report.reason = StopReason::not_positive;
@@ -97,11 +106,16 @@ class StepSolver {
     if constexpr (requires { state.past.initial_velocity; }) {
       if (state.past.levels > 0) state.past.initial_velocity.reset();
     }
+    if (state.grid().has_open_sides()) {  // what an inflow was last given must not sway the choice of a predictor
+      for (const Vector* level : {static_cast<Vector*>(&state), &state.past.previous, &solver_.iterate.x})
+        fill_halos(*level, 0);
+    }
     push_level(state, solver_.iterate.x, defects, report.dt, [&](int k) { return problem().typical_size(k); });
     state.time = report.time;
     state.step = report.step;
     fill_halos<Vector>(state, 0);
     problem().settle(state);
+    if (state.past.statistics) add_sample<Vector>(*state.past.statistics, state, state.time, report.dt);
   }
 
   BoundSolver<Dim, T, Vector> solver_;

@@ -169,6 +169,7 @@ class Stepper {
     constexpr int cheap = 40;        // linear iterations in a step, up to which the next is longer
     detail::require_valid(options);
     problem().require_fits(state);
+    problem().require_steady_state(state);
     for (const Watcher& watcher : watchers) watcher.start(watcher.self, state);
     SteadyReport run;
     run.time = state.time;

@@ -15,7 +15,7 @@ class CellValues {
       fill_halo(part(state, i + 1), state.past.walls[i].at(state.time), 1);
       faces_[i] = part(state, i + 1).origin();
       initial_[i] = initial[i] ? initial[i]->origin() : nullptr;
-      per_spacing_[i] = 1 / state.grid().spacing(i);
+      metric_[i] = state.grid().metric(i).template rows<double>();
     }
   }
 
@@ -30,7 +30,7 @@ class CellValues {
   /// div_T u.
   double divergence(Index cell) const {
     double sum = 0;
-    for (int i = 0; i < Dim; ++i) sum += (double{faces_[i][cell + strides_[i]]} - faces_[i][cell]) * per_spacing_[i];
+    for (int i = 0; i < Dim; ++i) sum += (double{faces_[i][cell + strides_[i]]} - faces_[i][cell]) * inverse(i, false, cell)[0];
     return sum;
   }
 
@@ -44,15 +44,23 @@ class CellValues {
  private:
   double mean(int i, Index cell) const { return (double{faces_[i][cell]} + faces_[i][cell + strides_[i]]) / 2; }
 
+  /// The inverse widths along an axis, from the cell or its lower face on.
+  const double* inverse(int axis, bool of_faces, Index cell) const {
+    const Index index = metric_[axis].mask == 0 ? 0 : (axis + 1 < Dim ? cell % strides_[(axis + 1) % Dim] : cell) / strides_[axis];
+    return metric_[axis].at(row_of(Measure::inverse, of_faces), index);
+  }
+
   double slope(int i, int along, Index cell) const {
     if (i >= Dim || along >= Dim) return 0;
-    return (mean(i, cell + strides_[along]) - mean(i, cell - strides_[along])) * per_spacing_[along] / 2;
+    const double* const distances = inverse(along, true, cell);
+    const double here = mean(i, cell);
+    return ((here - mean(i, cell - strides_[along])) * distances[0] + (mean(i, cell + strides_[along]) - here) * distances[1]) / 2;
   }
 
   Indices<Dim> strides_;
   PerAxis<const T*, Dim> faces_{};
   PerAxis<const T*, Dim> initial_{};
-  Vector<Dim> per_spacing_{};
+  PerAxis<AxisRows<double>, Dim> metric_{};
 };
 
 }  // namespace macfd::detail

@@ -11,12 +11,14 @@
 
 namespace macfd::detail {
 
-inline constexpr std::array<std::string_view, 3> boundary_names{"periodic", "no-slip", "slip"};
-
 inline std::string axis_entry(std::string_view name, int axis) { return message(name, '.', axis_name(axis)); }
 
 inline std::string boundary_entry(int axis, int side) {
   return message(axis_entry("grid.boundary", axis), '.', side_name(side));
+}
+
+inline std::string drift_entry(int side, int age) {
+  return message(axis_entry("drift", side / 2), '.', side_name(side % 2), age == 0 ? ".now" : ".previous");
 }
 
 /// Calls `f(name, storage)` for each field of a state, with the differences up to order `degree`.
@@ -28,6 +30,10 @@ void for_each_stored_field(const StateType& state, int degree, const F& f) {
   level("now", state);
   level("previous", state.past.previous);
   for (int order = 2; order <= degree; ++order) level(message("difference.", order), state.past.differences[order - 2]);
+  if (state.past.statistics) {
+    level("mean", state.past.statistics->mean);
+    level("variance", state.past.statistics->variance);
+  }
   if constexpr (requires { state.past.initial_velocity; }) {
     for (int i = 0; state.past.initial_velocity && i < StateType::dim; ++i)
       f(axis_entry("initial_velocity", i), storage(*state.past.initial_velocity, i));
@@ -48,7 +54,9 @@ inline std::string law_entry(std::string_view quantity, std::string_view sample)
 
 /// The lowest version of the format that has all of a run's ingredients. A release that reads only an older one would
 /// go on with other equations.
-inline std::uint32_t version_for(const RunSettings& parameters) {
+template <class StateType>
+std::uint32_t version_for(const StateType& state, const RunSettings& parameters) {
+  if (!state.grid().is_plain() || state.past.statistics) return 3;
   const auto is_new = [](const auto& entry) {
     return entry.first == "inertia" || entry.first == "unknowns" || entry.first.starts_with("term.") ||
            entry.second.starts_with("custom ");
@@ -76,22 +84,34 @@ void save_state(const std::filesystem::path& path, const StateType& state, const
     entries[axis_entry("grid.cells", axis)] = grid.cells()[axis];
     entries[axis_entry("grid.length", axis)] = grid.length()[axis];
     entries[axis_entry("grid.origin", axis)] = grid.origin()[axis];
+    if (grid.is_stretched(axis)) entries[axis_entry("grid.faces", axis)] = CheckpointArray{{grid.cells()[axis] + 1, 1, 1}, false};
     for (int side = 0; side < 2; ++side) {
       entries[boundary_entry(axis, side)] =
           std::string(boundary_names[static_cast<std::size_t>(grid.boundaries()[axis][side].kind)]);
     }
   }
+  if (grid.solid()) entries["grid.bodies"] = grid.solid()->fingerprint;
+  if (past.statistics) entries.insert({{"statistics.from", past.statistics->from}, {"statistics.duration", past.statistics->duration}});
+  if constexpr (requires { past.drift; }) {
+    for (int k = 0; k < 4 * Dim; ++k) {
+      if (past.drift[k / 2]) entries[drift_entry(k / 2, k % 2)] = (*past.drift[k / 2])[k % 2];
+    }
+  }
   for (const auto& [name, text] : parameters) entries["parameter." + name] = text;
   for (const auto& [name, text] : settings) entries["setting." + name] = text;
-  for_each_stored_field(state, highest_degree<Dim>, [&]<class S>(const std::string& name, const Storage<Dim, S>&) {
-    entries[name] = CheckpointArray{in_space(grid.cells(), 1), std::same_as<S, float>};
+  for_each_stored_field(state, highest_degree<Dim>, [&]<class S>(const std::string& name, const Storage<Dim, S>& field) {
+    entries[name] = CheckpointArray{stored_shape(grid, field.rule.axes), std::same_as<S, float>};
   });
   const auto fill = [&](CheckpointWriter& file) {
+    for (int axis = 0; is_root(grid) && axis < Dim; ++axis) {
+      const std::vector<double>& faces = grid.along(axis).faces;
+      if (!faces.empty()) file.write(axis_entry("grid.faces", axis), ArrayView<const double>{faces.data(), {std::ssize(faces), 1, 1}});
+    }
     for_each_stored_field(state, highest_degree<Dim>, [&](const std::string& name, const auto& field) {
-      file.write(name, cell_range_of(field), first_of(grid));
+      file.write(name, off_upper_walls(field), first_of(grid));
     });
   };
-  write_shared<CheckpointWriter>(grid, fill, path, entries, version_for(parameters));
+  write_shared<CheckpointWriter>(grid, fill, path, entries, version_for(state, parameters));
 }
 
 }  // namespace macfd::detail

@@ -23,6 +23,10 @@ struct VtkImage {
   Point<3> origin{0, 0, 0};
   Vector<3> spacing{1, 1, 1};
   std::optional<double> time{};
+  std::array<std::vector<double>, 3> faces{};  ///< of a stretched grid, in place of the origin and the spacing
+
+  bool is_rectilinear() const { return !faces[0].empty(); }
+  std::string type() const { return is_rectilinear() ? "RectilinearGrid" : "ImageData"; }
 };
 
 /// The cells that one .vti file holds.
@@ -96,13 +100,27 @@ inline std::string vtk_opening(std::string_view type, const VtkImage& image, con
   std::string text =
       message("<?xml version=\"1.0\"?>\n<VTKFile", xml_attribute("type", type),
               R"( version="1.0" byte_order="LittleEndian" header_type="UInt64">)", "\n<", type,
-              xml_attribute("WholeExtent", vtk_extent(image, whole)), xml_attribute("Origin", triple(image.origin)),
-              xml_attribute("Spacing", triple(image.spacing)), ">\n");
+              xml_attribute("WholeExtent", vtk_extent(image, whole)));
+  if (!image.is_rectilinear()) text += xml_attribute("Origin", triple(image.origin)) + xml_attribute("Spacing", triple(image.spacing));
+  text += ">\n";
   if (image.time) {
     text += R"(<FieldData><DataArray type="Float64" Name="TimeValue" NumberOfTuples="1" format="ascii">)" +
             format_number(*image.time) + "</DataArray></FieldData>\n";
   }
   return text;
+}
+
+/// The faces of a piece of a stretched grid.
+inline std::string vtk_coordinates(const VtkImage& image, const VtkPiece& piece) {
+  if (!image.is_rectilinear()) return "";
+  std::string text = "<Coordinates>\n";
+  for (int axis = 0; axis < 3; ++axis) {
+    text += message(R"(<DataArray type="Float64" Name=")", axis_name(axis), R"(" format="ascii">)");
+    for (Index k = 0; axis < image.dimension && k <= piece.count[axis]; ++k)
+      text += ' ' + format_number(image.faces[axis][piece.first[axis] + k]);
+    text += axis < image.dimension ? "</DataArray>\n" : "0</DataArray>\n";
+  }
+  return text + "</Coordinates>\n";
 }
 
 /// Makes the first scalar and the first vector the ones that a viewer shows. Checks the names on the way.
@@ -148,7 +166,7 @@ void append_vtk_values(OutputFile& file, const VtkArray& array, const VtkPiece& 
 /// Writes one piece of an image, atomically. The file can be opened by itself too.
 inline void write_vti_file(const std::filesystem::path& path, const VtkImage& image, std::span<const VtkArray> arrays,
                            const VtkPiece& piece) {
-  std::string text = vtk_opening("ImageData", image, piece) + "<Piece" +
+  std::string text = vtk_opening(image.type(), image, piece) + "<Piece" +
                      xml_attribute("Extent", vtk_extent(image, piece)) + ">\n<CellData" + vtk_active_arrays(arrays) +
                      ">\n";
   std::uint64_t offset = 0;
@@ -157,7 +175,7 @@ inline void write_vti_file(const std::filesystem::path& path, const VtkImage& im
     offset += sizeof(offset) + vtk_array_bytes(array, piece);
   }
   AtomicFile file(path);
-  file.write(text + "</CellData>\n</Piece>\n</ImageData>\n<AppendedData encoding=\"raw\">\n_");
+  file.write(text + "</CellData>\n" + vtk_coordinates(image, piece) + "</Piece>\n</" + image.type() + ">\n<AppendedData encoding=\"raw\">\n_");
   for (const VtkArray& array : arrays) {
     file.write(little_endian(vtk_array_bytes(array, piece)));
     (array.single_precision ? append_vtk_values<float> : append_vtk_values<double>)(file, array, piece);
@@ -175,13 +193,17 @@ inline void write_vti_file(const std::filesystem::path& path, const VtkImage& im
 inline void write_pvti_file(const std::filesystem::path& path, const VtkImage& image, std::span<const VtkArray> arrays,
                             std::span<const VtkPiece> pieces) {
   std::string text =
-      vtk_opening("PImageData", image, {.count = image.cells}) + "<PCellData" + vtk_active_arrays(arrays) + ">\n";
+      vtk_opening('P' + image.type(), image, {.count = image.cells}) + "<PCellData" + vtk_active_arrays(arrays) + ">\n";
   for (const VtkArray& array : arrays) text += "<PDataArray" + vtk_array_attributes(array) + "/>\n";
   text += "</PCellData>\n";
+  if (image.is_rectilinear()) {
+    const std::string axis = "<PDataArray type=\"Float64\"/>\n";
+    text += "<PCoordinates>\n" + axis + axis + axis + "</PCoordinates>\n";
+  }
   for (const VtkPiece& piece : pieces) {
     text += "<Piece" + xml_attribute("Extent", vtk_extent(image, piece)) + xml_attribute("Source", piece.file) + "/>\n";
   }
-  write_file(path, text + "</PImageData>\n</VTKFile>\n");
+  write_file(path, text + "</P" + image.type() + ">\n</VTKFile>\n");
 }
 
 }  // namespace macfd::detail

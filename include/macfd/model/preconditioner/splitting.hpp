@@ -11,7 +11,6 @@ namespace macfd::detail {
 template <int Dim, Floating T>
 struct Fluid {
   FlowSetup<Dim, T> setup;
-  bool lumped = false;
   std::function<void(const CellField<Dim, T>&, double, const Storage<Dim, float>&)> write_sound_speed_squared{};
   /// Null where single precision will not do.
   void (*rounded_product)(const RoundedPoint<Dim>&, const Unknowns<Dim, float>&, Unknowns<Dim, float>&) = nullptr;
@@ -28,8 +27,7 @@ class Splitting final : public Preconditioner<Unknowns<Dim, float>> {
   using Basis = Unknowns<Dim, float>;
 
   MACFD_SETUP Splitting(const StepProblem<Dim, T>& problem, const Fluid<Dim, T>& fluid)
-      : problem_(problem), fluid_(fluid), medium_(problem.grid()) {
-    medium_.mass_coupling = fluid.lumped ? 0 : papers_mass_coupling;
+      : problem_(problem), fluid_(fluid), medium_(problem.grid(), Varies) {
     if constexpr (Varies) variation_.emplace(fluid.setup, medium_.levels);
   }
 
@@ -45,6 +43,9 @@ class Splitting final : public Preconditioner<Unknowns<Dim, float>> {
     if (walls_drag()) restore_no_slip(r, z);
     solve_acoustic(r, z);
     if (medium_.transport > least_transport) solve_transport(r, z);
+    if (!grid().solid()) return;
+    for (const auto& run : grid().solid()->sealed)  // there the continuity equation is δρ = g
+      std::copy_n(part(r, 0).origin() + run.offset, run.count, part(z, 0).origin() + run.offset);
   }
 
   double unit(int part) const override { return units_[part > 0]; }
@@ -55,10 +56,10 @@ class Splitting final : public Preconditioner<Unknowns<Dim, float>> {
     Medium<Dim>& m = medium_;
     const double ratio = 1 + m.courant + 2 * Dim * (m.epsilon + (m.mu + m.kappa) * m.largest_mobility) +
                          std::sqrt(Dim * m.largest_stiffness);
-    if (shortened_ || !fluid_.rounded_product || !(std::numeric_limits<float>::epsilon() * ratio < reduction))
+    if (shortened_ || !fluid_.rounded_product || problem_.adds_at_sides() || !(std::numeric_limits<float>::epsilon() * ratio < reduction))
       return false;
     const FloatMode flush(FloatMode::flushing());
-    fill_halos(z, problem_.stencil_width());
+    fill_direction(z, problem_.stencil_width());
     fluid_.rounded_product({.grid = grid(),
                             .coefficients = scaled_coefficients(),
                             .kind = problem_.linearisation(),
@@ -66,6 +67,7 @@ class Splitting final : public Preconditioner<Unknowns<Dim, float>> {
                             .sound_speed_squared = view_as<0>(m.sound_speed_squared),
                             .momentum_scale = units_[1] / problem_.typical_sound_speed()},
                            z, product);
+    if (!grid().is_plain()) fill_halos(product, 0);
     return true;
   }
 
@@ -100,10 +102,16 @@ class Splitting final : public Preconditioner<Unknowns<Dim, float>> {
     if constexpr (Varies) {
       variation_->take({{.rate = 1 / dt, .kind = problem_.linearisation()}, x, x, x}, problem_.time(),
                        scaled_coefficients(), diffusive / units_[0], dt / units_[0]);
-      medium_.take_flow(x, units_, longitudinal(), view(variation_->drag));
+      medium_.take_flow(x, problem_.stencil_width(), units_, longitudinal(), view(variation_->drag));
     } else {
-      medium_.take_flow(x, units_, longitudinal(), 0);
+      medium_.take_flow(x, problem_.stencil_width(), units_, longitudinal(), 0);
     }
+    const double coupling = fluid_.setup.lumped ? 0 : papers_mass_coupling / medium_.largest_mobility;
+    for (ScaledWeights<Dim>& weights : medium_.viscous_weights) weights.set(Varies ? 0 : medium_.mu, coupling);
+  }
+
+  void fill_direction(const Basis& z, int width) const {
+    for (int k = 0; k <= Dim; ++k) fill_halo(part(z, k), problem_.parts()[k].rule.homogeneous(), width);
   }
 
   Coefficients scaled_coefficients() const {
@@ -124,7 +132,12 @@ class Splitting final : public Preconditioner<Unknowns<Dim, float>> {
       return medium_.mu + medium_.kappa;
   }
 
-  void run_cycle(auto block, const Storage<Dim, float>& out) { Cycle(medium_.levels, block).solve(out); }
+  /// For an unknown in cells.
+  void run_cycle(auto block, const Storage<Dim, float>& out) {
+    if (grid().solid()) Solid<Dim>::fill(grid().solid()->sealed, rhs().origin(), 0.0F);
+    Cycle(medium_.levels, block).solve(out);
+  }
+
 
   const Grid<Dim>& grid() const { return medium_.levels[0].grid; }
   const Storage<Dim, float>& rhs() const { return medium_.levels[0].rhs; }
@@ -153,7 +166,7 @@ class Splitting final : public Preconditioner<Unknowns<Dim, float>> {
                    on_faces(medium_.velocity, 0), momentum_unit, conservative);
     };
     for_each_axis<Dim>([&](auto i) {
-      if (i == axis) fluid_.lumped ? write(i, LumpedInertia{}) : write(i, PaperInertia{});
+      if (i == axis) fluid_.setup.lumped ? write(i, LumpedInertia{}) : write(i, PaperInertia{});
     });
   }
 
@@ -161,7 +174,7 @@ class Splitting final : public Preconditioner<Unknowns<Dim, float>> {
     const auto with = [&](auto block) { f(Cycle(medium_.levels, block)); };
     if constexpr (Varies) {
       with(VariableBlock<Dim>{
-          {medium_, axis, 0}, variation_->shear_on_faces[axis], variation_->largest_shear, convects() ? 1.0 : 0.0});
+          {{medium_, axis, 0}, convects()}, variation_->shear_on_faces[axis], variation_->largest_shear});
     } else if (convects()) {
       with(ConvectedBlock<Dim>{{medium_, axis}});
     } else {
@@ -195,7 +208,7 @@ class Splitting final : public Preconditioner<Unknowns<Dim, float>> {
   }
 
   void add_result(const Storage<Dim, float>& target) const {
-    evaluate<float>(grid(), grid().extents(), components(view_as<0>(target) + view_as<0>(result())),
+    evaluate<float>(grid(), swept_extents(grid()), components(view_as<0>(target) + view_as<0>(result())),
                     tuple_of(into(target)));
   }
 
@@ -210,7 +223,7 @@ class Splitting final : public Preconditioner<Unknowns<Dim, float>> {
 
     const auto sinks = sinks_of<Dim + 1>([&](int k) { return into(part(z, k)); });
     const auto after = [](auto d_rho, auto v, auto phi, auto rho, auto m, auto mobility, auto... flow) {
-      return outputs_of(d_rho + m * rho * convected(phi, rho, m, flow...), v - mobility * gradient(phi));
+      return outputs_of(d_rho + m * rho * convected(phi, rho, m, flow...), v - mobility * gradient_everywhere(phi));
     };
     const auto finish = [&](const auto&... flow) {
       sweep<float>(grid(), after, sinks, view(z.density), view(z.velocity), view_as<0>(result()), density, compliance,
@@ -232,7 +245,7 @@ class Splitting final : public Preconditioner<Unknowns<Dim, float>> {
     sweep<float>(grid(), formula, tuple_of(into(rhs()), into(part(z, 0))), view(r.density), view(z.velocity),
                  view_as<0>(medium_.density), view_as<0>(medium_.compliance[0]), shear(), longitudinal());
     run_cycle(AcousticBlock<Dim>{medium_}, phi);
-    fill_halo(phi, {}, 1);
+    fill_halo(phi, potential_rule(grid()), 1);
   }
 
   static constexpr auto convected(const auto& phi, const auto& /*rho*/, const auto& /*m*/) { return phi; }
@@ -249,10 +262,10 @@ class Splitting final : public Preconditioner<Unknowns<Dim, float>> {
   /// Corrects the density by what is left of the continuity rows, as far as it follows from those.
   void solve_transport(const Basis& r, Basis& z) {
     Medium<Dim>& medium = medium_;
-    fill_halos(z, 1);
+    fill_direction(z, 1);
 
     const auto left = [](auto g, auto d_rho, auto d_u, auto rho, auto u, auto m, auto nu, auto epsilon, auto one) {
-      const auto flux = upwind_flux(d_rho, u) + upwind_value(rho, u) * d_u - epsilon * gradient(d_rho);
+      const auto flux = upwind_flux(d_rho, u) + upwind_value(rho, u) * d_u - epsilon * gradient_inside(d_rho);
       return outputs_of(transported_share<Dim>(rho, u, m, nu, one) * (g - d_rho - divergence(flux)));
     };
     sweep<float>(grid(), left, tuple_of(into(rhs())), view(r.density), view(z.density), view(z.velocity),

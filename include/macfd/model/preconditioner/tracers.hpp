@@ -37,7 +37,7 @@ class TracerCycles final : public Preconditioner<Unknowns<Dim, float>> {
     for (std::size_t k = 0; k < cycles_.size(); ++k) {
       const double scale = problem_.row_scale(Dim + 1 + k) * unit(Dim + 1 + k);
       cycles_[k].set(1 / problem_.typical_density() * rho, scale * diffusions_[k] * face_average(rho),
-                     scale * (upwind_flux(rho, u) - epsilon_ * gradient(rho)));
+                     scale * (upwind_flux(rho, u) - epsilon_ * gradient_inside(rho)));
     }
   }
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <macfd/model/setup.hpp>
-#include <macfd/multigrid/hierarchy.hpp>
+#include <macfd/multigrid/coefficient.hpp>
 #include <macfd/operators/reductions.hpp>
 
 #include <vector>
@@ -53,7 +53,7 @@ class Variation {
     longitudinal = max(longitudinal + 2 * shear, shear);
     largest_shear = maximum(shear);
     fill_halo(storage(shear), {}, 1);
-    evaluate<float>(shear.grid(), shear.grid().extents(), face_average(view(shear)),
+    evaluate<float>(shear.grid(), swept_extents(shear.grid()), face_average(view(shear)),
                     sinks_of<Dim>([&](int i) { return into(shear_on_faces[i].rewrite()); }));
   }
 

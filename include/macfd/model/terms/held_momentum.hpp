@@ -19,7 +19,7 @@ struct HeldMomentum {
 
 namespace detail {
 
-/// The force is the mean of all other terms, so it is no unknown: the mean of the momentum rows is taken away, and the
+/// The force is the mean over the fluid of all other terms, so it is no unknown: the mean of the momentum rows is taken away, and the
 /// condition on the momentum takes its place.
 template <int Dim, Floating T>
 class HoldingForce : public FlowTerm<Dim, T> {
@@ -50,19 +50,21 @@ class HoldingForce : public FlowTerm<Dim, T> {
     using Faces = Shape<Dim, true>;
     const Grid<Dim>& grid = at.now.grid();
     const auto faces = parts_from<Faces>(1);
-    const auto formula = [](auto rho, auto u, auto d_rho, auto d_u, auto rows, auto old_rho) {
-      return outputs_of(rows, face_average(d_rho) * u + face_average(rho) * d_u, old_rho);
+    const auto formula = [](auto rho, auto u, auto d_rho, auto d_u, auto rows, auto old_rho, auto one) {
+      const auto each = [](const auto& v) { return per_axis<Dim>([&](auto i) { return by_volume(off_bodies(v)[i]); }); };
+      return outputs_of(each(rows), each(face_average(d_rho) * u + face_average(rho) * d_u), by_volume(old_rho),
+                        each(per_axis<Dim>([&](int) { return one; })));
     };
     const auto sums =
-        sweep<T>(grid, formula, sinks_of<2 * Dim + 1>([](int) { return Reduce<Fold::sum>{}; }), view(at.now.density),
+        sweep<T>(grid, formula, sinks_of<3 * Dim + 1>([](int) { return Reduce<Fold::sum>{}; }), view(at.now.density),
                  view(at.now.velocity), v.template leaf<Cell::axes>(0), leaves_of<Faces>(v, faces),
-                 leaves_of<Faces>(out.unscaled(), faces), view(at.old.density));
+                 leaves_of<Faces>(out.unscaled(), faces), view(at.old.density), 1);
     const auto mean = [&](int k) { return sums[k] / static_cast<double>(grid.cell_count()); };
     const auto shifts = per_axis<Dim>([&](int i) {
       if (!held_[i]) return 0.0;
       // With 1/Δt alone, the condition would lose its weight in the long steps of a march to a steady state.
       const double weight = at.step.rate + std::abs(*held_[i]) / (mean(2 * Dim) * grid.length()[i]);
-      return out.factor(i + 1) * weight * (is_residual ? mean(Dim + i) / 2 - *held_[i] : mean(Dim + i)) - mean(i);
+      return out.factor(i + 1) * weight * (is_residual ? mean(Dim + i) / 2 - *held_[i] : mean(Dim + i)) - sums[i] / sums[2 * Dim + 1 + i];
     });
     evaluate<T>(grid, grid.extents(), shifts,
                 sinks_for_parts<Faces>(faces, [&]<class L>(L, int k) { return out.template adder<L::axes>(k); }));

@@ -18,9 +18,9 @@ constexpr auto stress(const auto& u, const Mu& mu, const Lambda& lambda) {
   if constexpr (I != J) {
     return average<I>(average<J>(mu)) * strain;
   } else if constexpr (std::same_as<Mu, Constant>) {
-    return lambda * divergence(u);
+    return within_box(lambda * divergence(u));
   } else {
-    return mu * strain + lambda * divergence(u);
+    return within_box(mu * strain + lambda * divergence(u));
   }
 }
 
@@ -120,8 +120,8 @@ class StressTerm : public TermBlock<Dim, T, X, StressFormula<X>> {
   }
 
   MACFD_OUTLINE std::optional<double> dissipation(const At& at) const override {
-    return this->run([&](auto... symbols) { return this->formula().dissipation(symbols...); }, at,
-                     tuple_of(Reduce<Fold::sum>{}), components(at.now.grid().cell_volume()))[0];
+    return this->run([&](auto... symbols) { return by_volume(this->formula().dissipation(symbols...)); }, at,
+                     tuple_of(Reduce<Fold::sum>{}), components(at.now.grid().mean_cell_volume()))[0];
   }
 };
 

@@ -16,18 +16,19 @@ struct ShockViscosity {
 
 namespace detail {
 
-/// The same as a MomentumTerm, on a grid.
+/// The same as a MomentumTerm.
 struct ShockTerm {
   static constexpr std::string_view name = "shock_viscosity";
 
   double coefficient;
-  double width;
 
   NamedParameters parameters() const { return {{"coefficient", coefficient}}; }
   void validate() const { require_non_negative("the shock viscosity", coefficient); }
 
   Expression auto second_viscosity(Expression auto rho, Expression auto u) const {
-    return coefficient * width * width * rho * max(-divergence(u), 0);
+    const auto w = widths(rho);
+    const auto largest = max(w[x_axis], max(w[Axis<w.size / 2>{}], w[Axis<w.size - 1>{}]));
+    return coefficient * square(largest) * rho * max(-divergence(u), 0);
   }
 };
 

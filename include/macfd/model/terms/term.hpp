@@ -71,6 +71,7 @@ class FlowTerms {
                                       std::span<const double> scales) {
     clear(probes_[1]);
     for (const auto& term : terms_) term->add_product(at, {probes_[0], sizes}, {probes_[1], scales});
+    fill_halos(probes_[1], 0);
     return norm(probes_[1]);
   }
 

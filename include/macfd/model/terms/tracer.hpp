@@ -12,7 +12,7 @@ template <int Dim>
 struct Tracer {
   std::string name = "tracer";
   double diffusion = 0;          ///< D
-  Conditions<Dim> conditions{};  ///< by default nothing passes through the walls
+  Conditions<Dim> conditions{};  ///< by default nothing diffuses through the sides, and what enters has the inner c
 };
 
 namespace detail {
@@ -27,7 +27,7 @@ struct TracerFormula {
     const auto mass = mass_flux(convection, rho, u, epsilon, caution);
     const auto flux = frozen_in_picard(mass.convected - mass.diffused);
 
-    const auto carried = time_derivative(rho * c) + divergence(flux * convection.face_tracer(c, flux));
+    const auto carried = time_derivative(rho * c) + divergence(flux * through_sides<false>(c, flux, convection.face_tracer(c, flux)));
     const auto continuity = time_derivative(rho) + divergence(flux);
     return carried - c * continuity - divergence(diffusion * face_average(rho) * gradient(c));
   }
@@ -56,7 +56,7 @@ class TracerTerm : public TracerBlock<Dim, T, Convection> {
       const auto content = [](auto level) { return level[Axis<0>{}] * level[Axis<1>{}]; };
       const auto sourced = known_rho - extrapolated(old[Axis<0>{}], older[Axis<0>{}]);
       const auto density = rho + grown * rho;
-      return outputs_of(extrapolated(content(old), content(older)) + (sourced - density) * c, density * absolute(c));
+      return outputs_of(by_volume(extrapolated(content(old), content(older)) + (sourced - density) * c), by_volume(density * absolute(c)));
     };
     const auto pair = [k](const Unknowns<Dim, T>& x) { return components(view(x.density), view_as<0>(part(x, k))); };
     const auto [missing, total] =
@@ -82,7 +82,7 @@ TermRecipe<Dim, T> recipe_of(const Tracer<Dim>& tracer, const Convection& convec
   require_non_negative("the diffusion of " + tracer.name, tracer.diffusion);
   const auto k = static_cast<int>(setup.parts.size());
   add_parts(setup.parts, setup.grid, CellUnknown<Dim>{.name = tracer.name, .conditions = tracer.conditions});
-  const bool conserved = setup.parts.back().conserved = setup.parts.back().rule.given == 0;
+  const bool conserved = setup.parts.back().conserved = setup.parts.back().rule.given == 0 && !setup.grid.has_open_sides();
   return {tracer.name,
           TermKind::tracer,
           {{"diffusion", tracer.diffusion}, {"number", k - Dim - 1}},

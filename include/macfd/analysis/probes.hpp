@@ -1,0 +1,95 @@
+#pragma once
+
+#include <macfd/field/field.hpp>
+#include <macfd/field/interpolation.hpp>
+
+#include <vector>
+
+namespace macfd {
+namespace detail {
+
+template <int Dim>
+void require_in_box(const Grid<Dim>& grid, const Point<Dim>& x) {
+  for (int axis = 0; axis < Dim; ++axis) {
+    const double slack = 1e-12 * grid.length()[axis];
+    const double from = grid.origin()[axis];
+    const double to = from + grid.length()[axis];
+    if (!(x[axis] >= from - slack && x[axis] <= to + slack))
+      refuse({"the probe at (", joined(x, ", "), ") lies outside the box, whose ", axis_name(axis), " runs from ", from, " to ", to});
+  }
+}
+
+/// Whether all the faces of a cell in the box or its first layer of halo are in bodies.
+template <int Dim>
+bool is_sealed(const Grid<Dim>& grid, Indices<Dim> cell) {
+  bool sealed = grid.solid() != nullptr;
+  for (int k = 0; sealed && k < 2 * Dim; ++k) {
+    Indices<Dim> face = cell;
+    face[k / 2] += k % 2;
+    sealed = is_solid(grid, k / 2, face);
+  }
+  return sealed;
+}
+
+template <int Dim, Floating T>
+MACFD_OUTLINE std::vector<double> values_at(const Storage<Dim, T>& field, const WallRule& rule,
+                                            std::span<const Point<Dim>> places) {
+  const Grid<Dim>& grid = field.grid();
+  for (const Point<Dim>& x : places) require_in_box(grid, x);
+  fill_halo(field, rule, 1);
+  std::vector<double> values;
+  for (const Point<Dim>& x : places) {
+    bool mine = true;
+    for (int axis = 0; axis < Dim; ++axis) {
+      const Index cell = grid.along(axis).cell_at(x[axis]);
+      mine = mine && cell >= grid.box().first[axis] && cell < grid.box().end(axis);
+    }
+    std::array<double, 2> sums{};
+    const auto add = [&](const Indices<Dim>& index, double weight) {
+      constexpr double negligible = 1e-100;  // so that a probe deep in a body has the value that is stored there
+      weight *= rule.axes == Cell::axes && is_sealed(grid, index) ? negligible : 1;
+      sums = {sums[0] + weight * field[index], sums[1] + weight};
+    };
+    if (mine) for_each_corner(grid, rule.axes, x, add);
+    values.push_back(mine ? sums[0] / sums[1] : 0);
+  }
+  sum_over_processes(grid, values);
+  return values;
+}
+
+}  // namespace detail
+
+/// `count` evenly spaced places from one end of a line to the other.
+template <int Dim>
+std::vector<Point<Dim>> places_along(const Point<Dim>& from, const Point<Dim>& to, Index count) {
+  detail::require(count >= 2, "a line needs at least 2 places, not ", count);
+  std::vector<Point<Dim>> places(count);
+  for (Index k = 0; k < count; ++k) {
+    for (int axis = 0; axis < Dim; ++axis)
+      places[k][axis] = std::lerp(from[axis], to[axis], static_cast<double>(k) / static_cast<double>(count - 1));
+  }
+  return places;
+}
+
+/// A field at places in the box, interpolated linearly. Cells that lie wholly in a body are left out. On a distributed
+/// grid all processes call it with the same places, and all get the values.
+template <int Dim, Location L, Floating T>
+std::vector<double> probes(const Field<Dim, L, T>& field, const std::vector<Point<Dim>>& places) {
+  return detail::values_at<Dim, T>(detail::storage(field), detail::storage(field).rule, places);
+}
+
+/// The same at one place.
+template <int Dim, Location L, Floating T>
+double probe(const Field<Dim, L, T>& field, const Point<Dim>& x) {
+  return probes(field, std::vector<Point<Dim>>{x})[0];
+}
+
+/// The same for each component.
+template <int Dim, Floating T, bool OnFaces>
+Vector<Dim> probe(const VectorField<Dim, T, OnFaces>& field, const Point<Dim>& x) {
+  Vector<Dim> value{};
+  for_each_axis<Dim>([&](auto i) { value[i] = probe(field[i], x); });
+  return value;
+}
+
+}  // namespace macfd

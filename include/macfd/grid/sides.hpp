@@ -1,0 +1,82 @@
+#pragma once
+
+#include <macfd/core/function_ref.hpp>
+#include <macfd/grid/grid.hpp>
+
+#include <type_traits>
+
+// Loops over the values next to one side of the box.
+
+namespace macfd::detail {
+
+/// This process's first or last layer of values along an axis, at a location that is not staggered along it.
+template <int Dim>
+Box<Dim> layer_along_side(const Grid<Dim>& grid, int axis, int side, unsigned axes = Cell::axes) {
+  Box<Dim> layer{.count = swept_extents(grid, axes)};
+  layer.first[axis] = side * (layer.count[axis] - 1);
+  layer.count[axis] = 1;
+  return layer;
+}
+
+/// The width along an axis of the volume that a value stands for. On a side that is half a cell.
+template <int Dim>
+double control_width(const Grid<Dim>& grid, const Indices<Dim>& index, unsigned axes, int axis) {
+  const AxisCells& cells = grid.along(axis);
+  const Index k = grid.box().first[axis] + index[axis];
+  const bool on_faces = is_staggered(axes, axis);
+  return cells.extent(k, on_faces) * (on_faces && !cells.wraps && (k == 0 || k == cells.count) ? 0.5 : 1);
+}
+
+template <int Dim>
+double control_volume(const Grid<Dim>& grid, const Indices<Dim>& index, unsigned axes) {
+  double volume = 1;
+  for (int axis = 0; axis < Dim; ++axis) volume *= control_width(grid, index, axes, axis);
+  return volume;
+}
+
+/// A value next to a side, and the piece of the side that is its own.
+template <int Dim>
+struct AtSide {
+  Indices<Dim> inner;
+  Indices<Dim> face;   ///< the index of the piece, for what is staggered across the side
+  Indices<Dim> ghost;  ///< of the value beyond
+  double outward;      ///< −1 or 1
+  double width;        ///< of the cells along the side
+  double area;
+
+  /// The same indices, with that along another axis taken from `index`.
+  AtSide moved(int axis, const Indices<Dim>& index) const {
+    AtSide there = *this;
+    for (Indices<Dim>* place : {&there.inner, &there.face, &there.ghost}) (*place)[axis] += index[axis] - inner[axis];
+    return there;
+  }
+};
+
+/// Calls `f` for each value at a location along this process's part of a side, if it has one.
+template <int Dim>
+MACFD_OUTLINE void for_each_at_side(const Grid<Dim>& grid, int axis, int side, unsigned axes,
+                                    std::type_identity_t<FunctionRef<const AtSide<Dim>&>> f) {
+  if (!grid.touches_side(axis, side)) return;
+  for_each_index(layer_along_side(grid, axis, side, axes), [&](const Indices<Dim>& index) {
+    const double width = control_width(grid, index, axes, axis);
+    AtSide<Dim> at{index, index, index, 2.0 * side - 1, width, control_volume(grid, index, axes) / width};
+    at.face[axis] += side;
+    at.ghost[axis] += 2 * side - 1;
+    f(at);
+  });
+}
+
+/// Replaces each value by its sum over all processes.
+template <int Dim>
+void sum_over_processes(const Grid<Dim>& grid, std::span<double> values) {
+  if (grid.partition()) grid.partition()->sum(values);
+}
+
+template <int Dim>
+void require_side(const Grid<Dim>& grid, int axis, int side) {
+  require(axis >= 0 && axis < Dim && (side == 0 || side == 1), "a grid of dimension ", Dim, " has no side ", side,
+          " of axis ", axis);
+  require(!grid.is_periodic(axis), "the ", axis_name(axis), " axis is periodic, and so has no sides");
+}
+
+}  // namespace macfd::detail

@@ -1,0 +1,229 @@
+#pragma once
+
+#include <macfd/model/setup.hpp>
+#include <macfd/model/state.hpp>
+
+// What a flow's open sides need beyond their boundary conditions. It is all on the sides, so plain loops serve.
+
+namespace macfd::detail {
+
+/// The flow through one face of an open side. The halos of x are filled.
+template <int Dim>
+struct Crossing {
+  double speed;    ///< outward
+  double inner;    ///< the density inside
+  double outside;  ///< and outside
+
+  template <Floating T>
+  Crossing(const Unknowns<Dim, T>& x, int axis, const AtSide<Dim>& at)
+      : speed(at.outward * part(x, axis + 1)[at.face]), inner(x.density[at.inner]), outside(x.density[at.ghost]) {}
+
+  double mass_flux() const { return speed * (speed > 0 ? inner : outside); }
+};
+
+/// What passes through some sides per time, on all processes together.
+struct Passage {
+  double leaving = 0;   ///< mass
+  double entering = 0;  ///< likewise
+  double volume = 0;    ///< net, outward
+  double area = 0;      ///< that is not in a body
+};
+
+template <int Dim, Floating T>
+MACFD_OUTLINE Passage passage(const Unknowns<Dim, T>& x, unsigned sides) {
+  std::array<double, 4> sums{};
+  for (int k = 0; k < 2 * Dim; ++k) {
+    if ((sides & side_bit(k / 2, k % 2)) == 0 || !x.grid().is_open(k / 2, k % 2)) continue;
+    for_each_at_side(x.grid(), k / 2, k % 2, Cell::axes, [&](const AtSide<Dim>& at) {
+      const Crossing<Dim> flow(x, k / 2, at);
+      sums[flow.speed > 0 ? 0 : 1] += at.area * std::abs(flow.mass_flux());
+      sums[2] += at.area * flow.speed;
+      sums[3] += is_solid(x.grid(), k / 2, at.face) ? 0 : at.area;
+    });
+  }
+  sum_over_processes(x.grid(), sums);
+  return {sums[0], sums[1], sums[2], sums[3]};
+}
+
+/// The pressure on the outflows, less the outside one.
+///
+/// Where the old flow leaves faster than sound, the side has the inner pressure. Elsewhere an absorbing side adds
+/// ρc(U − W), where U is its mean outward speed and the drift W follows U at the rate of relaxation.
+template <int Dim, Floating T>
+class OutflowPressure {
+ public:
+  using Vector = Unknowns<Dim, T>;
+
+  MACFD_SETUP OutflowPressure(const Grid<Dim>& grid, ScalarLaw law) : grid_(grid), law_(std::move(law)) {
+    for (int k = 0; k < 2 * Dim; ++k) {
+      if (grid.kind(k / 2, k % 2) != BoundaryKind::outflow) continue;
+      sides_.push_back({k / 2, k % 2, grid.boundaries()[k / 2][k % 2].absorbs});
+      sides_.back().supersonic.resize(layer_along_side(grid, k / 2, k % 2).size());
+    }
+  }
+
+  void add_stencils(Stencils& stencils) const {
+    for (const Side& side : sides_) {
+      if (side.absorbs && grid_.cell_count() > grid_.cells()[side.axis]) stencils.dense = "an absorbing outflow";
+    }
+  }
+
+  bool is_active() const { return active_; }
+
+  /// Sets up a step from `old`. With a step of length 0, the state's drift is taken as the new one.
+  MACFD_OUTLINE void pose(const Vector& old, const FlowPast<Dim, T>& past, const BackwardDifference& step, double time) {
+    double active = 0;
+    together(sides_.empty() ? nullptr : grid_.partition(), [&] {
+      for (Side& side : sides_) {
+        each_face(side, [&](const AtSide<Dim>& at, std::size_t k) {
+          const Crossing<Dim> flow(old, side.axis, at);
+          side.supersonic[k] = flow.speed > 0 && flow.speed * flow.speed > law_.sound_speed_squared(flow.inner);
+          active += side.supersonic[k];
+        });
+      }
+    });
+    for (Side& side : sides_) {
+      if (!side.absorbs) continue;
+      ++active;
+      const double speed = mean_speed(side, old);
+      const auto [now, before] = past.drift[side.number()].value_or(std::array{speed, speed});
+      const Point<Dim> middle = middle_of_side(grid_, side.axis, side.end);
+      const double density = outside_density(grid_.boundaries(), side.axis, side.end, time, middle);
+      const double sound = std::sqrt(law_.sound_speed_squared(density));
+      const double rate = grid_.boundaries()[side.axis][side.end].relaxation.value_or(sound / grid_.length()[side.axis] / 4);
+      side.old_drift = now;
+      side.known_drift = now + step.extrapolation * (now - before);
+      side.lag = 1 / (1 + rate * step.dt);
+      side.impedance = density * sound;
+    }
+    if (!sides_.empty()) sum_over_processes(grid_, {&active, 1});
+    active_ = active > 0;
+  }
+
+  /// The halos of x are filled, here and below.
+  MACFD_OUTLINE void add_residual(const Vector& x, const Scaled<Vector>& out) const {
+    for_each_excess(x, [&](int axis, const AtSide<Dim>& at, double excess) { add(out, axis, at, excess); });
+  }
+
+  MACFD_OUTLINE void add_product(const Vector& x, const Scaled<Vector>& v, const Scaled<Vector>& out) const {
+    for (const Side& side : active()) {
+      const double absorbing = side.absorbs ? side.impedance * side.lag * mean_speed(side, v) : 0;
+      each_face(side, [&](const AtSide<Dim>& at, std::size_t k) {
+        add(out, side.axis, at,
+            side.supersonic[k] ? law_.sound_speed_squared(x.density[at.inner]) * v.read(0, at.inner) : absorbing);
+      });
+    }
+  }
+
+  /// The work per time that the flow does against it, on this process.
+  double power(const Vector& x) const {
+    double sum = 0;
+    for_each_excess(x, [&](int axis, const AtSide<Dim>& at, double excess) {
+      sum += at.area * excess * Crossing<Dim>(x, axis, at).speed;
+    });
+    return sum;
+  }
+
+  /// Gives a state that solves the step its new drift.
+  MACFD_OUTLINE void settle(State<Dim, T>& state) const {
+    state.past.drift = {};
+    for (const Side& side : sides_) {
+      if (!side.absorbs) continue;
+      const double speed = mean_speed(side, static_cast<const Vector&>(state));
+      state.past.drift[side.number()] = {speed + side.lag * (side.known_drift - speed), side.old_drift};
+    }
+  }
+
+ private:
+  struct Side {
+    int axis;
+    int end;
+    bool absorbs;
+    std::vector<char> supersonic{};
+    double impedance = 0;
+    double old_drift = 0;
+    double known_drift = 0;  ///< the old levels' share of its backward difference
+    double lag = 1;          ///< U − W over U − `known_drift`
+
+    int number() const { return 2 * axis + end; }
+  };
+
+  std::span<const Side> active() const { return std::span(sides_).first(active_ ? sides_.size() : 0); }
+
+  /// Calls `f(place, number)` for each face of a side that is not in a body.
+  template <class F>
+  void each_face(const Side& side, const F& f) const {
+    std::size_t count = 0;
+    for_each_at_side(grid_, side.axis, side.end, Cell::axes, [&](const AtSide<Dim>& at) {
+      if (!is_solid(grid_, side.axis, at.face)) f(at, count++);
+    });
+  }
+
+  double mean_speed(const Side& side, const Scaled<Vector>& x) const {
+    std::array<double, 2> sums{};
+    each_face(side, [&](const AtSide<Dim>& at, std::size_t) {
+      sums = {sums[0] + at.area * at.outward * x.read(side.axis + 1, at.face), sums[1] + at.area};
+    });
+    sum_over_processes(grid_, sums);
+    return sums[1] > 0 ? sums[0] / sums[1] : 0;
+  }
+
+  template <class F>
+  void for_each_excess(const Vector& x, const F& f) const {
+    for (const Side& side : active()) {
+      const double absorbing = side.absorbs ? side.impedance * side.lag * (mean_speed(side, x) - side.known_drift) : 0;
+      each_face(side, [&](const AtSide<Dim>& at, std::size_t k) {
+        const Crossing<Dim> flow(x, side.axis, at);
+        f(side.axis, at, side.supersonic[k] ? law_.pressure(flow.inner) - law_.pressure(flow.outside) : absorbing);
+      });
+    }
+  }
+
+  static void add(const Scaled<Vector>& out, int axis, const AtSide<Dim>& at, double excess) {
+    out.add(axis + 1, at.face, at.outward * excess / (at.width / 2));
+  }
+
+  Grid<Dim> grid_;
+  ScalarLaw law_;
+  std::vector<Side> sides_;
+  bool active_ = false;
+};
+
+/// A mean of the cells on either side of face `index` along an axis, as `average` takes it. `value` takes an index.
+template <int Dim, class F>
+double average_at(const Grid<Dim>& grid, int axis, Indices<Dim> index, const F& value) {
+  const AxisRows<double> rows = grid.metric(axis).template rows<double>();
+  const Index k = index[axis];
+  const double upper = *rows.at(row_of(Measure::upper, true), k) * value(index);
+  --index[axis];
+  return upper + *rows.at(row_of(Measure::lower, true), k) * value(index);
+}
+
+/// With the paper's inertia, what enters carries an inflow's velocity at the centre of each face. The equations see its
+/// tangential part as the mean of the two edges, and this adds the difference. It depends on no unknown.
+template <int Dim, Floating T>
+MACFD_OUTLINE void add_inflow_centres(const Unknowns<Dim, T>& x, const PartList& parts, double time,
+                                      const Scaled<Unknowns<Dim, T>>& out) {
+  const Grid<Dim>& grid = x.grid();
+  for (int k = 0; k < 2 * Dim * Dim; ++k) {
+    const int i = k / (2 * Dim);
+    const int axis = k / 2 % Dim;
+    const int side = k % 2;
+    if (i == axis || grid.kind(axis, side) != BoundaryKind::inflow || !parts[i + 1].rule.has_data(axis, side)) continue;
+    WallRule centres = parts[i + 1].rule.at(time);
+    centres.axes = Cell::axes;
+    for_each_at_side(grid, axis, side, 1U << i, [&](const AtSide<Dim>& at) {
+      const auto missing = [&](const Indices<Dim>& cell) {
+        const AtSide<Dim> there = at.moved(i, cell);
+        const T* const edge = &part(x, i + 1)[there.ghost];
+        const double seen = (double{edge[0]} + edge[part(x, i + 1).strides()[i]]) / 2;
+        const double flux = std::min(Crossing<Dim>(x, axis, there).mass_flux(), 0.0);
+        return flux * (given_at(grid, centres, axis, side, cell) - seen) / at.width;
+      };
+      const Index face = grid.box().first[i] + at.inner[i];
+      if (face > 0 || grid.is_periodic(i) || grid.is_open(i, 0)) out.add(i + 1, at.inner, average_at(grid, i, at.inner, missing));
+    });
+  }
+}
+
+}  // namespace macfd::detail

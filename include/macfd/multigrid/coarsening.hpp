@@ -1,0 +1,59 @@
+#pragma once
+
+#include <macfd/grid/grid.hpp>
+
+namespace macfd::detail {
+
+/// Makes a grid's axes ever coarser, down to one cell.
+///
+/// A point smoother smooths along the finest axes alone. So each level joins two neighbours only if together they are
+/// at most 2√2 times as wide as the finest cell of any axis. On a stretched grid that bound at least doubles from level
+/// to level, as a thin cell may have no neighbour to join.
+template <int Dim>
+class Coarsening {
+ public:
+  MACFD_SETUP explicit Coarsening(const Grid<Dim>& grid) : stretched_(grid.is_stretched()) {
+    for (int axis = 0; axis < Dim; ++axis) axes_[axis] = grid.along(axis);
+  }
+
+  const PerAxis<AxisCells, Dim>& axes() const { return axes_; }
+
+  /// The cell of this level that holds the start of cell k of the one before.
+  Index coarse_start(int axis, Index k) const {
+    if (finer_[axis].count == axes_[axis].count) return k;
+    return finer_[axis].is_even() ? k / 2 : axes_[axis].cell_at(finer_[axis].centre(k));
+  }
+
+  /// Goes on to the next level, if there is one.
+  MACFD_SETUP bool next() {
+    double finest = std::numeric_limits<double>::infinity();
+    for (const AxisCells& cells : axes_) finest = cells.count > 1 ? std::min(finest, cells.extremes()[0]) : finest;
+    if (std::isinf(finest)) return false;
+    for (finer_ = axes_; axes_ == finer_;) {
+      widest_ = std::max(stretched_ ? 2 * widest_ : 0, 2 * std::numbers::sqrt2 * finest);
+      for (AxisCells& cells : axes_) join(cells);
+    }
+    return true;
+  }
+
+ private:
+  void join(AxisCells& cells) const {
+    if (cells.is_even()) {
+      if (2 * cells.mean_width() <= widest_) cells.count = divide_up(cells.count, 2);
+      return;
+    }
+    std::vector<double> faces{cells.origin};
+    for (Index k = 0; k < cells.count;) {
+      k += k + 2 <= cells.count && cells.faces[k + 2] - cells.faces[k] <= widest_ ? 2 : 1;
+      faces.push_back(cells.faces[k]);
+    }
+    cells = AxisCells::between(faces, cells.wraps);
+  }
+
+  PerAxis<AxisCells, Dim> axes_;
+  PerAxis<AxisCells, Dim> finer_;
+  bool stretched_;
+  double widest_ = 0;
+};
+
+}  // namespace macfd::detail

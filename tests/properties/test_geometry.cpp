@@ -1,0 +1,136 @@
+#include <macfd/linear/assembled_jacobian.hpp>
+
+#include "shaped_samples.hpp"
+
+using namespace macfd;
+using namespace macfd::testing;
+
+namespace {
+
+/// The largest speed on a face in a body.
+template <int Dim>
+double speed_in_bodies(const State<Dim>& state) {
+  double largest = 0;
+  for_each_value(state, [&](int k, const Indices<Dim>& index) {
+    if (k == 0 || k > Dim) return;
+    const auto holds = [&](const Body<Dim>& body) {
+      return body.region.contains(state.grid().position(index, 1U << (k - 1)));
+    };
+    if (std::ranges::any_of(state.grid().bodies(), holds))
+      largest = std::max(largest, std::abs(detail::part(state, k)[index]));
+  });
+  return largest;
+}
+
+template <int Dim>
+double source_of_mass(const Sample<Dim>& sample, const State<Dim>& state) {
+  CellField<Dim> source(state.grid());
+  macfd::sample(source, [&](Point<Dim> x) { return sample.sources.mass(state.time, x); });
+  return integral(source);
+}
+
+void check_losses(const EnergyBudget& budget, double size) {
+  CHECK(std::abs(budget.defect()) <= 1e-10 * size);
+  for (const double loss : {budget.shear, budget.bulk, budget.density_diffusion, budget.density_upwinding,
+                            budget.density_in_time, budget.velocity_in_time, budget.velocity_upwinding,
+                            budget.body_drag, budget.outflow_loss})
+    CHECK(loss >= -1e-12 * size);
+}
+
+/// How far the assembled matrix times a vector is from the product, off the bodies.
+template <int Dim>
+double matrix_error(StepProblem<Dim>& problem, double dt, Random& random) {
+  const auto draw = [&] { return random_fields(problem.grid(), random, 2, problem.part_count() - Dim - 1); };
+  const Unknowns<Dim> x = draw();
+  const Unknowns<Dim> v = draw();
+  problem.pose(State<Dim>(draw()), dt);
+  problem.linearise(x);
+  AssembledJacobian<Dim> jacobian(problem);
+  std::vector<double> flat(jacobian.layout().size());
+  std::vector<double> result(flat.size());
+  jacobian.layout().flatten(v, flat);
+  jacobian.assemble().multiply(flat, result);
+  Unknowns<Dim> product = problem.make_vector();
+  Unknowns<Dim> multiplied = problem.make_vector();
+  problem.jacobian_product(v, product);
+  jacobian.layout().unflatten(result, multiplied);
+  return relative_distance(product, multiplied);
+}
+
+}  // namespace
+
+TEST_IN_EACH_DIMENSION("With any geometry the energy identity closes, and mass changes by what crosses the sides") {
+  for_each_shaped_scheme<Dim>(31, [](const ShapedSample<Dim>& sample, auto policies, Random& random) {
+    auto scheme = sample.scheme(policies);
+    if (random.below(3) == 0)
+      scheme = scheme.with(ShockViscosity{}, Porous<Dim>{[](Point<Dim> x) { return 2 + std::sin(3 * x[0]); }});
+    const Grid<Dim>& grid = scheme.grid();
+    State<Dim> state = random_state(grid, random);
+    for (const double tolerance : {1e-13, 0.3, 1e-13}) {
+      CAPTURE(state.step);
+      const double old_energy = energy(scheme, state);
+      double expected = mass(state);
+      poison_levels(state);
+      Stepper(scheme, Newton{}, {.tolerance = tolerance}).step(state, sample.dt);
+      poison_levels(state);
+      expected += sample.dt * source_of_mass(sample, state);
+      for (int k = 0; k < 2 * Dim; ++k)
+        expected -= grid.is_periodic(k / 2) ? 0 : sample.dt * side_flux(scheme, state, k / 2, k % 2).mass;
+      CHECK(std::abs(mass(state) / expected - 1) <= 1e-13);
+      CHECK(speed_in_bodies(state) == 0);
+      if (tolerance > 1e-13) continue;
+      poison_levels(state);
+      const EnergyBudget budget = energy_budget(scheme, state);
+      check_losses(budget, mass(state));
+      CHECK(std::abs(budget.change - (energy(scheme, state) - old_energy)) <= 1e-12 * mass(state));
+    }
+  });
+}
+
+TEST_IN_EACH_DIMENSION("With any geometry the Jacobian is the residual's derivative, as a product and as a matrix") {
+  for_each_shaped_scheme<Dim>(32, [](const ShapedSample<Dim>& sample, auto policies, Random& random) {
+    auto scheme = sample.scheme(policies);
+    if (random.below(3) == 0) scheme = scheme.with(ShockViscosity{}, Tracer<Dim>{.diffusion = 0.1});
+    CHECK(product_error(scheme, sample.dt, random) <= 1e-6);
+    StepProblem<Dim> problem(scheme);
+    if (problem.stencils().dense.empty() && (Dim < 3 || problem.grid().cell_count() < 40))
+      CHECK(matrix_error(problem, sample.dt, random) <= 1e-12);
+  });
+}
+
+TEST_IN_EACH_DIMENSION("With any geometry a tracer stays within the values that it starts and enters with") {
+  for_each_shaped_scheme<Dim>(33, [](ShapedSample<Dim> sample, auto policies, Random& random) {
+    if (random.below(2) == 0) return;
+    sample.sources.mass = {};
+    const Condition<Dim> lower = sample.box.boundaries.x.lower.is_open() ? FixedValue{1.0} : Condition<Dim>{};
+    const auto scheme =
+        sample.scheme(policies).with(Tracer<Dim>{.diffusion = 0.05, .conditions = {.x = {lower, ZeroGradient{}}}});
+    State<Dim> state = random_state(scheme.grid(), random, 2, 1);
+    const double content = inner_product(state.density, state.tracers[0]);
+    Stepper(scheme, Newton{}, {.tolerance = 1e-11}).step(state, sample.dt);
+    CHECK(max_norm(state.tracers[0]) <= 1 + 1e-8);
+    if (!scheme.grid().has_open_sides())
+      CHECK(std::abs(inner_product(state.density, state.tracers[0]) - content) <= 1e-13 * mass(state));
+  });
+}
+
+TEST_IN_EACH_DIMENSION("In a periodic box the bodies take the momentum that the fluid loses") {
+  Random random(34);
+  int bodies = 0;
+  for (int round = 0; round < 4; ++round) {
+    for_each_policies([&](auto policies) {
+      ShapedSample<Dim> sample(detail::on_every_axis<Index, Dim>(6), {}, random);
+      sample.sources = {};
+      const auto scheme = sample.scheme(policies).with(ShockViscosity{});
+      State<Dim> state(random_fields(scheme.grid(), random));
+      Vector<Dim> lost = momentum(state);
+      Stepper(scheme, Newton{}, {.tolerance = 1e-13}).step(state, sample.dt);
+      for (const BodyLoad<Dim>& load : body_loads(scheme, state)) {
+        ++bodies;
+        for (int i = 0; i < Dim; ++i) lost[i] -= sample.dt * load.force[i];
+      }
+      for (int i = 0; i < Dim; ++i) CHECK(std::abs(lost[i] - momentum(state)[i]) <= 1e-8 * mass(state));
+    });
+  }
+  CHECK(bodies >= 10);
+}
