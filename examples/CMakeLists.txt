@@ -19,6 +19,6 @@ endif()
 target_link_libraries(simulate PRIVATE macfd_simulate_libraries)
 
 # These only set a run up. The kernels that they link are optimised fully.
-foreach(program simulate cavity gresho vortex_street)
+foreach(program simulate cavity convergence gresho own_solver taylor_green vortex_street)
   macfd_optimise_less(${program} -O1)
 endforeach()

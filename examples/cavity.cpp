@@ -1,4 +1,4 @@
-// The lid-driven cavity at Mach 0.05, marched to its steady state. The velocities on the two centrelines are compared
+// The lid-driven cavity, marched to its steady state. The velocities on the two centrelines are compared
 // with published tables if their paths are given.
 
 #include <macfd/scheme.hpp>
@@ -10,9 +10,10 @@ namespace {
 
 using namespace macfd;
 
-State<2> steady_cavity(Index cells, double reynolds) {
-  const Grid<2> grid({.cells = {cells, cells}, .boundaries = {.x = no_slip, .y = {no_slip, sliding_wall<2>({1, 0})}}});
-  const Isentropic law{.gamma = 1.4, .a = flows::a_for_mach(0.05, 1.4)};
+State<2> steady_cavity(Index cells, double grading, double reynolds, double mach) {
+  const std::vector<double> faces = graded_to_walls({.cells = cells, .strength = grading});
+  const Grid<2> grid({.boundaries = {.x = no_slip, .y = {no_slip, sliding_wall<2>({1, 0})}}, .faces = {faces, faces}});
+  const Isentropic law{.gamma = 1.4, .a = flows::a_for_mach(mach, 1.4)};
   const Scheme scheme(grid, law, Viscosity{.mu = 1 / reynolds}, Centred{});
   auto state = scheme.project([](Point<2>) { return 1.0; }, [](Point<2>) { return Vector<2>{}; });
 
@@ -27,11 +28,16 @@ State<2> steady_cavity(Index cells, double reynolds) {
 int main(int argc, char** argv) {
   Index cells = 128;
   int reynolds = 1000;
+  double grading = 0;
+  double mach = 0.05;
   std::array<std::string, 2> tables;
   std::string picture;
   CLI::App options("The steady lid-driven cavity.");
   options.add_option("--cells", cells, "along each side")->check(flows::positive)->capture_default_str();
   options.add_option("--reynolds", reynolds, "1/mu")->check(flows::positive)->capture_default_str();
+  options.add_option("--grading", grading, "shrinks the cells towards the walls as tanh(grading s)")
+      ->capture_default_str();
+  options.add_option("--mach", mach, "of the lid")->check(flows::positive)->capture_default_str();
   options.add_option("--reference-u", tables[0], "a table of y and u on x = 0.5");
   options.add_option("--reference-v", tables[1], "a table of x and v on y = 0.5");
   flows::add_plot_option(options, picture);
@@ -41,7 +47,7 @@ int main(int argc, char** argv) {
     const std::array references{flows::read_reference(tables[0], "u_Re" + re, 1),
                                 flows::read_reference(tables[1], "v_Re" + re, 1)};
     flows::require_memory_for(std::pow(cells, 2));
-    const State<2> state = steady_cavity(cells, reynolds);
+    const State<2> state = steady_cavity(cells, grading, reynolds, mach);
 
     Plot plot{.title = "Cavity, Re = " + re + ", " + std::to_string(cells) + " cells a side",
               .x = {"y for u, x for v"},

@@ -9,7 +9,8 @@ int main() {
   using namespace macfd;
   const auto profile = [](double, Point<2> x) { return Vector<2>{6 * x[1] * (0.41 - x[1]) / (0.41 * 0.41), 0}; };
   const auto faces = [](double length) {
-    return graded_from_window({.to = length, .window = {0.14, 0.26}, .spacing = 0.004, .growth = 1.03, .max_spacing = 0.016});
+    return graded_from_window(
+        {.to = length, .window = {0.14, 0.26}, .spacing = 0.004, .growth = 1.03, .max_spacing = 0.016});
   };
   const Grid<2> grid({.boundaries = {.x = {inflow<2>(profile, 1.0), outflow<2>(1.0)}, .y = no_slip},
                       .faces = {faces(2.2), faces(0.41)},

@@ -46,29 +46,29 @@
 #define MACFD_PAPER_INSTANCES(PREFIX, DIM) MACFD_INERTIA_INSTANCES(PREFIX, DIM, PaperInertia)
 #define MACFD_LUMPED_INSTANCES(PREFIX, DIM) MACFD_INERTIA_INSTANCES(PREFIX, DIM, LumpedInertia)
 
-#define MACFD_SOLVER_INSTANCES(PREFIX, DIM)                                                                \
-  namespace macfd {                                                                                        \
-  PREFIX template struct State<DIM>;                                                                       \
-  PREFIX template class StepProblem<DIM>;                                                                  \
-  PREFIX template class Stepper<DIM>;                                                                      \
-  PREFIX template double mass(const State<DIM>&);                                                          \
-  }                                                                                                        \
-  namespace macfd::detail {                                                                                \
-  MACFD_LIST_INSTANCES(PREFIX, DIM, Unknowns)                                                              \
-  PREFIX template class SolutionPath<DIM, double, Unknowns<DIM>>;                                          \
-  PREFIX template class Known<DIM, double>;                                                                \
-  PREFIX template class FlowStep<DIM, double>;                                                             \
-  PREFIX template FlowPreconditioner<DIM> make_splitting<DIM, double, false>(const StepProblem<DIM>&,      \
-                                                                             const Fluid<DIM, double>&);   \
-  PREFIX template void write_sound_speed_squared(const Isentropic&, const CellField<DIM>&, double,         \
-                                                 const Storage<DIM, double>&);                             \
-  PREFIX template void write_sound_speed_squared(const Isentropic&, const CellField<DIM>&, double,         \
-                                                 const Storage<DIM, float>&);                              \
-  PREFIX template void add_terms(LastStep<DIM, double>&, const State<DIM>&, EnergyBudget&); \
-  PREFIX template void add_open_sides(const LastStep<DIM, double>&, const State<DIM>&, EnergyBudget&); \
-  PREFIX template std::vector<BodyLoad<DIM>> loads_of(LastStep<DIM, double>&, const State<DIM>&); \
+#define MACFD_SOLVER_INSTANCES(PREFIX, DIM)                                                              \
+  namespace macfd {                                                                                      \
+  PREFIX template struct State<DIM>;                                                                     \
+  PREFIX template class StepProblem<DIM>;                                                                \
+  PREFIX template class Stepper<DIM>;                                                                    \
+  PREFIX template double mass(const State<DIM>&);                                                        \
+  }                                                                                                      \
+  namespace macfd::detail {                                                                              \
+  MACFD_LIST_INSTANCES(PREFIX, DIM, Unknowns)                                                            \
+  PREFIX template class SolutionPath<DIM, double, Unknowns<DIM>>;                                        \
+  PREFIX template class Known<DIM, double>;                                                              \
+  PREFIX template class FlowStep<DIM, double>;                                                           \
+  PREFIX template FlowPreconditioner<DIM> make_splitting<DIM, double, false>(const StepProblem<DIM>&,    \
+                                                                             const Fluid<DIM, double>&); \
+  PREFIX template void write_sound_speed_squared(const Isentropic&, const CellField<DIM>&, double,       \
+                                                 const Storage<DIM, double>&);                           \
+  PREFIX template void write_sound_speed_squared(const Isentropic&, const CellField<DIM>&, double,       \
+                                                 const Storage<DIM, float>&);                            \
+  PREFIX template void add_terms(LastStep<DIM, double>&, const State<DIM>&, EnergyBudget&);              \
+  PREFIX template void add_open_sides(const LastStep<DIM, double>&, const State<DIM>&, EnergyBudget&);   \
+  PREFIX template std::vector<BodyLoad<DIM>> loads_of(LastStep<DIM, double>&, const State<DIM>&);        \
   PREFIX template Vector<DIM> force_on_wall(const FlowSetup<DIM, double>&, const State<DIM>&, int, int); \
-  PREFIX template class Cutting<DIM>; \
+  PREFIX template class Cutting<DIM>;                                                                    \
   }
 
 #define MACFD_TRACER_INSTANCE(PREFIX, DIM, CONVECTION) \
@@ -86,7 +86,7 @@
   MACFD_TRACER_INSTANCE(PREFIX, DIM, Upwind)                                                                         \
   MACFD_TRACER_INSTANCE(PREFIX, DIM, Centred)                                                                        \
   MACFD_TRACER_INSTANCE(PREFIX, DIM, Limited)                                                                        \
-  MACFD_TERM_INSTANCE(PREFIX, DIM, Porous<DIM>) \
+  MACFD_TERM_INSTANCE(PREFIX, DIM, Porous<DIM>)                                                                      \
   MACFD_TERM_INSTANCE(PREFIX, DIM, ShockTerm)                                                                        \
   MACFD_ROTATION_INSTANCE_##DIM(PREFIX) PREFIX                                                                       \
       template FlowPreconditioner<DIM> make_splitting<DIM, double, true>(const StepProblem<DIM>&,                    \

@@ -22,9 +22,10 @@ struct Case {
   bool gives_means = false;  ///< the two functions give the cell's values at its centre, and need no quadrature
   macfd::Vector<3> (*force)(double, Place, const Settings&) = nullptr;
   double (*speed)(const Settings&) = [](const Settings& s) { return s.lid != 0 ? std::abs(s.lid) : 1; };  ///< of --mach
-  macfd::FaceCoordinates (*faces)(macfd::Index) = nullptr;  ///< for --resolution
+  macfd::FaceCoordinates (*faces)(macfd::Index) = nullptr;                         ///< for --resolution
   std::string (*report)(const Settings&, const std::filesystem::path&) = nullptr;  ///< on the results in a folder
-  std::optional<double> vorticity_limit{};  ///< of the picture's colours, where that at the walls would outshine all other
+  std::optional<double>
+      vorticity_limit{};  ///< of the picture's colours, where that at the walls would outshine all other
 };
 
 namespace built_in {
@@ -98,15 +99,16 @@ Case cylinder(const char* name, const char* summary, macfd::RunSettings defaults
                    {"diffusion", "0"},
                    {"convection", "centred"},
                    {"inertia", "lumped"}});
-  return {.name = name,
-          .summary = summary,
-          .dimensions = {Flow.dim, Flow.dim},
-          .defaults = std::move(defaults),
-          .velocity = [](Place x, const Settings&) { return Flow.start(x); },
-          .speed = [](const Settings&) { return Flow.peak; },
-          .faces = [](macfd::Index resolution) { return Flow.faces(resolution); },
-          .report = [](const Settings& s, const std::filesystem::path& folder) { return cylinder_report(Flow, s, folder); },
-          .vorticity_limit = 20 * Flow.peak};
+  return {
+      .name = name,
+      .summary = summary,
+      .dimensions = {Flow.dim, Flow.dim},
+      .defaults = std::move(defaults),
+      .velocity = [](Place x, const Settings&) { return Flow.start(x); },
+      .speed = [](const Settings&) { return Flow.peak; },
+      .faces = [](macfd::Index resolution) { return Flow.faces(resolution); },
+      .report = [](const Settings& s, const std::filesystem::path& folder) { return cylinder_report(Flow, s, folder); },
+      .vorticity_limit = 20 * Flow.peak};
 }
 
 inline std::vector<Case> all() {
@@ -175,10 +177,13 @@ inline std::vector<Case> all() {
            .defaults = {{"cells", "512"}, {"boundary", "slip"}, {"mu", "0.0001"}, {"until", "0.2"}},
            .steps_per_cell = 4,
            .density = [](Place x, const Settings&) { return x[0] < 0.5 ? 1 : 0.125; }},
-          cylinder<vortex_street>("cylinder", "the vortex street behind a cylinder at Re = 100: Schafer and Turek's 2D-2 (2D)",
-                                  {{"resolution", "24"}, {"time", "bdf2"}, {"dt", "0.0025"}, {"until", "5"}, {"tolerance", "1e-3"}}),
-          cylinder<steady_cylinder>("cylinder-steady", "the same at Re = 20: their 2D-1 (2D)", {{"resolution", "40"}, {"steady", "1e-7"}}),
-          cylinder<deep_cylinder>("cylinder-3d", "the same in a square duct: their 3D-1Z (3D)", {{"resolution", "20"}, {"steady", "1e-6"}}),
+          cylinder<vortex_street>(
+              "cylinder", "the vortex street behind a cylinder at Re = 100: Schafer and Turek's 2D-2 (2D)",
+              {{"resolution", "32"}, {"time", "bdf2"}, {"dt", "0.0016"}, {"until", "5"}, {"tolerance", "1e-3"}}),
+          cylinder<steady_cylinder>("cylinder-steady", "the same at Re = 20: their 2D-1 (2D)",
+                                    {{"resolution", "40"}, {"steady", "1e-7"}}),
+          cylinder<deep_cylinder>("cylinder-3d", "the same in a square duct: their 3D-1Z (3D)",
+                                  {{"resolution", "20"}, {"steady", "1e-6"}}),
           {.name = "channel",
            .summary = "flow between two plates at a held flow rate; Re = 2/mu on the full height (2D or 3D)",
            .dimensions = {2, 3},

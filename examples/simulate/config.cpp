@@ -16,7 +16,8 @@ using namespace macfd::frontend;
 using macfd::RunSettings;
 
 const Option* find_option(std::string_view name) {
-  const Option* const found = std::ranges::find(options, name, [](const Option& option) { return std::string_view(option.name); });
+  const Option* const found =
+      std::ranges::find(options, name, [](const Option& option) { return std::string_view(option.name); });
   return found == std::end(options) || name == "config" ? nullptr : found;
 }
 
@@ -27,7 +28,8 @@ std::string whole_file(const fs::path& path) {
   require(!error, "'", path.string(), "' cannot be read: ", error.message());
   require(size <= largest, "'", path.string(), "' has ", size, " bytes, too many for a file of options");
   std::string text(size, ' ');
-  require(std::ifstream(path, std::ios::binary).read(text.data(), std::ssize(text)).good(), "'", path.string(), "' cannot be read");
+  require(std::ifstream(path, std::ios::binary).read(text.data(), std::ssize(text)).good(), "'", path.string(),
+          "' cannot be read");
   return text;
 }
 
@@ -53,7 +55,8 @@ RunSettings options_of(RunSettings record) {
   } else if (!record.contains("cfl")) {
     for (const char* name : {"min-dt", "max-dt"}) record.erase(name);
   }
-  if (record["boundary"].find("inflow") == std::string::npos) std::erase_if(record, [](const auto& entry) { return entry.first.starts_with("inflow-"); });
+  if (record["boundary"].find("inflow") == std::string::npos)
+    std::erase_if(record, [](const auto& entry) { return entry.first.starts_with("inflow-"); });
   if (Values{record}.text("outflow") != "absorbing") record.erase("relaxation");
   record.erase("threads");
   std::erase_if(record, [](const auto& entry) { return !find_option(entry.first); });
@@ -62,12 +65,15 @@ RunSettings options_of(RunSettings record) {
 
 #ifdef MACFD_HAS_TOML
 /// A value as the command line would have it. `separators` has the one for each depth of arrays.
-std::string text_of(const toml::node& value, const std::string& key, std::string_view separators) {  // NOLINT(misc-no-recursion)
+std::string text_of(const toml::node& value, const std::string& key,
+                    std::string_view separators) {  // NOLINT(misc-no-recursion)
   if (const auto* text = value.as_string()) return text->get();
   if (const auto* whole = value.as_integer()) return std::to_string(whole->get());
   if (const auto* number = value.as_floating_point()) return format_number(number->get());
-  require(value.is_array() && !separators.empty(), excerpt(key), " in line ", value.source().begin.line, " needs a number, a string or a list of them");
-  if (separators.size() > 1 && !value.as_array()->empty() && value.as_array()->front().is_number()) separators.remove_prefix(1);
+  require(value.is_array() && !separators.empty(), excerpt(key), " in line ", value.source().begin.line,
+          " needs a number, a string or a list of them");
+  if (separators.size() > 1 && !value.as_array()->empty() && value.as_array()->front().is_number())
+    separators.remove_prefix(1);
   std::vector<std::string> entries;
   for (const toml::node& entry : *value.as_array()) entries.push_back(text_of(entry, key, separators.substr(1)));
   return joined(entries, std::string(1, separators[0]).c_str());
@@ -103,11 +109,13 @@ RunSettings toml_options([[maybe_unused]] const std::string& text, const fs::pat
   try {
     add_options(toml::parse(text), all);
   } catch (const toml::parse_error& error) {
-    require(false, "'", path.string(), "' is not TOML in UTF-8, in line ", error.source().begin.line, ": ", error.description());
+    require(false, "'", path.string(), "' is not TOML in UTF-8, in line ", error.source().begin.line, ": ",
+            error.description());
   }
   return all;
 #else
-  throw macfd::InvalidInput("'" + path.string() + "': this program was built without toml++; install it and build again");
+  throw macfd::InvalidInput("'" + path.string() +
+                            "': this program was built without toml++; install it and build again");
 #endif
 }
 

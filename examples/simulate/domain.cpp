@@ -15,7 +15,8 @@ using namespace macfd;
 template <int Dim>
 Boundary<Dim> side_of_kind(BoundaryKind kind, const Surroundings& around) {
   if (kind == BoundaryKind::outflow) {
-    return around.absorbing ? absorbing_outflow<Dim>(around.outside_density, around.relaxation) : outflow<Dim>(around.outside_density);
+    return around.absorbing ? absorbing_outflow<Dim>(around.outside_density, around.relaxation)
+                            : outflow<Dim>(around.outside_density);
   }
   if (kind != BoundaryKind::inflow) return kind;
   std::array<ScalarFunction<Dim>, Dim> components;
@@ -32,7 +33,8 @@ Boundary<Dim> side_of_kind(BoundaryKind kind, const Surroundings& around) {
 
 /// `box` has no bodies yet.
 template <int Dim>
-Region<Dim> region_of(const std::string& option, const std::string& text, const GridOptions<Dim>& box, const Surroundings& around) {
+Region<Dim> region_of(const std::string& option, const std::string& text, const GridOptions<Dim>& box,
+                      const Surroundings& around) {
   if (has_extension(text, ".stl")) return naming(option, [&] { return read_stl<Dim>(text, around.placement); });
   if (!has_extension(text, ".npy"))
     return region_where<Dim>([f = formula_of<Dim>(option, text, false)](Point<Dim> x) { return f(0, x); });
@@ -51,7 +53,8 @@ ScalarFunction<Dim> formula_of(const std::string& option, const std::string& tex
   const Formula formula = naming(option, [&] { return Formula(text, std::string("xyz", Dim) + (timed ? "t" : "")); });
   return [formula, option](double time, Point<Dim> x) { return naming(option, [&] { return formula(time, x); }); };
 #else
-  throw InvalidInput(option + ' ' + frontend::excerpt(text) + ": this program was built without muParser; install it and build again");
+  throw InvalidInput(option + ' ' + frontend::excerpt(text) +
+                     ": this program was built without muParser; install it and build again");
 #endif
 }
 
@@ -62,11 +65,13 @@ GridOptions<Dim> grid_options(const Settings& settings) {
   for (int axis = 0; axis < Dim; ++axis) {
     options.cells[axis] = settings.cells[axis];
     options.length[axis] = settings.length[axis];
-    options.boundaries[axis] = {side_of_kind<Dim>(settings.boundary[axis][0], around), side_of_kind<Dim>(settings.boundary[axis][1], around)};
+    options.boundaries[axis] = {side_of_kind<Dim>(settings.boundary[axis][0], around),
+                                side_of_kind<Dim>(settings.boundary[axis][1], around)};
   }
   if (settings.lid != 0) options.boundaries.y.upper = sliding_wall<Dim>(Vector<Dim>{settings.lid});
   std::vector<Body<Dim>> bodies;
-  for (const std::string& body : around.bodies) bodies.emplace_back(region_of("--body", body, options, around), "", leading<Dim>(around.pivot));
+  for (const std::string& body : around.bodies)
+    bodies.emplace_back(region_of("--body", body, options, around), "", leading<Dim>(around.pivot));
   for (const std::string& text : around.holes) {
     const Region<Dim> hole = region_of("--hole", text, options, around);
     for (Body<Dim>& body : bodies) body.region = body.region - hole;

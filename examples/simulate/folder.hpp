@@ -28,7 +28,8 @@ inline fs::path output_folder(const Settings& settings) {
 inline bool is_result(const fs::path& file) {
   constexpr std::array names{"checkpoint",     "settings.txt",   "history.csv",    "series.pvd",  "density.npy",
                              "velocity_x.npy", "velocity_y.npy", "velocity_z.npy", "density.png", "speed.png",
-                             "vorticity.png",  "energy.png",     "tracer.npy",     "tracer.png", "faces_x.npy", "faces_y.npy", "faces_z.npy", "probes.csv", "walls.csv"};
+                             "vorticity.png",  "energy.png",     "tracer.npy",     "tracer.png",  "faces_x.npy",
+                             "faces_y.npy",    "faces_z.npy",    "probes.csv",     "walls.csv"};
   const std::string stem = file.stem().string();
   const auto is_numbered = [&](std::string_view start, std::initializer_list<std::string_view> extensions) {
     return stem.starts_with(start) && stem.find_first_not_of("0123456789_", start.size()) == std::string::npos &&
@@ -38,7 +39,8 @@ inline bool is_result(const fs::path& file) {
   for (const std::string_view statistic : {"mean_", "variance_"}) {
     if (name.starts_with(statistic) && name.ends_with(".npy")) name.erase(0, statistic.size());
   }
-  return is_numbered("series_", {".vti", ".pvti", ".vtr", ".pvtr"}) || is_numbered("line_", {".csv"}) || std::ranges::count(names, name) > 0;
+  return is_numbered("series_", {".vti", ".pvti", ".vtr", ".pvtr"}) || is_numbered("line_", {".csv"}) ||
+         std::ranges::count(names, name) > 0;
 }
 
 /// One run's hold on its folder. Making it checks that the folder can be written, and that no other run's results

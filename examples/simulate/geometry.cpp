@@ -59,13 +59,17 @@ void read_open_sides(Settings& s, const Values& values, const Values& given) {
 }  // namespace
 
 void read_faces(Settings& s, Values& values, const Values& given) {
-  require(!values.has("resolution") || (s.flow && s.flow->faces), "--resolution is for the cylinder cases; give --cells");
+  require(!values.has("resolution") || (s.flow && s.flow->faces),
+          "--resolution is for the cylinder cases; give --cells");
   if (s.checkpoint) {
     const int dim = s.checkpoint->dim();
-    return naming("--restart", [&] { (dim == 1 ? take_saved_faces<1> : dim == 2 ? take_saved_faces<2> : take_saved_faces<3>)(s); });
+    return naming("--restart", [&] {
+      (dim == 1 ? take_saved_faces<1> : dim == 2 ? take_saved_faces<2> : take_saved_faces<3>)(s);
+    });
   }
   if (const auto resolution = values.number<Index>("resolution", {"a whole number from 4 to 10000", 3, 10000})) {
-    require(values.text("length") == s.flow->defaults.at("length"), "--length cannot change with --resolution; give --cells too, for a uniform grid");
+    require(values.text("length") == s.flow->defaults.at("length"),
+            "--length cannot change with --resolution; give --cells too, for a uniform grid");
     s.faces = s.flow->faces(*resolution);
   }
   std::vector<std::string> cells;
@@ -81,24 +85,29 @@ void read_faces(Settings& s, Values& values, const Values& given) {
     cells[axis] = std::to_string(s.faces[axis].size() - 1);
     values.texts["cells"] = joined(cells, ",");
   }
-  require(!values.has("cells") || given.has("cells") || std::ranges::count(cells, "") == 0, "give --cells, or the faces of every axis");
+  require(!values.has("cells") || given.has("cells") || std::ranges::count(cells, "") == 0,
+          "give --cells, or the faces of every axis");
 }
 
 void stretch_box(Settings& s, Values& values, const Values& given) {
   const std::size_t dim = s.cells.size();
-  const std::vector<std::string_view> strengths = values.has("grading") && !s.checkpoint ? values.per_axis("grading", dim) : std::vector<std::string_view>(dim, "0");
+  const std::vector<std::string_view> strengths = values.has("grading") && !s.checkpoint
+                                                      ? values.per_axis("grading", dim)
+                                                      : std::vector<std::string_view>(dim, "0");
   for (std::size_t axis = 0; axis < 3; ++axis) {
     const std::string name = for_axis("faces", axis);
     std::vector<double>& faces = s.faces[static_cast<int>(axis)];
     require(axis < dim || faces.empty(), "--", name, " needs ", axis + 1, " dimensions");
     if (axis >= dim) continue;
-    const auto strength = to_number<double>("grading", strengths[axis], {"numbers from 0 to 10", not_negative.above, 10});
+    const auto strength =
+        to_number<double>("grading", strengths[axis], {"numbers from 0 to 10", not_negative.above, 10});
     require(strength == 0 || faces.empty() || !given.has("grading"), "give --grading or --", name, ", not both");
     if (faces.empty()) {
       if (strength > 0) faces = graded_to_walls({.cells = s.cells[axis], .to = s.length[axis], .strength = strength});
       continue;
     }
-    require(std::ssize(faces) == s.cells[axis] + 1, values.has(name) ? "--" + name : "--resolution", " gives ", faces.size(), " faces, but ", s.cells[axis], " cells need ", s.cells[axis] + 1);
+    require(std::ssize(faces) == s.cells[axis] + 1, values.has(name) ? "--" + name : "--resolution", " gives ",
+            faces.size(), " faces, but ", s.cells[axis], " cells need ", s.cells[axis] + 1);
     s.origin[axis] = faces.front();
     s.length[axis] = faces.back() - faces.front();
     std::vector<std::string> lengths;
@@ -112,16 +121,19 @@ void read_surroundings(Settings& s, Values& values, const Values& given) {
   Surroundings& around = s.surroundings;
   around.bodies = read_shapes(s, values, "body");
   around.holes = read_shapes(s, values, "hole");
-  for (const char* name : {"hole", "pivot"}) require(values.has("body") || !values.has(name), "--", name, " needs --body");
+  for (const char* name : {"hole", "pivot"})
+    require(values.has("body") || !values.has(name), "--", name, " needs --body");
   const auto is_surface = [](const std::string& shape) { return has_extension(shape, ".stl"); };
   const bool surfaces = std::ranges::any_of(around.bodies, is_surface) || std::ranges::any_of(around.holes, is_surface);
-  for (const char* name : {"stl-scale", "stl-shift"}) require(surfaces || !values.has(name), "--", name, " needs an STL file in --body");
+  for (const char* name : {"stl-scale", "stl-shift"})
+    require(surfaces || !values.has(name), "--", name, " needs an STL file in --body");
   around.placement.scale = values.number("stl-scale", positive).value_or(1);
   if (values.has("stl-shift")) around.placement.shift = to_place("stl-shift", values.text("stl-shift"), s.cells.size());
   if (values.has("pivot")) around.pivot = to_place("pivot", values.text("pivot"), s.cells.size());
   around.porous = values.text("porous");
   s.flow_rate = values.number("flow-rate", any_number);
-  require(!s.flow_rate || s.boundary[0][0] == periodic, "--flow-rate needs a periodic x axis, but --boundary is ", values.text("boundary"));
+  require(!s.flow_rate || s.boundary[0][0] == periodic, "--flow-rate needs a periodic x axis, but --boundary is ",
+          values.text("boundary"));
 }
 
 void read_measurements(Settings& s, const Values& values) {
@@ -129,7 +141,8 @@ void read_measurements(Settings& s, const Values& values) {
   const auto place_in_box = [&](const char* name, std::string_view text) {
     const Point<3> x = to_place(name, text, s.cells.size());
     for (std::size_t axis = 0; axis < s.cells.size(); ++axis) {
-      require(x[axis] >= s.origin[axis] && x[axis] - s.origin[axis] <= s.length[axis] * (1 + 1e-12), "--", name, ' ', text, " lies outside the box");
+      require(x[axis] >= s.origin[axis] && x[axis] - s.origin[axis] <= s.length[axis] * (1 + 1e-12), "--", name, ' ',
+              text, " lies outside the box");
     }
     return x;
   };
@@ -137,13 +150,17 @@ void read_measurements(Settings& s, const Values& values) {
   for (const std::string& line : values.each("line")) {
     const std::vector<std::string_view> parts = split(line, ':');
     require(parts.size() == 3, "--line needs FROM:TO:COUNT, not ", frontend::excerpt(line));
-    wanted.lines.push_back({place_in_box("line", parts[0]), place_in_box("line", parts[1]), to_number<Index>("line", parts[2], {"a count from 2 to 1000000", 1, 1e6})});
+    wanted.lines.push_back({place_in_box("line", parts[0]), place_in_box("line", parts[1]),
+                            to_number<Index>("line", parts[2], {"a count from 2 to 1000000", 1, 1e6})});
   }
   wanted.wall_forces = values.has("wall-forces");
-  require(!wanted.wall_forces || has_side(s, no_slip) || has_side(s, slip), "--wall-forces needs a wall, but --boundary is ", values.text("boundary"));
+  require(!wanted.wall_forces || has_side(s, no_slip) || has_side(s, slip),
+          "--wall-forces needs a wall, but --boundary is ", values.text("boundary"));
   wanted.average_from = values.number("average-from", not_negative);
-  require(!wanted.average_from || !s.steady, "--average-from has no use in a march to a steady state; give --until or --steps");
-  require(wanted.average_from.value_or(-1) < s.advance.until.value_or(HUGE_VAL), "--average-from ", values.text("average-from"), " is not before --until ", values.text("until"));
+  require(!wanted.average_from || !s.steady,
+          "--average-from has no use in a march to a steady state; give --until or --steps");
+  require(wanted.average_from.value_or(-1) < s.advance.until.value_or(HUGE_VAL), "--average-from ",
+          values.text("average-from"), " is not before --until ", values.text("until"));
 }
 
 }  // namespace simulate

@@ -18,7 +18,8 @@ std::vector<std::string> probed_names(const Settings& settings) {
 
 /// For each of those names, the values at the places.
 template <int Dim>
-std::vector<std::vector<double>> probed(const macfd::State<Dim>& state, const std::vector<macfd::Point<Dim>>& places, const Settings& settings) {
+std::vector<std::vector<double>> probed(const macfd::State<Dim>& state, const std::vector<macfd::Point<Dim>>& places,
+                                        const Settings& settings) {
   std::vector<std::vector<double>> values(2, macfd::probes(state.density, places));
   for (double& value : values[1]) value = settings.law.pressure(value);
   macfd::for_each_axis<Dim>([&](auto i) { values.push_back(macfd::probes(state.velocity[i], places)); });
@@ -27,12 +28,14 @@ std::vector<std::vector<double>> probed(const macfd::State<Dim>& state, const st
 }
 
 template <int Dim>
-macfd::Monitor<Dim> probe_monitor(const std::filesystem::path& path, const macfd::Grid<Dim>& grid, const Settings& settings) {
+macfd::Monitor<Dim> probe_monitor(const std::filesystem::path& path, const macfd::Grid<Dim>& grid,
+                                  const Settings& settings) {
   std::vector<macfd::Point<Dim>> places;
   std::vector<std::string> columns;
   for (const macfd::Point<3>& x : settings.measurements.probes) {
     places.push_back(leading<Dim>(x));
-    for (const std::string& name : probed_names<Dim>(settings)) columns.push_back(name + '_' + std::to_string(places.size()));
+    for (const std::string& name : probed_names<Dim>(settings))
+      columns.push_back(name + '_' + std::to_string(places.size()));
   }
   const auto measure = [places, &settings](const macfd::State<Dim>& state) {
     const std::vector<std::vector<double>> values = probed<Dim>(state, places, settings);
@@ -47,13 +50,15 @@ macfd::Monitor<Dim> probe_monitor(const std::filesystem::path& path, const macfd
 
 /// It borrows the scheme.
 template <int Dim>
-macfd::Monitor<Dim> wall_monitor(const std::filesystem::path& path, const macfd::Grid<Dim>& grid, const AnyScheme<Dim>& any) {
+macfd::Monitor<Dim> wall_monitor(const std::filesystem::path& path, const macfd::Grid<Dim>& grid,
+                                 const AnyScheme<Dim>& any) {
   std::vector<std::array<int, 2>> walls;
   std::vector<std::string> columns;
   for (int k = 0; k < 2 * Dim; ++k) {
     if (grid.is_periodic(k / 2) || grid.is_open(k / 2, k % 2)) continue;
     walls.push_back({k / 2, k % 2});
-    for (int i = 0; i < Dim; ++i) columns.push_back(macfd::frontend::message("xyz"[k / 2], k % 2 == 0 ? "_lower" : "_upper", "_force_", "xyz"[i]));
+    for (int i = 0; i < Dim; ++i)
+      columns.push_back(macfd::frontend::message("xyz"[k / 2], k % 2 == 0 ? "_lower" : "_upper", "_force_", "xyz"[i]));
   }
   const auto measure = [walls, &any](const macfd::State<Dim>& state) {
     std::vector<double> row;

@@ -11,7 +11,8 @@ std::string cylinder_report(const CylinderFlow& flow, const Settings& settings, 
   const Values run{settings.record};
   const Values benchmark{settings.flow->defaults};
   const bool published =
-      std::ranges::all_of(std::array{"mu", "length", "boundary", "body", "hole", "inflow-x", "inflow-y", "inflow-z", "outside-density", "porous", "gravity", "coriolis", "lid"},
+      std::ranges::all_of(std::array{"mu", "length", "boundary", "body", "hole", "inflow-x", "inflow-y", "inflow-z",
+                                     "outside-density", "porous", "gravity", "coriolis", "lid"},
                           [&](const char* name) { return run.text(name) == benchmark.text(name); });
   const auto line = [&](const char* name, double value, double known) {
     std::ostringstream text;
@@ -25,7 +26,9 @@ std::string cylinder_report(const CylinderFlow& flow, const Settings& settings, 
   const std::vector<double>& drag = history.column("force_x");
   const std::vector<double>& lift = history.column("force_y");
   const double unit = flow.mean_speed() * flow.mean_speed() * flow.diameter * (flow.dim == 3 ? flow.height : 1) / 2;
-  if (flow.strouhal == 0) return line("drag coefficient", drag.back() / unit, flow.drag) + line("lift coefficient", lift.back() / unit, flow.lift);
+  if (flow.strouhal == 0)
+    return line("drag coefficient", drag.back() / unit, flow.drag) +
+           line("lift coefficient", lift.back() / unit, flow.lift);
   const std::optional<macfd::Period> period = settings.steady ? std::nullopt : macfd::last_period(time, lift);
   if (!period) return "the lift has not gone through a whole period yet\n";
   return line("largest drag coefficient", macfd::peak_in(*period, time, drag) / unit, flow.drag) +

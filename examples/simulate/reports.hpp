@@ -13,9 +13,9 @@ struct CylinderFlow {
   static constexpr double height = 0.41;
 
   std::size_t dim;
-  double length;  ///< of the channel
-  double centre;  ///< of the cylinder along it
-  double peak;    ///< of the inflow
+  double length;       ///< of the channel
+  double centre;       ///< of the cylinder along it
+  double peak;         ///< of the inflow
   const char* source;  ///< of the values that follow
   double drag;
   double lift;
@@ -30,13 +30,17 @@ struct CylinderFlow {
     return {profile, strouhal > 0 ? 0.5 * profile * std::exp(-behind * behind) : 0, 0};
   }
 
-  /// Even cells round the cylinder, `resolution` across it, that grow away from it. A street of vortices keeps them fine.
+  /// Even cells round the cylinder, `resolution` across it, that grow away from it. A street of vortices keeps them
+  /// fine.
   macfd::FaceCoordinates faces(macfd::Index resolution) const {
     const auto across = static_cast<double>(resolution);
     const double h = diameter / across;
     const auto graded = [&](double end, double middle, double widest) {
-      return macfd::graded_from_window({.to = end, .window = {middle - 0.6 * diameter, middle + 0.6 * diameter}, .spacing = h,
-                                        .growth = 1 + (strouhal > 0 ? 0.8 : 1.6) / across, .max_spacing = widest * h});
+      return macfd::graded_from_window({.to = end,
+                                        .window = {middle - 0.6 * diameter, middle + 0.6 * diameter},
+                                        .spacing = h,
+                                        .growth = 1 + (strouhal > 0 ? 0.8 : 1.6) / across,
+                                        .max_spacing = widest * h});
     };
     const double widest = strouhal > 0 ? 4 : 20;
     macfd::FaceCoordinates all{graded(length, centre, widest), graded(height, 0.2, widest)};

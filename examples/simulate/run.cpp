@@ -34,7 +34,8 @@ template <int Dim>
 class Recorder {
  public:
   Recorder(const fs::path& folder, const Grid<Dim>& grid, const AnyScheme<Dim>& any, const Settings& settings) {
-    if (!settings.measurements.probes.empty()) monitors_.push_back(probe_monitor(folder / "probes.csv", grid, settings));
+    if (!settings.measurements.probes.empty())
+      monitors_.push_back(probe_monitor(folder / "probes.csv", grid, settings));
     if (settings.measurements.wall_forces) monitors_.push_back(wall_monitor<Dim>(folder / "walls.csv", grid, any));
     const auto open = [&](const auto& scheme) {
       history_.emplace(folder / "history.csv", scheme, Existing::resume);
@@ -156,7 +157,8 @@ void write_results(const fs::path& folder, const State<Dim>& state, const Settin
     write_npy_fields(folder, statistics(state).mean, "mean_");
     write_npy_fields(folder, statistics(state).variance, "variance_");
   }
-  if (settings.flow && settings.flow->report) frontend::on_root(state.grid(), [&] { out << settings.flow->report(settings, folder); });
+  if (settings.flow && settings.flow->report)
+    frontend::on_root(state.grid(), [&] { out << settings.flow->report(settings, folder); });
 }
 
 /// Finds the faults that only a step would show, while they can still be refused as bad input.
@@ -180,14 +182,16 @@ int run(const Settings& settings, const Makers<Dim>& make, const Console& consol
                                   : settings.density.empty() ? "--cells"
                                                              : "--density";
   const GridOptions<Dim> box = grid_options<Dim>(settings);
-  const Grid<Dim> grid = naming(box.bodies.empty() ? size_option + " and --length" : "--body", [&] { return make.grid(box); });
+  const Grid<Dim> grid =
+      naming(box.bodies.empty() ? size_option + " and --length" : "--body", [&] { return make.grid(box); });
   naming(size_option, [&] { require_run_fits(grid, memory_options<Dim>(grid, settings)); });
   const AnyScheme<Dim> scheme = make_scheme(grid, settings);
   Stepper<Dim> stepper =
       naming("--linear " + settings.linear, [&] { return make_stepper(scheme, make.solver(settings), settings); });
   State<Dim> state = initial_state(grid, settings);
   require_able_to_start(scheme, state, settings);
-  if (const auto from = settings.measurements.average_from; from && (!has_statistics(state) || statistics(state).from != *from))
+  if (const auto from = settings.measurements.average_from;
+      from && (!has_statistics(state) || statistics(state).from != *from))
     naming("--average-from", [&] { start_statistics(state, from); });
   std::optional<FolderLock> lock;
   frontend::on_root(grid, [&] { lock.emplace(folder, settings); });

@@ -26,7 +26,8 @@ RunSettings open_checkpoint(Settings& s, const Values& given) {
   s.checkpoint = naming("--restart", [&] { return std::make_shared<Checkpoint>(s.restart); });
   const Values saved{s.checkpoint->settings()};
   require(saved.text("program") == "simulate", "--restart: '", s.restart.string(), "' was written by another program");
-  for (const char* name : {"case", "density", "velocity", "tracer", "cells", "length", "boundary", "faces-x", "faces-y", "faces-z", "grading", "resolution", "probe"}) {
+  for (const char* name : {"case", "density", "velocity", "tracer", "cells", "length", "boundary", "faces-x", "faces-y",
+                           "faces-z", "grading", "resolution", "probe"}) {
     require(!given.has(name) || given.text(name) == saved.text(name), "--", name,
             " cannot change in a restart; the checkpoint has ", saved.has(name) ? excerpt(saved.text(name)) : "none");
   }
@@ -85,7 +86,8 @@ void read_box(Settings& s, const Values& values) {
   for (const std::string_view axis : values.per_axis("boundary", s.cells.size())) {
     const std::size_t slash = axis.find('/');
     const auto kind = [](std::string_view name) {
-      return static_cast<BoundaryKind>(to_choice("boundary", name, {"periodic", "no-slip", "slip", "inflow", "outflow"}));
+      return static_cast<BoundaryKind>(
+          to_choice("boundary", name, {"periodic", "no-slip", "slip", "inflow", "outflow"}));
     };
     const std::array sides{kind(axis.substr(0, slash)), kind(axis.substr(slash + 1))};
     require((sides[0] == periodic) == (sides[1] == periodic), "--boundary ", axis, " is periodic on one side only");

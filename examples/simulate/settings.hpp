@@ -88,7 +88,7 @@ struct Settings {
   bool quiet = false;
 
   std::vector<std::filesystem::path> inputs;  ///< all files that the run reads
-  macfd::RunSettings record;  ///< the options that give this run again
+  macfd::RunSettings record;                  ///< the options that give this run again
 };
 
 /// Lays the options that were given over a checkpoint's or a case's, and those over the defaults. Throws InvalidInput,

@@ -27,9 +27,9 @@ macfd::MemoryEstimateOptions memory_options(const macfd::Grid<Dim>& grid, const 
   // The work of a force needs that force as a field, a frame its pressure, and the history of terms, bodies or
   // open sides keeps two vectors.
   const bool forced = (settings.flow && settings.flow->force) || !settings.gravity.empty();
-  const int for_output =
-      std::max(forced ? Dim : 0, settings.write_every ? 1 : 0) + (audited ? 2 * (Dim + 1 + tracers) : 0) +
-      (settings.measurements.average_from ? 2 * (Dim + 1 + tracers) : 0);
+  const int for_output = std::max(forced ? Dim : 0, settings.write_every ? 1 : 0) +
+                         (audited ? 2 * (Dim + 1 + tracers) : 0) +
+                         (settings.measurements.average_from ? 2 * (Dim + 1 + tracers) : 0);
   return {.multigrid = settings.linear == "multigrid",
           .anderson_depth = settings.solver == "anderson" ? macfd::Anderson<>{}.depth : 0,
           .tracers = tracers,
@@ -68,7 +68,8 @@ SchemeType with_terms(SchemeType scheme, const Settings& s) {
     scheme = scheme.with(macfd::Porous<Dim>{[resistance](macfd::Point<Dim> x) { return resistance(0, x); }});
   }
   if (s.flow_rate) scheme = scheme.with(macfd::HeldMomentum{.x = *s.flow_rate});
-  if (!s.tracer.empty()) scheme = scheme.with(macfd::Tracer<Dim>{.diffusion = s.tracer_diffusion, .conditions = tracer_conditions<Dim>(s)});
+  if (!s.tracer.empty())
+    scheme = scheme.with(macfd::Tracer<Dim>{.diffusion = s.tracer_diffusion, .conditions = tracer_conditions<Dim>(s)});
   return scheme;
 }
 
@@ -115,7 +116,9 @@ macfd::State<Dim> initial_state(const macfd::Grid<Dim>& grid, const Settings& s)
   if (s.density.empty() && !s.flow) {
     density = s.surroundings.outside_density;
   } else if (s.density.empty()) {
-    const auto set = [&](auto& field, const auto& f) { s.flow->gives_means && !grid.is_stretched() ? sample(field, f) : project(field, f); };
+    const auto set = [&](auto& field, const auto& f) {
+      s.flow->gives_means && !grid.is_stretched() ? sample(field, f) : project(field, f);
+    };
     set(density, [&](Point<Dim> x) { return s.flow->density(place_in_box(x, s), s); });
     set(velocity, [&](Point<Dim> x) { return leading<Dim>(s.flow->velocity(place_in_box(x, s), s)); });
   } else {

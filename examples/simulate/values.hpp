@@ -52,7 +52,8 @@ inline std::vector<std::string_view> split(std::string_view text, char separator
 /// A place with one coordinate for each axis.
 inline macfd::Point<3> to_place(std::string_view name, std::string_view text, std::size_t axes) {
   const std::vector<std::string_view> parts = split(text);
-  macfd::frontend::require(parts.size() == axes, "--", name, " needs a place with ", axes, " coordinates, not ", macfd::frontend::excerpt(text));
+  macfd::frontend::require(parts.size() == axes, "--", name, " needs a place with ", axes, " coordinates, not ",
+                           macfd::frontend::excerpt(text));
   macfd::Point<3> place{};
   for (std::size_t axis = 0; axis < axes; ++axis) place[axis] = to_number<double>(name, parts[axis], any_number);
   return place;
@@ -61,13 +62,16 @@ inline macfd::Point<3> to_place(std::string_view name, std::string_view text, st
 /// Whether a text names a file with this extension, in either case.
 inline bool has_extension(std::string_view text, std::string_view extension) {
   const auto lower = [](unsigned char letter) { return static_cast<char>(std::tolower(letter)); };
-  return text.size() > extension.size() && std::ranges::equal(text.substr(text.size() - extension.size()), extension, {}, lower);
+  return text.size() > extension.size() &&
+         std::ranges::equal(text.substr(text.size() - extension.size()), extension, {}, lower);
 }
 
 inline bool names_file(std::string_view text) { return has_extension(text, ".npy") || has_extension(text, ".stl"); }
 
 /// The name of an option for one axis, such as "faces-y".
-inline std::string for_axis(std::string_view option, std::size_t axis) { return std::string(option) + '-' + "xyz"[axis]; }
+inline std::string for_axis(std::string_view option, std::size_t axis) {
+  return std::string(option) + '-' + "xyz"[axis];
+}
 
 /// Options as text, in layers, read strictly.
 struct Values {

@@ -13,7 +13,8 @@
 namespace macfd {
 
 /// A formula in x, y, z and t, with + - * / ^, comparisons, `a ? b : c`, pi, and muParser's functions, among them sqrt,
-/// sin, cos, tan, exp, log, tanh, abs, min and max. It is cheap to copy, and may be called from several threads at once.
+/// sin, cos, tan, exp, log, tanh, abs, min and max. It is cheap to copy, and may be called from several threads at
+/// once.
 class Formula {
  public:
   static constexpr std::size_t longest = 4096;  ///< in characters
@@ -30,8 +31,10 @@ class Formula {
     } catch (const mu::ParserError& error) {
       const bool unknown = error.GetCode() == mu::ecUNASSIGNABLE_TOKEN;
       std::string cause = error.GetMsg();
-      std::ranges::replace_if(cause, [](char letter) { return letter < ' ' || letter > '~'; }, '?');
-      refuse("does not parse: ", cause.substr(0, 200), unknown ? " Its variables are " + detail::joined(variables, ", ") + "." : "");
+      std::ranges::replace_if(
+          cause, [](char letter) { return letter < ' ' || letter > '~'; }, '?');
+      refuse("does not parse: ", cause.substr(0, 200),
+             unknown ? " Its variables are " + detail::joined(variables, ", ") + "." : "");
     }
   }
 
@@ -44,7 +47,8 @@ class Formula {
     own.values = {0, 0, 0, time};
     std::ranges::copy(x, own.values.begin());
     const double value = own.parser.Eval();
-    if (!std::isfinite(value)) refuse("is not finite at (", detail::joined(x, ", "), ") and t = ", time, ": it gives ", value);
+    if (!std::isfinite(value))
+      refuse("is not finite at (", detail::joined(x, ", "), ") and t = ", time, ": it gives ", value);
     return value;
   }
 
@@ -93,7 +97,8 @@ class Formula {
     for (std::size_t k = 0; k < text.size(); ++k) {
       depth += (text[k] == '(') - (text[k] == ')');
       if (depth > deepest) refuse("has brackets more than ", deepest, " deep");
-      const bool compares = text[k + 1] == '=' || (k > 0 && std::string_view("<>!=").find(text[k - 1]) != std::string::npos);
+      const bool compares =
+          text[k + 1] == '=' || (k > 0 && std::string_view("<>!=").find(text[k - 1]) != std::string::npos);
       if (text[k] == '=' && !compares) refuse("does not parse: it assigns with =; give the right-hand side alone");
       if (text[k] == '"' || text[k] == '\0') refuse("does not parse: it has a quote or a null character");
     }

@@ -44,9 +44,9 @@ std::string refusal_of(const Work& work) {
 
 }  // namespace macfd::testing
 
-#define CHECK_REFUSED(WORDS, ...)                                            \
-  do {                                                                       \
+#define CHECK_REFUSED(WORDS, ...)                                                                 \
+  do {                                                                                            \
     const std::string said = macfd::testing::refusal_of([&] { static_cast<void>(__VA_ARGS__); }); \
-    CAPTURE(said);                                                           \
-    CHECK(said.find(WORDS) != std::string::npos);                            \
+    CAPTURE(said);                                                                                \
+    CHECK(said.find(WORDS) != std::string::npos);                                                 \
   } while (false)

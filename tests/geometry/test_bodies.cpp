@@ -8,13 +8,15 @@ namespace {
 /// G/(μU) for Stokes flow through a square array of cylinders that fill this share of the area.
 double array_resistance(double share) {
   constexpr double force = 0.01;
-  const auto scheme = scheme_on({.cells = {64, 64}, .bodies = {ball<2>({0.5, 0.5}, std::sqrt(share / pi))}}, 0.1, 1, pushing({force, 0}));
+  const auto scheme = scheme_on({.cells = {64, 64}, .bodies = {ball<2>({0.5, 0.5}, std::sqrt(share / pi))}}, 0.1, 1,
+                                pushing({force, 0}));
   return force / integral(steady_state(scheme, 1e-9).velocity[x_axis]);
 }
 
 /// The fastest flow that a force along x keeps up in a periodic box with this body.
 double leak_through(const Region<2>& body) {
-  return max_norm(steady_state(scheme_on({.cells = {16, 16}, .bodies = {body}}, 0.1, 0.1, pushing({1, 0})), 1e-10).velocity);
+  return max_norm(
+      steady_state(scheme_on({.cells = {16, 16}, .bodies = {body}}, 0.1, 0.1, pushing({1, 0})), 1e-10).velocity);
 }
 
 }  // namespace
@@ -48,11 +50,14 @@ TEST_CASE("A gas at rest round a body under gravity stays at rest, and gives Arc
   Stepper(scheme).advance(state, {.steps = 10, .dt = 0.1});
   CHECK(max_norm(state.velocity) <= 1e-13);
   const BodyLoad<2> load = body_loads(scheme, state)[0];
-  const double displaced = pi * 0.04 * probe(state.density, {0.1, 0.5});
-  std::printf("Archimedes: the force is %.4f times the weight of the displaced gas\n", load.force[1] / displaced);
+  FaceField<2, 1> inside(grid);  // the faces' volumes follow the disc in steps
+  sample(inside, [&](Point<2> x) { return grid.bodies()[0].region.contains(x) ? 1 : 0; });
+  const double displaced = inner_product(inside, average<1>(state.density));
+  const double round = pi * 0.04 * probe(state.density, {0.1, 0.5});
+  std::printf("Archimedes: the force is %.4f times the weight of the gas in the true disc\n", load.force[1] / round);
   CHECK(load.name == "disc");
   CHECK(std::abs(load.force[0]) <= 1e-12);
-  CHECK(std::abs(load.force[1] / displaced - 1) <= 0.02);  // the faces' volumes follow the disc in steps
+  CHECK(std::abs(load.force[1] / displaced - 1) <= 1e-12);
   CHECK(std::abs(load.torque[2] - 0.1 * load.force[1]) <= 1e-12);
 }
 
@@ -69,7 +74,8 @@ TEST_CASE("A plate thinner than a cell blocks the flow, wherever it lies") {
 }
 
 TEST_CASE("A thin plate along the flow holds it as a wall does") {
-  const auto scheme = scheme_on({.cells = {4, 32}, .bodies = {cuboid<2>({-1, 0.503}, {2, 0.504})}}, 0.1, 1, pushing({1, 0}));
+  const auto scheme =
+      scheme_on({.cells = {4, 32}, .bodies = {cuboid<2>({-1, 0.503}, {2, 0.504})}}, 0.1, 1, pushing({1, 0}));
   const State<2> state = steady_state(scheme);
   CHECK(std::abs(maximum(state.velocity[x_axis]) / 0.125 - 1) <= 0.01);
   CHECK(std::abs(body_loads(scheme, state)[0].force[0] - 1) <= 1e-6);
@@ -86,7 +92,7 @@ TEST_CASE("Unions, differences and arrays give the bodies that their functions d
   CHECK(grid_with(first & second) == grid_with(region_where<2>([&](Point<2> x) { return std::max(a(x), b(x)); })));
   CHECK(grid_with(first) != grid_with(second));
 
-  const auto plane = [](Point<2> x) { return x[0] + 0.2 * x[1] - 0.5; };
+  const auto plane = [](Point<2> x) { return x[0] + 0.2 * x[1] - 0.513; };
   CellField<2> values(Grid<2>({.cells = {9, 9}, .length = {3, 3}, .origin = {-1, -1}}));
   sample(values, plane);
   CHECK(grid_with(region_where(values)) == grid_with(region_where<2>(plane)));
@@ -94,7 +100,8 @@ TEST_CASE("Unions, differences and arrays give the bodies that their functions d
 
 TEST_CASE("A body across a periodic side has the drag of one in the middle, and several share theirs") {
   const auto loads_on = [](std::vector<Body<2>> bodies) {
-    const auto scheme = scheme_on({.cells = {32, 32}, .bodies = std::move(bodies)}, 0.1, 1).with(HeldMomentum{.x = 0.01});
+    const auto scheme =
+        scheme_on({.cells = {32, 32}, .bodies = std::move(bodies)}, 0.1, 1).with(HeldMomentum{.x = 0.01});
     return body_loads(scheme, steady_state(scheme));
   };
   const double whole = loads_on({ball<2>({0.5, 0.5}, 0.21)})[0].force[0];
@@ -104,7 +111,8 @@ TEST_CASE("A body across a periodic side has the drag of one in the middle, and 
 }
 
 TEST_CASE("A porous slab obeys Darcy's law") {
-  const auto scheme = scheme_on({.cells = {16, 4}}, 0.01, 0.01, pushing({1, 0})).with(porous(cuboid<2>({0.22, 0}, {0.72, 1}), 40, "filter"));
+  const auto scheme = scheme_on({.cells = {16, 4}}, 0.01, 0.01, pushing({1, 0}))
+                          .with(porous(cuboid<2>({0.22, 0}, {0.72, 1}), 40, "filter"));
   const State<2> state = steady_state(scheme);
   CHECK(std::abs(probe(state.velocity, {0.9, 0.5})[0] * 40 * 0.5 - 1) <= 1e-4);
   CHECK(std::abs(energy_budget(scheme, state).term("filter").force[0] + 1) <= 1e-7);
@@ -112,7 +120,9 @@ TEST_CASE("A porous slab obeys Darcy's law") {
 
 TEST_CASE("Bodies that cannot work are refused by their cause") {
   const auto duct_with = [](const Region<2>& body) {
-    return Grid<2>({.cells = {16, 8}, .boundaries = {.x = {inflow<2>({1, 0}, 1.0), outflow<2>(1.0)}, .y = no_slip}, .bodies = {body}});
+    return Grid<2>({.cells = {16, 8},
+                    .boundaries = {.x = {inflow<2>({1, 0}, 1.0), outflow<2>(1.0)}, .y = no_slip},
+                    .bodies = {body}});
   };
   CHECK_REFUSED("fills the box", duct_with(ball<2>({0, 0}, 3)));
   CHECK_REFUSED("cut the lower x inflow off from every outflow", duct_with(cuboid<2>({0.41, 0}, {0.411, 1})));

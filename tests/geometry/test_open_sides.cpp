@@ -1,3 +1,5 @@
+#include <macfd/linear/assembled_jacobian.hpp>
+
 #include "flows.hpp"
 
 using namespace macfd;
@@ -5,7 +7,8 @@ using namespace macfd::testing;
 
 namespace {
 
-GridOptions<2> duct(const Indices<2>& cells, const Boundary<2>& lower, const Boundary<2>& upper, AxisBoundaries<2> y = periodic) {
+GridOptions<2> duct(const Indices<2>& cells, const Boundary<2>& lower, const Boundary<2>& upper,
+                    AxisBoundaries<2> y = periodic) {
   return {.cells = cells, .length = {2, 1}, .boundaries = {.x = {lower, upper}, .y = std::move(y)}};
 }
 
@@ -14,7 +17,10 @@ double returned_share(const Boundary<2>& side) {
   constexpr double height = 1e-4;
   const auto scheme = scheme_on(duct({400, 3}, slip, side), 1, 1e-6);
   const auto pulse = [](Point<2> x) { return height * std::exp(-std::pow((x[0] - 1.4) / 0.1, 2)); };
-  State<2> state = scheme.project([&](Point<2> x) { return 1 + pulse(x); }, [&](Point<2> x) { return Vector<2>{pulse(x), 0}; });
+  State<2> state = scheme.project([&](Point<2> x) { return 1 + pulse(x); },
+                                  [&](Point<2> x) {
+                                    return Vector<2>{pulse(x), 0};
+                                  });
   Stepper(scheme, Newton{}, Bdf2{}).advance(state, {.until = 1.2, .dt = 0.0025});
   return max_norm(state.density - 1) / height;
 }

@@ -40,13 +40,14 @@ TEST_CASE("A system of one's own sees the widths, the open sides and the bodies"
   CHECK(state.vector("v")[x_axis][{48, 5}] > 0.4);
   CHECK(std::abs(probe(state.scalar("c"), {0.5, 0.95})) <= 1e-7);  // nothing diffuses into the body
 
-  const Folder folder;
+  const io_test::Folder folder;
   save_checkpoint(folder / "saved", system, state);
   const auto loaded = load_checkpoint(folder / "saved", system);
   CHECK(max_norm(loaded.vector("v") - state.vector("v")) == 0);
   GridOptions<2> other = Checkpoint(folder / "saved").grid_options<2>();
   CHECK(other.faces.x == grid.faces(0));
-  CHECK_REFUSED("with bodies, but the grid has none", load_checkpoint(folder / "saved", Diffusing{Grid<2>(other), system.sides, 2}));
+  CHECK_REFUSED("with bodies, but the grid has none",
+                load_checkpoint(folder / "saved", Diffusing{Grid<2>(other), system.sides, 2}));
   other.bodies = {cuboid<2>({-1, 0.712}, {2, 2})};
   CHECK_REFUSED("with other bodies", load_checkpoint(folder / "saved", Diffusing{Grid<2>(other), system.sides, 2}));
 }
@@ -61,7 +62,8 @@ TEST_CASE("Statistics weigh each step by its length, from the time that was aske
   const double mean = (0.5 * 1 + 1.5 * 2.5) / 2;
   CHECK(statistics(state).duration == 2);
   CHECK(std::abs(statistics(state).mean.vector("v")[x_axis][{1, 2}] - mean) <= 1e-12);
-  CHECK(std::abs(statistics(state).variance.vector("v")[x_axis][{1, 2}] - ((0.5 * 1 + 1.5 * 6.25) / 2 - mean * mean)) <= 1e-12);
+  CHECK(std::abs(statistics(state).variance.vector("v")[x_axis][{1, 2}] - ((0.5 * 1 + 1.5 * 6.25) / 2 - mean * mean)) <=
+        1e-12);
   CHECK_REFUSED("cannot start before", start_statistics(state, 1));
 }
 

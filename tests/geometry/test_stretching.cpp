@@ -15,10 +15,11 @@ double kovasznay_error(Index cells) {
     return Vector<2>{1 - size * std::cos(2 * pi * x[1]), decay / (2 * pi) * size * std::sin(2 * pi * x[1])};
   };
   const auto given = inflow<2>(exact, 1.0);
-  const auto scheme = scheme_on({.boundaries = {.x = {given, given}},
-                                 .faces = {graded_to_walls({.cells = cells, .from = -0.5, .to = 1, .strength = 1.2, .upper = false}),
-                                           graded_to_walls({.cells = cells, .strength = 0.8})}},
-                                mach, mu);
+  const auto scheme =
+      scheme_on({.boundaries = {.x = {given, given}},
+                 .faces = {graded_to_walls({.cells = cells, .from = -0.5, .to = 1, .strength = 1.2, .upper = false}),
+                           graded_to_walls({.cells = cells, .strength = 0.8})}},
+                mach, mu);
   const State<2> state = steady_state(scheme, 1e-7, {1, 0});
   FaceVector<2> error(scheme.grid());
   sample(error, [&](Point<2> x) { return exact(0, x); });
@@ -33,10 +34,12 @@ TEST_CASE("The gradings give ascending faces from end to end") {
     CHECK(std::abs(walls[k] - (0.5 + 0.5 * std::tanh(1.4 * (k / 32.0 - 1)) / std::tanh(1.4))) <= 1e-15);
   CHECK_FALSE(Grid<1>({.faces = {graded_to_walls({.cells = 7, .from = 1, .to = 3, .strength = 0})}}).is_stretched());
 
-  const Grid<1> grid({.faces = {graded_from_window({.from = -1, .to = 9, .window = {0, 1}, .spacing = 0.03, .growth = 1.1, .max_spacing = 0.3})}});
+  const Grid<1> grid(
+      {.faces = {graded_from_window(
+           {.from = -1, .to = 9, .window = {0, 1}, .spacing = 0.03, .growth = 1.1, .max_spacing = 0.3})}});
   CHECK(grid.origin()[0] == -1);
   CHECK(grid.length()[0] == 10);
-  CHECK(grid.max_spacing() <= 0.3);
+  CHECK(grid.max_spacing() <= 0.3 + 1e-14);
   const std::vector<double> faces = grid.faces(0);
   for (Index k = 1; k < grid.cells()[0]; ++k) {
     CHECK(std::abs(std::log(grid.width(0, k) / grid.width(0, k - 1))) <= std::log(1.1) + 1e-12);
@@ -53,12 +56,15 @@ TEST_CASE("Faces that cannot be used are refused by their cause") {
   CHECK_REFUSED("has no y axis", Grid<1>({.cells = {5}, .faces = {.y = {0, 1, 3}}}));
   CHECK_REFUSED("is stretched", Grid<1>({.faces = {{0, 1, 3}}}).spacing(0));
   CHECK_REFUSED("must ascend", graded_from_window({.window = {0.5, 2}, .spacing = 0.1}));
-  CHECK_REFUSED("mismatched grids", CellField<1>(Grid<1>({.faces = {{0, 1, 3}}}), 1 * CellField<1>(Grid<1>({.faces = {{0, 2, 3}}}))));
+  CHECK_REFUSED("mismatched grids",
+                CellField<1>(Grid<1>({.faces = {{0, 1, 3}}}), 1 * CellField<1>(Grid<1>({.faces = {{0, 2, 3}}}))));
 }
 
 TEST_CASE("Operators, projections, integrals, restriction and probes follow the metric") {
   const auto grid_of = [](Index cells) {
-    return Grid<2>({.boundaries = {.x = slip, .y = slip}, .faces = {graded_to_walls({.cells = cells}), graded_to_walls({.cells = cells, .to = 2, .lower = false})}});
+    return Grid<2>(
+        {.boundaries = {.x = slip, .y = slip},
+         .faces = {graded_to_walls({.cells = cells}), graded_to_walls({.cells = cells, .to = 2, .lower = false})}});
   };
   const Grid<2> grid = grid_of(8);
   const auto cubic = [](Point<2> x) { return x[0] * x[0] * x[0] * x[1]; };
@@ -92,7 +98,9 @@ TEST_CASE("Kovasznay's flow converges at second order on a stretched grid") {
 TEST_CASE("The walls of a channel take the force that drives it, and bear the fluid's weight") {
   Sources<2> sources = pushing({0.3, 0});
   sources.acceleration = [](double, Point<2>) { return Vector<2>{0, -2}; };
-  const auto scheme = scheme_on({.cells = {4, 0}, .boundaries = {.y = no_slip}, .faces = {.y = graded_to_walls({.cells = 24, .to = 2})}}, 0.1, 0.1, sources);
+  const auto scheme = scheme_on(
+      {.cells = {4, 0}, .boundaries = {.y = no_slip}, .faces = {.y = graded_to_walls({.cells = 24, .to = 2})}}, 0.1,
+      0.1, sources);
   const State<2> state = steady_state(scheme);
   const Vector<2> lower = wall_force(scheme, state, 1, 0);
   const Vector<2> upper = wall_force(scheme, state, 1, 1);

@@ -27,18 +27,23 @@ class Results(Simulation):
         if "without Eigen" in errors:
             self.skipTest("no Eigen")
         self.assertEqual(process.returncode, 0, errors)
-        expected = sorted((case / "expected").iterdir())
-        self.assertEqual([path.name for path in expected], sorted(path.name for path in self.out.glob("*.npy")))
+        expected = sorted(path for path in (case / "expected").iterdir() if path.stem != "force")
+        written = sorted(path.name for path in self.out.glob("*.npy") if not path.name.startswith("faces_"))
+        self.assertEqual([path.name for path in expected], written)
         for path in expected:
             assert_allclose(np.load(self.out / path.name), np.load(path), rtol=0, atol=bound)
         rows = history(self.out)
         assert_array_equal(rows["step"], [0, 1, 2, 3])
-        assert_allclose(rows["mass"], rows["mass"][0], rtol=1e-13)
+        leaving = sum(rows[name] for name in rows.dtype.names if name.startswith("mass_flux"))
+        assert_allclose(rows["mass"] + np.cumsum(rows["dt"] * leaving), rows["mass"][0], rtol=1e-13)
+        for path in (case / "expected").glob("force.npy"):
+            force = np.load(path)
+            assert_allclose([rows[f"force_{axis}"][-1] for axis in "xyz"[: len(force)]], force, rtol=0, atol=bound)
         assert_allclose(rows["energy_defect"], 0, atol=1e-10)
         self.assertEqual(rows["min_density"][-1], np.load(self.out / "density.npy").min())
 
     def test_the_independent_results(self):
-        self.assertEqual(len(list(CASES.iterdir())), 7)
+        self.assertEqual(len(list(CASES.iterdir())), 11)
         for case in CASES.iterdir():
             with self.subTest(case.name):
                 self.check_case(case, "", 1e-9)

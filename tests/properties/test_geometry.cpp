@@ -31,9 +31,9 @@ double source_of_mass(const Sample<Dim>& sample, const State<Dim>& state) {
 
 void check_losses(const EnergyBudget& budget, double size) {
   CHECK(std::abs(budget.defect()) <= 1e-10 * size);
-  for (const double loss : {budget.shear, budget.bulk, budget.density_diffusion, budget.density_upwinding,
-                            budget.density_in_time, budget.velocity_in_time, budget.velocity_upwinding,
-                            budget.body_drag, budget.outflow_loss})
+  for (const double loss :
+       {budget.shear, budget.bulk, budget.density_diffusion, budget.density_upwinding, budget.density_in_time,
+        budget.velocity_in_time, budget.velocity_upwinding, budget.body_drag, budget.outflow_loss})
     CHECK(loss >= -1e-12 * size);
 }
 

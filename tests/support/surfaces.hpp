@@ -10,7 +10,8 @@ inline std::vector<Triangle> sphere_surface(int n, float radius) {
   const auto corner = [=](int i, int j) {
     const double across = i % n == 0 ? 0 : radius * std::sin(pi * i / n);
     const double turn = pi * (j % (2 * n)) / n;
-    return std::array{static_cast<float>(0.5 + across * std::cos(turn)), static_cast<float>(0.5 + across * std::sin(turn)),
+    return std::array{static_cast<float>(0.5 + across * std::cos(turn)),
+                      static_cast<float>(0.5 + across * std::sin(turn)),
                       static_cast<float>(0.5 + radius * std::cos(pi * i / n))};
   };
   std::vector<Triangle> triangles;

@@ -54,7 +54,8 @@ struct EnergyBudget {
 
   /// What the energy identity fails to close by.
   double defect() const {
-    double sum = change + dissipation() + body_drag + outflow_loss - source_work - wall_work - outflow_work - inflow_work;
+    double sum =
+        change + dissipation() + body_drag + outflow_loss - source_work - wall_work - outflow_work - inflow_work;
     for (const TermBudget& line : terms) sum += line.loss;
     return sum;
   }

@@ -25,16 +25,19 @@ double source_power(const FlowSetup<Dim, T>& setup, const Law& law, const State<
   if (sources.mass) {
     CellField<Dim> source(state.grid());
     sample(source, at_the_time(sources.mass));
-    const auto slope = (potential(law, state.density) + pressure(law, state.density)) / state.density - reference_slope(setup);
+    const auto slope =
+        (potential(law, state.density) + pressure(law, state.density)) / state.density - reference_slope(setup);
     const auto v = Inertia::velocity(lift(state.velocity));
     power += inner_product(source, slope);
-    for_each_axis<Dim>([&]<int I>(Axis<I> i) { power -= inner_product(Inertia::template to_volumes<I>(lift(source)), square(v[i])) / 2; });
+    for_each_axis<Dim>([&]<int I>(Axis<I> i) {
+      power -= inner_product(Inertia::template to_volumes<I>(lift(source)), square(v[i])) / 2;
+    });
   }
   return power;
 }
 
-/// Adds the lines of the terms. A term's work is what it adds to the momentum rows, times the velocity. `last` has taken
-/// the state.
+/// Adds the lines of the terms. A term's work is what it adds to the momentum rows, times the velocity. `last` has
+/// taken the state.
 template <int Dim, Floating T>
 MACFD_OUTLINE void add_terms(LastStep<Dim, T>& last, const State<Dim, T>& state, EnergyBudget& budget) {
   const Grid<Dim>& grid = last.setup.grid;
@@ -86,17 +89,18 @@ MACFD_OUTLINE EnergyBudget own_budget(const FlowSetup<Dim, T>& setup, const Law&
       const auto jumps = per_axis<Dim>([&]<int J>(Axis<J>) { return difference<J>(v[i]); });
       return inside(flux * (central_value(v[i], flux) - convection.face_velocity(v[i], flux)) * jumps);
     });
-    return outputs_of(twice_kinetic<Inertia>(rho, v) - twice_kinetic<Inertia>(old_rho, old_v), by_volume(h - old_potential - reference * (rho - old_rho)),
-                      by_volume(u * laplacian(u)), by_volume(square(divergence(u))), by_volume(mass.diffused * gradient_everywhere(slope)),
+    return outputs_of(twice_kinetic<Inertia>(rho, v) - twice_kinetic<Inertia>(old_rho, old_v),
+                      by_volume(h - old_potential - reference * (rho - old_rho)), by_volume(u * laplacian(u)),
+                      by_volume(square(divergence(u))), by_volume(mass.diffused * gradient_everywhere(slope)),
                       inside(u * gradient_everywhere(p) - mass.convected * gradient_everywhere(slope)),
-                      by_volume(slope * (rho - old_rho) - (h - old_potential)), twice_kinetic<Inertia>(old_rho, v - old_v),
-                      carried_short);
+                      by_volume(slope * (rho - old_rho) - (h - old_potential)),
+                      twice_kinetic<Inertia>(old_rho, v - old_v), carried_short);
   };
   const Coefficients& k = setup.coefficients;
   const auto rho = view(state.density);
-  const auto sums =
-      integrals<9>(setup.grid, formula, rho, view(state.velocity), before.density(), Inertia::velocity_at(before),
-                   pressure(law, rho), potential(law, rho), potential(law, before.density()), k.epsilon, k.caution, reference_slope(setup));
+  const auto sums = integrals<9>(setup.grid, formula, rho, view(state.velocity), before.density(),
+                                 Inertia::velocity_at(before), pressure(law, rho), potential(law, rho),
+                                 potential(law, before.density()), k.epsilon, k.caution, reference_slope(setup));
   const double dt = state.last_dt();
   std::array viscous{shear_power(setup.grid, state, no_slip), shear_power(setup.grid, state, BoundaryKind::inflow),
                      drag_power(setup.grid, state)};
@@ -119,7 +123,8 @@ MACFD_OUTLINE EnergyBudget own_budget(const FlowSetup<Dim, T>& setup, const Law&
 
 /// `last` is made when it is first needed, and can serve again.
 template <class S, int Dim, Floating T>
-MACFD_OUTLINE EnergyBudget budget_of(const S& scheme, const State<Dim, T>& state, std::optional<LastStep<Dim, T>>& last) {
+MACFD_OUTLINE EnergyBudget budget_of(const S& scheme, const State<Dim, T>& state,
+                                     std::optional<LastStep<Dim, T>>& last) {
   const FlowSetup<Dim, T>& setup = Access::setup(scheme);
   require_shape(setup.grid, setup.parts, state);
   const auto has_line = [](const TermRecipe<Dim, T>& term) { return term.kind != TermKind::tracer; };

@@ -27,7 +27,8 @@ class ErrorObserver {
           Unknowns<Dim, T> exact(grid);
           project(exact.density, [&](const Point<Dim>& x) { return density(time, x); });
           project(exact.velocity, [&](const Point<Dim>& x) { return velocity(time, x); });
-          for (int i = 0; i < Dim; ++i) detail::fill_halo(detail::part(exact, i + 1), detail::velocity_rule(grid, i).at(time), 0);
+          for (int i = 0; i < Dim; ++i)
+            detail::fill_halo(detail::part(exact, i + 1), detail::velocity_rule(grid, i).at(time), 0);
           return exact;
         }) {
     detail::require(density && velocity, "the exact ", density ? "velocity" : "density", " is an empty function");

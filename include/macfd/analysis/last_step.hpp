@@ -11,7 +11,9 @@ class LastStep {
  public:
   template <class S>
   MACFD_SETUP explicit LastStep(const S& scheme)
-      : setup(Access::setup(scheme)), steps(std::make_unique<typename S::Steps>(scheme)), rows(setup.grid, setup.parts) {}
+      : setup(Access::setup(scheme)),
+        steps(std::make_unique<typename S::Steps>(scheme)),
+        rows(setup.grid, setup.parts) {}
 
   /// Writes the rows of the scheme's own equations, and fills the state's halos.
   MACFD_OUTLINE void take(const State<Dim, T>& state) {

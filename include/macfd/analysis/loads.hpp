@@ -57,8 +57,10 @@ MACFD_OUTLINE std::vector<BodyLoad<Dim>> loads_of(LastStep<Dim, T>& last, const 
           add(link.body, i, link.index, last.setup.coefficients.mu * link.drag * part(state, i + 1)[link.index]);
         for (const auto& run : grid.solid()->faces[i]) {
           for (Indices<Dim> face = run.first; face[0] < run.first[0] + run.count; ++face[0]) {
-            const bool on_wall = (face[i] == 0 && grid.touches_wall(i, 0)) || (face[i] == grid.box().count[i] && grid.touches_wall(i, 1));
-            if (!on_wall) add(run.body, i, face, -part(last.rows, i + 1)[face] - source_force(last.setup, state, i, face));
+            const bool on_wall = (face[i] == 0 && grid.touches_wall(i, 0)) ||
+                                 (face[i] == grid.box().count[i] && grid.touches_wall(i, 1));
+            if (!on_wall)
+              add(run.body, i, face, -part(last.rows, i + 1)[face] - source_force(last.setup, state, i, face));
           }
         }
       }
@@ -76,11 +78,13 @@ MACFD_OUTLINE std::vector<BodyLoad<Dim>> loads_of(LastStep<Dim, T>& last, const 
 template <int Dim, Floating T>
 MACFD_OUTLINE void fill_flow(const FlowSetup<Dim, T>& setup, const State<Dim, T>& state) {
   require_shape(setup.grid, setup.parts, state);
-  for (std::size_t k = 0; k < setup.parts.size(); ++k) fill_halo(part(state, k), setup.parts[k].rule.at(state.time), halo_width);
+  for (std::size_t k = 0; k < setup.parts.size(); ++k)
+    fill_halo(part(state, k), setup.parts[k].rule.at(state.time), halo_width);
 }
 
 template <int Dim, Floating T>
-MACFD_OUTLINE Vector<Dim> force_on_wall(const FlowSetup<Dim, T>& setup, const State<Dim, T>& state, int axis, int side) {
+MACFD_OUTLINE Vector<Dim> force_on_wall(const FlowSetup<Dim, T>& setup, const State<Dim, T>& state, int axis,
+                                        int side) {
   const Grid<Dim>& grid = setup.grid;
   require_side(grid, axis, side);
   require(!grid.is_open(axis, side), "the ", side_name(side), ' ', axis_name(axis), " side is open, and no wall");
@@ -105,9 +109,11 @@ MACFD_OUTLINE Vector<Dim> force_on_wall(const FlowSetup<Dim, T>& setup, const St
     for_each_at_side(grid, axis, side, Cell::axes, [&](const AtSide<Dim>& at) {
       double dilation = 0;
       for (int i = 0; i < Dim; ++i) dilation += stretching(i, at.inner);
-      const double stress = setup.law.pressure(state.density[at.inner]) - (k.kappa + k.mu * second[at.inner]) * dilation -
+      const double stress = setup.law.pressure(state.density[at.inner]) -
+                            (k.kappa + k.mu * second[at.inner]) * dilation -
                             k.mu * (1 + 2.0 * shear[at.inner]) * stretching(axis, at.inner);
-      const double weight = is_solid(grid, axis, at.face) ? 0 : source_force(setup, state, axis, at.face) * at.width / 2;
+      const double weight =
+          is_solid(grid, axis, at.face) ? 0 : source_force(setup, state, axis, at.face) * at.width / 2;
       force[axis] += at.area * (at.outward * stress + weight);
     });
     for (int i = 0; i < Dim; ++i) {
@@ -129,20 +135,23 @@ MACFD_OUTLINE Vector<Dim> force_on_wall(const FlowSetup<Dim, T>& setup, const St
 /// The loads on the grid's bodies in the step that led to `state`, in their order; all zero before the first. They are
 /// the momentum that the faces in and beside each body take up, and so agree with the balance of any control volume.
 template <int Dim, Floating T, PressureLaw Law, ConvectionPolicy Convection, InertiaPolicy Inertia>
-std::vector<BodyLoad<Dim>> body_loads(const Scheme<Dim, T, Law, Convection, Inertia>& scheme, const State<Dim, T>& state) {
+std::vector<BodyLoad<Dim>> body_loads(const Scheme<Dim, T, Law, Convection, Inertia>& scheme,
+                                      const State<Dim, T>& state) {
   detail::LastStep<Dim, T> last(scheme);
   return detail::loads_of(last, state);
 }
 
 /// The force of the fluid on a wall, by its whole pressure and its viscous stress. Side 0 is the lower one.
 template <int Dim, Floating T, PressureLaw Law, ConvectionPolicy Convection, InertiaPolicy Inertia>
-Vector<Dim> wall_force(const Scheme<Dim, T, Law, Convection, Inertia>& scheme, const State<Dim, T>& state, int axis, int side) {
+Vector<Dim> wall_force(const Scheme<Dim, T, Law, Convection, Inertia>& scheme, const State<Dim, T>& state, int axis,
+                       int side) {
   return detail::force_on_wall(detail::Access::setup(scheme), state, axis, side);
 }
 
 /// The flux out of the box through a side; zero for a wall.
 template <int Dim, Floating T, PressureLaw Law, ConvectionPolicy Convection, InertiaPolicy Inertia>
-SideFlux side_flux(const Scheme<Dim, T, Law, Convection, Inertia>& scheme, const State<Dim, T>& state, int axis, int side) {
+SideFlux side_flux(const Scheme<Dim, T, Law, Convection, Inertia>& scheme, const State<Dim, T>& state, int axis,
+                   int side) {
   detail::require_side(scheme.grid(), axis, side);
   detail::fill_flow(detail::Access::setup(scheme), state);
   const detail::Passage through = detail::passage<Dim, T>(state, detail::side_bit(axis, side));

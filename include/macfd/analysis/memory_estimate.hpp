@@ -19,7 +19,7 @@ struct MemoryEstimateOptions {
   int tracers = 0;         ///< the scheme's tracers
   bool terms = false;      ///< whether the scheme has added forces or stresses
   int extra_fields = 0;    ///< the scalar fields that the program itself holds
-  bool bodies = false;  ///< whether the grid is still to get bodies; one that has them says so itself
+  bool bodies = false;     ///< whether the grid is still to get bodies; one that has them says so itself
 };
 
 /// The bytes of a run's fields.
@@ -123,7 +123,8 @@ MemoryEstimate estimate_memory(const Grid<Dim>& grid, const MemoryEstimateOption
     finest += 2 + Dim + 2 * unknowns;
     levelled += Dim;
   }
-  if (options.terms || bodies) levelled += Dim;  // the mass term with the drag
+  if (detail::line_axis_of(grid) >= 0) levelled += traces ? 6 : 3;  // the factors along lines
+  if (options.terms || bodies) levelled += Dim;                     // the mass term with the drag
   bytes += sizeof(float) * (finest * values + levelled * values_on_all_levels(grid));
   const auto with_basis = [&](int iterations) {
     return bytes + basis_vectors(iterations) * unknowns * sizeof(float) * values;

@@ -20,7 +20,8 @@ struct Period {
 /// The last whole period of a signal at ascending times, if there is one. It runs from one upward crossing of the
 /// middle of the signal's range to the next; that range is taken over the last quarter of the time.
 inline std::optional<Period> last_period(std::span<const double> times, std::span<const double> values) {
-  detail::require(times.size() == values.size(), "a signal has ", times.size(), " times, but ", values.size(), " values");
+  detail::require(times.size() == values.size(), "a signal has ", times.size(), " times, but ", values.size(),
+                  " values");
   if (times.empty()) return std::nullopt;
   const auto late = std::ranges::lower_bound(times, times.back() - (times.back() - times.front()) / 4) - times.begin();
   const auto [least, most] = std::ranges::minmax(values.subspan(late));

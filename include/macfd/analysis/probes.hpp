@@ -15,7 +15,8 @@ void require_in_box(const Grid<Dim>& grid, const Point<Dim>& x) {
     const double from = grid.origin()[axis];
     const double to = from + grid.length()[axis];
     if (!(x[axis] >= from - slack && x[axis] <= to + slack))
-      refuse({"the probe at (", joined(x, ", "), ") lies outside the box, whose ", axis_name(axis), " runs from ", from, " to ", to});
+      refuse({"the probe at (", joined(x, ", "), ") lies outside the box, whose ", axis_name(axis), " runs from ", from,
+              " to ", to});
   }
 }
 

@@ -15,7 +15,7 @@ double relative_energy(const Scheme<Dim, T, Law, Convection, Inertia>& scheme, c
   require_flow(density, velocity);
   const auto formula = [](auto rho, auto u_bar, auto h, auto r, auto reference_u_bar, auto h_of_r, auto p_of_r) {
     return components(by_volume(rho * component_sum(square(u_bar - reference_u_bar))),
- by_volume(h - h_of_r - (h_of_r + p_of_r) / r * (rho - r)));
+                      by_volume(h - h_of_r - (h_of_r + p_of_r) / r * (rho - r)));
   };
   const Level<Dim, T> now(state, 0);
   const Law& law = scheme.law();

@@ -17,7 +17,8 @@ MACFD_SETUP Indices<Dim> refinement(const Grid<Dim>& fine, const Grid<Dim>& coar
     nests = nests && ratio[axis] * coarse.cells()[axis] == fine.cells()[axis] &&
             fine.kind(axis, 0) == coarse.kind(axis, 0) && fine.kind(axis, 1) == coarse.kind(axis, 1);
     for (Index k = 0; nests && k <= coarse.cells()[axis]; ++k)
-      nests = std::abs(fine.along(axis).face(k * ratio[axis]) - coarse.along(axis).face(k)) <= 1e-9 * fine.finest(axis) + 1e-15 * std::abs(coarse.along(axis).face(k));
+      nests = std::abs(fine.along(axis).face(k * ratio[axis]) - coarse.along(axis).face(k)) <=
+              1e-9 * fine.finest(axis) + 1e-15 * std::abs(coarse.along(axis).face(k));
   }
   require(nests, "cannot restrict from [", describe(fine), "] to [", describe(coarse),
           "]: the cells must be multiples, and all else the same");

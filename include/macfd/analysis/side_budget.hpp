@@ -49,7 +49,9 @@ double convected_out(const FlowSetup<Dim, T>& setup, const State<Dim, T>& state,
   const bool on_edges = setup.lumped && i != axis;
   double power = 0;
   for_each_at_side(grid, axis, side, on_edges ? 1U << i : Cell::axes, [&](const AtSide<Dim>& at) {
-    const auto flux_of = [&](const Indices<Dim>& cell) { return Crossing<Dim>(state, axis, at.moved(i, cell)).mass_flux(); };
+    const auto flux_of = [&](const Indices<Dim>& cell) {
+      return Crossing<Dim>(state, axis, at.moved(i, cell)).mass_flux();
+    };
     const double flux = on_edges ? average_at(grid, i, at.inner, flux_of) : flux_of(at.inner);
     const T* const lower = &u[at.inner];
     const double inner = on_edges ? *lower : setup.lumped ? u[at.face] : (double{*lower} + lower[u.strides()[i]]) / 2;
@@ -77,7 +79,7 @@ MACFD_OUTLINE void add_open_sides(const LastStep<Dim, T>& last, const State<Dim,
     for (int k = 0; k < 2 * Dim; ++k) {
       const int axis = k / 2;
       if (!grid.is_open(axis, k % 2)) continue;
-      double mixed = 0;  // lost between the inner values and the outer ones
+      double mixed = 0;    // lost between the inner values and the outer ones
       double carried = 0;  // the outside's potential energy, out
       double reaction = 0;
       for_each_at_side(grid, axis, k % 2, Cell::axes, [&](const AtSide<Dim>& at) {

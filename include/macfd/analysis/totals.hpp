@@ -53,7 +53,9 @@ template <int Dim, Floating T>
 Vector<Dim> momentum(const State<Dim, T>& state) {
   const detail::Level<Dim, T> now(state, 0);
   return detail::integrals<Dim>(
-      state.grid(), [](auto rho, auto u_bar) { return per_axis<Dim>([&](auto i) { return by_volume(rho * u_bar[i]); }); }, now.density(), now.cell_velocity());
+      state.grid(),
+      [](auto rho, auto u_bar) { return per_axis<Dim>([&](auto i) { return by_volume(rho * u_bar[i]); }); },
+      now.density(), now.cell_velocity());
 }
 
 /// ∫½ρ|ū|², the kinetic energy of the paper's inertia.

@@ -62,6 +62,13 @@ MACFD_INLINE const Dual<T>& as_dual(const Dual<T>& dual) {
   return dual;
 }
 
+/// A pack or a dual number as a V, which is the same or else dual.
+template <class V, class X>
+MACFD_INLINE V converted(const X& x) {
+  if constexpr (is_dual<V>) return as_dual(x);
+  if constexpr (!is_dual<V>) return x;
+}
+
 template <Floating T>
 MACFD_INLINE const Pack<T>& value_of(const Pack<T>& pack) {
   return pack;

@@ -124,9 +124,10 @@ MACFD_ALWAYS_INLINE Pack<float> gather_near(const float* from, const std::int32_
   using Lanes = Unaligned<float, lanes<float>>::Type;
   // NOLINTNEXTLINE(modernize-use-using): as in Unaligned
   typedef std::int32_t Offsets __attribute__((vector_size(sizeof(Pack<float>)), aligned(sizeof(float))));
-  const auto* packs = reinterpret_cast<const Lanes*>(from);
   return Pack<float>(reinterpret_cast<Pack<float>::register_type>(
-      __builtin_shuffle(packs[0], packs[1], *reinterpret_cast<const Offsets*>(offsets))));
+      __builtin_shuffle(reinterpret_cast<Lanes>(load_pack<float>(from).data),
+                        reinterpret_cast<Lanes>(load_pack<float>(from + lanes<float>).data),
+                        *reinterpret_cast<const Offsets*>(offsets))));
 #endif
 }
 

@@ -43,7 +43,7 @@ class Products {
 /// out = keep · out + Σ weights[k] · rows[k], for one row. With `keep` zero, `out` is not read.
 template <Floating T, Floating S>
 MACFD_ALWAYS_INLINE void combine_row(T* out, T keep, std::span<const T> weights, const S* const* fields, Index offset,
-                              Index length) {
+                                     Index length) {
   constexpr Index w = lanes<T>;
   const auto packs = [&]<int Count>(Axis<Count>, Index i) MACFD_ALWAYS_INLINE_LAMBDA {
     std::array<Pack<T>, Count> sums;
@@ -67,8 +67,8 @@ MACFD_OUTLINE void combine_and_multiply(const Storage<Dim, T>& target, double ke
   std::ranges::transform(weights, rounded.begin(), [](double weight) { return static_cast<T>(weight); });
   std::array<double, most_vectors + 1> totals;  // NOLINT(cppcoreguidelines-pro-type-member-init)
   T* const origin = target.origin();
-  fold_tiles(target.grid(), swept_extents(target.grid(), target.rule.axes), plain_tile<Dim>(), {}, std::span(totals).first(products.size()),
-             [&](const Box<Dim>& tile, double* sums) {
+  fold_tiles(target.grid(), swept_extents(target.grid(), target.rule.axes), plain_tile<Dim>(), {},
+             std::span(totals).first(products.size()), [&](const Box<Dim>& tile, double* sums) {
                Products<T> tile_sums(products.size());
                for_each_row(tile, target.strides(), [&](Index row) {
                  T* const out = origin + row;

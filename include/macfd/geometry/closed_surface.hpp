@@ -84,7 +84,8 @@ inline void weld(std::vector<Triangle>& triangles, std::vector<Corner> loose, do
   std::vector<Corner> joined = loose;
   constexpr Index most_compared = 64;
   for (Index a = 0; a < std::ssize(order); ++a) {
-    for (Index b = a - 1; b >= std::max<Index>(a - most_compared, 0) && level(order[a]) - level(order[b]) <= reach; --b) {
+    for (Index b = a - 1; b >= std::max<Index>(a - most_compared, 0) && level(order[a]) - level(order[b]) <= reach;
+         --b) {
       const auto near = [&](float p, float q) { return std::abs(double{p} - q) <= reach; };
       if (std::ranges::equal(loose[order[a]], loose[order[b]], near)) joined[order[a]] = joined[order[b]];
     }

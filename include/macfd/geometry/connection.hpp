@@ -6,10 +6,11 @@
 
 namespace macfd::detail {
 
-/// Marks with 1 the cells that the fluid joins to an outflow. `solid[i]` is not zero on the solid faces normal to axis i,
-/// and has its halo filled.
+/// Marks with 1 the cells that the fluid joins to an outflow. `solid[i]` is not zero on the solid faces normal to axis
+/// i, and has its halo filled.
 template <int Dim>
-MACFD_SETUP Storage<Dim, float> joined_to_outflows(const Grid<Dim>& grid, const std::vector<Storage<Dim, float>>& solid) {
+MACFD_SETUP Storage<Dim, float> joined_to_outflows(const Grid<Dim>& grid,
+                                                   const std::vector<Storage<Dim, float>>& solid) {
   Storage<Dim, float> joined(grid, {});
   std::vector<Indices<Dim>> front;
   const auto enter = [&](const Indices<Dim>& cell, int axis, const Indices<Dim>& face) {
@@ -68,7 +69,8 @@ MACFD_SETUP void require_inflows_joined(const Grid<Dim>& grid, const std::vector
         for (int other = 0; other < 2 * Dim; ++other) {
           Indices<Dim> face = at.inner;
           face[other / 2] += other % 2;
-          const bool on_wall = grid.touches_wall(other / 2, other % 2) && face[other / 2] == other % 2 * grid.box().count[other / 2];
+          const bool on_wall =
+              grid.touches_wall(other / 2, other % 2) && face[other / 2] == other % 2 * grid.box().count[other / 2];
           closed += solid[other / 2][face] != 0 || on_wall;
           body = std::max(body, solid[other / 2][face]);
         }
@@ -76,7 +78,8 @@ MACFD_SETUP void require_inflows_joined(const Grid<Dim>& grid, const std::vector
         if (solid[axis][at.face] != 0) return;
         ++open;
         if (has_outflow && joined[at.inner] == 0)
-          refuse({"the bodies cut ", name, " off from every outflow, at (", detail::joined(grid.position(at.face, 1U << axis), ", "), ')'});
+          refuse({"the bodies cut ", name, " off from every outflow, at (",
+                  detail::joined(grid.position(at.face, 1U << axis), ", "), ')'});
       });
     });
     sum_over_processes(grid, {&open, 1});

@@ -18,7 +18,8 @@ class Cutting {
   MACFD_SETUP static std::shared_ptr<const Solid<Dim>> of(const Grid<Dim>& grid) {
     constexpr double bytes = (Dim + 2) * sizeof(float) + Dim * (sizeof(float) + sizeof(double));
     const auto values = static_cast<double>(Box<Dim>{.count = padded_shape(grid)}.size());
-    together(grid.partition(), [&] { require_memory(bytes * values, "placing bodies on " + joined(grid.cells()) + " cells"); });
+    together(grid.partition(),
+             [&] { require_memory(bytes * values, "placing bodies on " + joined(grid.cells()) + " cells"); });
     return Cutting(grid).solid();
   }
 
@@ -54,17 +55,21 @@ class Cutting {
 
   std::shared_ptr<const Solid<Dim>> solid() {
     together(grid_.partition(), [&] {
-      for (int axis = 0; axis < Dim; ++axis) each_line(axis, axis, [&](const Indices<Dim>& start) { mark_line(axis, start); });
+      for (int axis = 0; axis < Dim; ++axis)
+        each_line(axis, axis, [&](const Indices<Dim>& start) { mark_line(axis, start); });
     });
     close_cells_across_plates();
+    require_fluid();
     require_inflows_joined(grid_, solid_);
     for (const Marks& faces : solid_) fill_halo(faces, faces.rule, 1);
     together(grid_.partition(), [&] {
-      for (int k = 0; k < Dim * Dim; ++k) each_line(k / Dim, k % Dim, [&](const Indices<Dim>& start) { link_line(k / Dim, k % Dim, start); });
+      for (int k = 0; k < Dim * Dim; ++k)
+        each_line(k / Dim, k % Dim, [&](const Indices<Dim>& start) { link_line(k / Dim, k % Dim, start); });
     });
     for (int i = 0; i < Dim; ++i) {
       // The threads' order must not show in any sum.
-      std::ranges::sort(result_.links[i], {}, [](const auto& link) { return std::tie(link.index, link.drag, link.body); });
+      std::ranges::sort(result_.links[i], {},
+                        [](const auto& link) { return std::tie(link.index, link.drag, link.body); });
       result_.faces[i] = runs(1U << i, [&](const Indices<Dim>& face) { return solid_[i][face]; });
     }
     result_.sealed = runs(Cell::axes, [&](const Indices<Dim>& cell) { return is_sealed(cell) ? 1.0F : 0.0F; });
@@ -95,7 +100,8 @@ class Cutting {
         for (const int side : {0, 1}) {
           if (!grid_.is_periodic(axis)) break;
           Chord<Dim> image = chord;
-          const auto [from, to] = side == 0 ? std::pair(line.samples.back(), line.samples.front()) : std::pair(line.samples.front(), line.samples.back());
+          const auto [from, to] = side == 0 ? std::pair(line.samples.back(), line.samples.front())
+                                            : std::pair(line.samples.front(), line.samples.back());
           for (double& end : image.ends) end = (end - from) + to;
           f(image, body);
         }
@@ -103,7 +109,8 @@ class Cutting {
     }
   }
 
-  /// The two sides of a plate face nearly opposite ways. Those where a line grazes a smooth body or cuts a corner do not.
+  /// The two sides of a plate face nearly opposite ways. Those where a line grazes a smooth body or cuts a corner do
+  /// not.
   static bool oppose(const Vector<Dim>& a, const Vector<Dim>& b) {
     return std::inner_product(a.begin(), a.end(), b.begin(), 0.0) < -0.5;
   }
@@ -168,7 +175,8 @@ class Cutting {
         const Index k = std::ranges::partition_point(nodes, before) - nodes.begin() - side;
         if (k < 0 || k >= std::ssize(hits)) continue;
         const double distance = std::abs(chord.ends[1 - side] - node(k));
-        if (distance <= hits[k][side].distance) hits[k][side] = {distance, body, oppose(chord.normals[0], chord.normals[1])};
+        if (distance <= hits[k][side].distance)
+          hits[k][side] = {distance, body, oppose(chord.normals[0], chord.normals[1])};
       }
     });
     for (const Index k : nodes) {
@@ -192,7 +200,8 @@ class Cutting {
   /// Whether a face lies on a wall or an inflow.
   bool is_given(int i, const Indices<Dim>& face) const {
     const int side = face[i] == 0 ? 0 : 1;
-    return face[i] == side * grid_.box().count[i] && grid_.touches_side(i, side) && grid_.kind(i, side) != BoundaryKind::outflow;
+    return face[i] == side * grid_.box().count[i] && grid_.touches_side(i, side) &&
+           grid_.kind(i, side) != BoundaryKind::outflow;
   }
 
   bool is_sealed(const Indices<Dim>& cell) const {
@@ -218,15 +227,25 @@ class Cutting {
     return all;
   }
 
-  /// Takes the fingerprint, and refuses a body that the grid does not see and bodies that leave no fluid.
+  void require_fluid() const {
+    double open = 0;
+    for_each_index(Box<Dim>{.count = grid_.extents()},
+                   [&](const Indices<Dim>& cell) { open += open > 0 || !is_sealed(cell); });
+    sum_over_processes(grid_, {&open, 1});
+    require(open > 0, grid_.bodies().size() == 1 ? "the body fills" : "the bodies fill",
+            " the box, and no fluid is left; a body is where its function is at most 0");
+  }
+
+  /// Takes the fingerprint, and refuses a body that the grid does not see.
   void take_stock() {
     const std::size_t count = grid_.bodies().size();
-    std::vector<double> sums(count + 2);  // what each body has, the cells that are not sealed, and the fingerprint
+    std::vector<double> sums(count + 1);                        // what each body has, and the fingerprint
     constexpr std::uint64_t modulus = std::uint64_t{1} << 32U;  // so that a sum over processes is exact
     std::uint64_t print = 0;
     const auto note = [&](int i, const Indices<Dim>& face, int body, double value) {
       auto bits = static_cast<std::uint64_t>(i + 1) + static_cast<std::uint64_t>(value);
-      for (int axis = 0; axis < Dim; ++axis) bits = mixed(bits + static_cast<std::uint64_t>(grid_.box().first[axis] + face[axis]));
+      for (int axis = 0; axis < Dim; ++axis)
+        bits = mixed(bits + static_cast<std::uint64_t>(grid_.box().first[axis] + face[axis]));
       print += bits;
       ++sums[body];
     };
@@ -237,17 +256,13 @@ class Cutting {
         for (Indices<Dim> face = run.first; face[0] < run.first[0] + run.count; ++face[0]) note(i, face, run.body, 1e5);
       }
     }
-    sums[count] = static_cast<double>(grid_.box().size());
-    for (const auto& run : result_.sealed) sums[count] -= static_cast<double>(run.count);
-    sums[count + 1] = static_cast<double>(print % modulus);
+    sums[count] = static_cast<double>(print % modulus);
     sum_over_processes(grid_, sums);
-    require(sums[count] > 0, count == 1 ? "the body fills" : "the bodies fill",
-            " the box, and no fluid is left; a body is where its function is at most 0");
     for (std::size_t body = 0; body < count; ++body) {
       require(sums[body] > 0, "the grid does not see the body '", grid_.bodies()[body].name,
               "': it lies outside the box, within another body, or between the faces; check its place and its units");
     }
-    result_.fingerprint = static_cast<Index>(static_cast<std::uint64_t>(sums[count + 1]) % modulus);
+    result_.fingerprint = static_cast<Index>(static_cast<std::uint64_t>(sums[count]) % modulus);
   }
 
   void write_marks() {
@@ -256,7 +271,8 @@ class Cutting {
     const auto write = [&]<class T>(std::vector<Storage<Dim, T>>& all, int i) {
       const Storage<Dim, T>& marks = all.emplace_back(grid_, WallRule{.axes = 1U << i});
       marks.fill(0);
-      for (const auto& link : result_.links[i]) marks[link.index] += static_cast<T>(link.drag * grid_.min_spacing() * grid_.min_spacing());
+      for (const auto& link : result_.links[i])
+        marks[link.index] += static_cast<T>(link.drag * grid_.min_spacing() * grid_.min_spacing());
       Solid<Dim>::fill(result_.faces[i], marks.origin(), T{Solid<Dim>::solid_mark});
       fill_halo(marks, marks.rule, halo_width);
       return marks.origin();

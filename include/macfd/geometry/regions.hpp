@@ -15,12 +15,14 @@ Region<Dim> region_where(const F& f) {
   const std::function<double(Point<Dim>)> checked = [f](const Point<Dim>& x) {
     const double value = f(x);
     if (!std::isfinite(value))
-      detail::refuse({"the function of a region must be finite, but is ", value, " at (", detail::joined(x, ", "), ')'});
+      detail::refuse(
+          {"the function of a region must be finite, but is ", value, " at (", detail::joined(x, ", "), ')'});
     return value;
   };
-  return Region<Dim>({[checked](const Point<Dim>& x) { return checked(x) <= 0; },
-                      [checked](const detail::GridLine<Dim>& line) { return detail::LevelSetLine<Dim>(checked, line).chords(); },
-                      &detail::Cutting<Dim>::of});
+  return Region<Dim>(
+      {[checked](const Point<Dim>& x) { return checked(x) <= 0; },
+       [checked](const detail::GridLine<Dim>& line) { return detail::LevelSetLine<Dim>(checked, line).chords(); },
+       &detail::Cutting<Dim>::of});
 }
 
 /// Where a field in cells, interpolated linearly, is at most 0. It is copied, and must not be distributed; the region
@@ -32,9 +34,11 @@ Region<Dim> region_where(const CellField<Dim, T>& values) {
   detail::fill_halo(detail::storage(*copy), {}, 1);
   return region_where<Dim>([copy](Point<Dim> x) {
     const Grid<Dim>& grid = copy->grid();
-    for (int axis = 0; axis < Dim; ++axis) x[axis] = std::clamp(x[axis], grid.origin()[axis], grid.origin()[axis] + grid.length()[axis]);
+    for (int axis = 0; axis < Dim; ++axis)
+      x[axis] = std::clamp(x[axis], grid.origin()[axis], grid.origin()[axis] + grid.length()[axis]);
     double sum = 0;
-    detail::for_each_corner(grid, Cell::axes, x, [&](const Indices<Dim>& index, double weight) { sum += weight * (*copy)[index]; });
+    detail::for_each_corner(grid, Cell::axes, x,
+                            [&](const Indices<Dim>& index, double weight) { sum += weight * (*copy)[index]; });
     return sum;
   });
 }
@@ -54,12 +58,13 @@ Region<Dim> ball(const Point<Dim>& centre, double radius) {
 template <int Dim>
 Region<Dim> cuboid(const Point<Dim>& lowest, const Point<Dim>& highest) {
   for (int axis = 0; axis < Dim; ++axis) {
-    detail::require(lowest[axis] <= highest[axis], "a cuboid's corners must ascend, but along ", detail::axis_name(axis),
-                    " they are ", lowest[axis], " and ", highest[axis]);
+    detail::require(lowest[axis] <= highest[axis], "a cuboid's corners must ascend, but along ",
+                    detail::axis_name(axis), " they are ", lowest[axis], " and ", highest[axis]);
   }
   return region_where<Dim>([=](const Point<Dim>& x) {
     double distance = std::numeric_limits<double>::lowest();
-    for (int axis = 0; axis < Dim; ++axis) distance = std::max({distance, lowest[axis] - x[axis], x[axis] - highest[axis]});
+    for (int axis = 0; axis < Dim; ++axis)
+      distance = std::max({distance, lowest[axis] - x[axis], x[axis] - highest[axis]});
     return distance;
   });
 }

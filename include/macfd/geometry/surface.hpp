@@ -69,13 +69,15 @@ class TriangleTree {
     const int axis = std::ranges::max({0, 1, 2}, {}, [&](int k) { return centres.high[k] - centres.low[k]; });
     const Index middle = (first + end) / 2;
     const auto begin = triangles_.begin();
-    std::ranges::nth_element(begin + first, begin + middle, begin + end, {}, [&](const Triangle& t) { return centre(t, axis); });
+    std::ranges::nth_element(begin + first, begin + middle, begin + end, {},
+                             [&](const Triangle& t) { return centre(t, axis); });
     build(2 * node + 1, first, middle);
     build(2 * node + 2, middle, end);
   }
 
   // NOLINTNEXTLINE(misc-no-recursion): as deep as the tree
-  void cross(std::size_t node, Index first, Index end, int axis, const Point<3>& x, std::vector<Crossing>& found) const {
+  void cross(std::size_t node, Index first, Index end, int axis, const Point<3>& x,
+             std::vector<Crossing>& found) const {
     for (int k = 0; k < 3; ++k) {
       if (k != axis && (x[k] < boxes_[node].low[k] || x[k] > boxes_[node].high[k])) return;
     }
@@ -111,7 +113,8 @@ class TriangleTree {
     Crossing crossing{t[0][axis], sides / 3, {}};
     for (int k = 1; k < 3 && total != 0; ++k) crossing.along += areas[k] / total * (double{t[k][axis]} - t[0][axis]);
     const auto edge = [&](int k, int along) { return double{t[k][along % 3]} - t[0][along % 3]; };
-    for (int k = 0; k < 3; ++k) crossing.normal[k] = determinant(edge(1, k + 1), edge(1, k + 2), edge(2, k + 1), edge(2, k + 2));
+    for (int k = 0; k < 3; ++k)
+      crossing.normal[k] = determinant(edge(1, k + 1), edge(1, k + 2), edge(2, k + 1), edge(2, k + 2));
     found.push_back(crossing);
   }
 
@@ -147,7 +150,8 @@ template <int Dim>
 Region<Dim> region_inside(std::vector<Triangle> triangles, const Placement& place = {}) {
   using namespace detail;
   require_positive("the scale of a surface", place.scale);
-  for (const double along : place.shift) require(std::isfinite(along), "the shift of a surface must be finite, but has ", along);
+  for (const double along : place.shift)
+    require(std::isfinite(along), "the shift of a surface must be finite, but has ", along);
   const auto tree = std::make_shared<const TriangleTree>(std::move(triangles));
   const auto contains = [=](const Point<Dim>& x) {
     return std::ranges::any_of(placed_chords<Dim>(*tree, place, 0, x),

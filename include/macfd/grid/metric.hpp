@@ -13,6 +13,7 @@ namespace macfd::detail {
 enum class Measure {
   width,    ///< of a cell, or between the centres on either side of a face
   inverse,  ///< of that, or 0
+  inside,   ///< the same, but 0 on an open side
   share,    ///< the width over the axis's mean
   lower,    ///< the weight of the neighbour below in an average, by volume
   upper,    ///< and of that above
@@ -51,7 +52,9 @@ class AxisTable {
   Index end() const { return stride_ - margin; }
 
   T& operator()(Index row, Index index) { return values_[row * stride_ + margin + index]; }
-  AxisRows<T> rows(Index first_row = 0) const { return {values_.data() + first_row * stride_ + margin, stride_, mask_}; }
+  AxisRows<T> rows(Index first_row = 0) const {
+    return {values_.data() + first_row * stride_ + margin, stride_, mask_};
+  }
 
  private:
   static constexpr Index margin = AxisRows<T>::margin;
@@ -72,13 +75,13 @@ inline std::array<double, measure_count> measures_at(const AxisCells& cells, con
   if (beyond < 0 || (!leaves && sides[side] != BoundaryKind::inflow)) {
     const double width = cells.extent(k, on_faces);
     const double upper = on_faces ? cells.width(k) / (2 * width) : 0.5;
-    return {width, 1 / width, width / cells.mean_width(), 1 - upper, upper, 0.5, 0, 0, 1};
+    return {width, 1 / width, 1 / width, width / cells.mean_width(), 1 - upper, upper, 0.5, 0, 0, 1};
   }
   const bool is_side = on_faces && beyond == 0;
   const double width = is_side ? cells.width(k - side) / 2 : 0;
   const double up = side;
-  return {width, is_side ? 1 / width : 0, width / cells.mean_width(), up, 1 - up, on_faces ? up : 1 - up,
-          1,     leaves ? 2 * up - 1 : 0, is_side && leaves ? 1.0 : 0.0};
+  return {width,  is_side ? 1 / width : 0, 0, width / cells.mean_width(), up,
+          1 - up, on_faces ? up : 1 - up,  1, leaves ? 2 * up - 1 : 0,    is_side && leaves ? 1.0 : 0.0};
 }
 
 /// The measures for the `count` cells from `first` on, in both precisions.

@@ -132,11 +132,13 @@ class Checkpoint {
   template <int Dim>
   void require_grid(const Grid<Dim>& grid) const {
     const Grid<Dim> saved(grid_options<Dim>());
-    detail::require(saved == detail::bare_grid(grid.options()), "'", name_, "' holds a run on [", detail::describe(saved),
-                    "], not on [", detail::describe(grid), ']');
+    detail::require(saved == detail::bare_grid(grid.options()), "'", name_, "' holds a run on [",
+                    detail::describe(saved), "], not on [", detail::describe(grid), ']');
     const bool had_bodies = has("grid.bodies");
-    detail::require(had_bodies == (grid.solid() != nullptr), "'", name_, "' holds a run ", had_bodies ? "with" : "without", " bodies, but the grid has ", had_bodies ? "none" : "some");
-    detail::require(!had_bodies || file_.get<Index>("grid.bodies") == grid.solid()->fingerprint, "'", name_, "' holds a run with other bodies than the grid has");
+    detail::require(had_bodies == (grid.solid() != nullptr), "'", name_, "' holds a run ",
+                    had_bodies ? "with" : "without", " bodies, but the grid has ", had_bodies ? "none" : "some");
+    detail::require(!had_bodies || file_.get<Index>("grid.bodies") == grid.solid()->fingerprint, "'", name_,
+                    "' holds a run with other bodies than the grid has");
   }
 
   void require_parameters(const RunSettings& wanted) const {

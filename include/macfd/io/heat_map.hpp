@@ -76,7 +76,8 @@ class Palette {
 
 /// A pixel shows the cell at its centre, or the mean of its cells where they are smaller. One NaN among them shows.
 template <class T>
-void paint_cells(Canvas& canvas, const Rectangle& area, ArrayView<T> values, const HeatMapPlane& plane, const Palette& palette) {
+void paint_cells(Canvas& canvas, const Rectangle& area, ArrayView<T> values, const HeatMapPlane& plane,
+                 const Palette& palette) {
   const auto cells_of = [](Index pixel, Index pixels, Index cells) {
     if (cells > pixels) return std::pair(pixel * cells / pixels, (pixel + 1) * cells / pixels);
     const Index cell = (2 * pixel + 1) * cells / (2 * pixels);
@@ -93,7 +94,8 @@ void paint_cells(Canvas& canvas, const Rectangle& area, ArrayView<T> values, con
         }
       }
       const auto count = static_cast<double>((i_end - i_first) * (j_end - j_first));
-      canvas.fill({area.left + x, area.bottom() - 1 - y, 1, 1}, plane.is_solid(i_first, j_first, values.shape[0]) ? body_colour : palette.at(sum / count));
+      canvas.fill({area.left + x, area.bottom() - 1 - y, 1, 1},
+                  plane.is_solid(i_first, j_first, values.shape[0]) ? body_colour : palette.at(sum / count));
     }
   }
 }

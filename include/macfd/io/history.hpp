@@ -40,14 +40,17 @@ void add_loads(HistoryRow& row, const std::vector<BodyLoad<Dim>>& loads) {
   }
   for (const BodyLoad<Dim>& load : loads) {
     const std::string prefix = loads.size() > 1 ? load.name + '_' : "";
-    for (int i = 0; loads.size() > 1 && i < Dim; ++i) row.emplace_back(message(prefix, "force_", axis_name(i)), load.force[i]);
-    for (int i = Dim == 3 ? 0 : 2; Dim > 1 && i < 3; ++i) row.emplace_back(message(prefix, "torque_", axis_name(i)), load.torque[i]);
+    for (int i = 0; loads.size() > 1 && i < Dim; ++i)
+      row.emplace_back(message(prefix, "force_", axis_name(i)), load.force[i]);
+    for (int i = Dim == 3 ? 0 : 2; Dim > 1 && i < 3; ++i)
+      row.emplace_back(message(prefix, "torque_", axis_name(i)), load.torque[i]);
   }
 }
 
 /// `last` is workspace, which is made when it is first needed.
 template <class SchemeType, int Dim, Floating T>
-HistoryRow history_row(const SchemeType& scheme, const State<Dim, T>& state, const StepReport& report, std::optional<LastStep<Dim, T>>& last) {
+HistoryRow history_row(const SchemeType& scheme, const State<Dim, T>& state, const StepReport& report,
+                       std::optional<LastStep<Dim, T>>& last) {
   const Grid<Dim>& grid = scheme.grid();
   const EnergyBudget budget = budget_of(scheme, state, last);
   HistoryRow row{{"step", static_cast<double>(state.step)},
@@ -69,10 +72,13 @@ HistoryRow history_row(const SchemeType& scheme, const State<Dim, T>& state, con
   if (grid.solid()) add_loads(row, loads_of(last ? *last : last.emplace(scheme), state));
   for (int k = 0; k < 2 * Dim; ++k) {
     if (grid.is_open(k / 2, k % 2))
-      row.emplace_back(message("mass_flux_", axis_name(k / 2), '_', side_name(k % 2)), side_flux(scheme, state, k / 2, k % 2).mass);
+      row.emplace_back(message("mass_flux_", axis_name(k / 2), '_', side_name(k % 2)),
+                       side_flux(scheme, state, k / 2, k % 2).mass);
   }
   if (grid.has_open_sides())
-    row.insert(row.end(), {{"inflow_work", budget.inflow_work}, {"outflow_work", budget.outflow_work}, {"outflow_loss", budget.outflow_loss}});
+    row.insert(row.end(), {{"inflow_work", budget.inflow_work},
+                           {"outflow_work", budget.outflow_work},
+                           {"outflow_loss", budget.outflow_loss}});
   if (grid.solid()) row.emplace_back("body_drag_loss", budget.body_drag);
   for (const TermBudget& term : budget.terms) row.emplace_back(message(term.name, term_suffix), term.loss);
   return row;
@@ -141,7 +147,8 @@ class History {
       : path_(std::move(path)),
         grid_(scheme.grid()),
         existing_(existing),
-        row_([scheme, last = std::make_shared<std::optional<detail::LastStep<Dim, T>>>()](const State<Dim, T>& state, const StepReport& report) {
+        row_([scheme, last = std::make_shared<std::optional<detail::LastStep<Dim, T>>>()](const State<Dim, T>& state,
+                                                                                          const StepReport& report) {
           return detail::history_row(scheme, state, report, *last);
         }) {
     detail::claim(grid_, path_, existing);

@@ -52,13 +52,15 @@ void write_npy(const std::filesystem::path& path, const Field<Dim, L, T>& field)
 /// Writes density.npy, velocity_x.npy, tracer.npy, tracer_1.npy and so on into `folder`, which is made if need be.
 /// Each name begins with `prefix`.
 template <int Dim, Floating T>
-void write_npy_fields(const std::filesystem::path& folder, const Unknowns<Dim, T>& flow, const std::string& prefix = "") {
+void write_npy_fields(const std::filesystem::path& folder, const Unknowns<Dim, T>& flow,
+                      const std::string& prefix = "") {
   using namespace detail;
   on_root(flow.grid(), [&] { require_writable_folder(folder); });
   write_npy(folder / (prefix + "density.npy"), flow.density);
   for (int i = 0; i < Dim; ++i)
     write_npy_values(folder / message(prefix, "velocity_", axis_name(i), ".npy"), storage(flow.velocity, i));
-  for (std::size_t k = 0; k < flow.tracers.size(); ++k) write_npy(folder / (prefix + tracer_label(k) + ".npy"), flow.tracers[k]);
+  for (std::size_t k = 0; k < flow.tracers.size(); ++k)
+    write_npy(folder / (prefix + tracer_label(k) + ".npy"), flow.tracers[k]);
 }
 
 /// Reads the coordinates of the faces along one axis from an array with one axis.
@@ -79,7 +81,8 @@ void write_npy_faces(const std::filesystem::path& folder, const Grid<Dim>& grid)
     require_writable_folder(folder);
     for (int axis = 0; axis < Dim; ++axis) {
       const std::vector<double> faces = grid.faces(axis);
-      write_npy_array(folder / message("faces_", axis_name(axis), ".npy"), ArrayView<const double>{faces.data(), {std::ssize(faces), 1, 1}}, 1);
+      write_npy_array(folder / message("faces_", axis_name(axis), ".npy"),
+                      ArrayView<const double>{faces.data(), {std::ssize(faces), 1, 1}}, 1);
     }
   });
 }

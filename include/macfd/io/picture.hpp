@@ -66,10 +66,13 @@ Thumbnail thumbnail(const Grid<Dim>& grid, unsigned axes, const std::function<do
   require(layer >= 0 && layer < whole[normal], "the index of a slice along ", axis_name(normal), " must be from 0 to ",
           whole[normal] - 1, ", but is ", layer);
   Thumbnail picture;
-  if (Dim == 3) picture.place = message(axis_name(normal), " = ", short_label(grid.along(normal % Dim).node(layer, is_staggered(axes, normal))));
+  if (Dim == 3)
+    picture.place = message(axis_name(normal), " = ",
+                            short_label(grid.along(normal % Dim).node(layer, is_staggered(axes, normal))));
   std::array<Binning, 2> binnings;
   for (int k = 0; k < std::min(Dim, 2); ++k) {
-    const Binning& along = binnings[k] = Binning(grid.along(shown[k]), is_staggered(axes, shown[k]), whole[shown[k]], pixels);
+    const Binning& along = binnings[k] =
+        Binning(grid.along(shown[k]), is_staggered(axes, shown[k]), whole[shown[k]], pixels);
     picture.shape[k] = along.bins;
     picture.plane.origin[k] = along.origin;
     picture.plane.length[k] = along.length;

@@ -38,7 +38,9 @@ RunSettings scheme_parameters(const Scheme<Dim, T, Law, Convection, Inertia>& sc
   if (std::same_as<Inertia, LumpedInertia>) parameters["inertia"] = "lumped";
   for (int k = 0; k < 2 * Dim; ++k) {
     const Boundary<Dim>& side = scheme.grid().boundaries()[k / 2][k % 2];
-    if (side.absorbs) parameters[message("relaxation.", axis_name(k / 2), '.', side_name(k % 2))] = side.relaxation ? format_number(*side.relaxation) : "default";
+    if (side.absorbs)
+      parameters[message("relaxation.", axis_name(k / 2), '.', side_name(k % 2))] =
+          side.relaxation ? format_number(*side.relaxation) : "default";
   }
   for (const TermRecipe<Dim, T>& term : Access::setup(scheme).terms) {
     parameters["term." + term.name] = term.kind == TermKind::tracer ? "a tracer" : "a force";

@@ -56,8 +56,8 @@ constexpr auto inertia(const Convection& convection, auto rho, auto u, auto flux
     const auto diffused = Inertia::template to_volumes<I>(flux.diffused);
 
     const auto carried = through_sides<true>(v[i], convected, convection.face_velocity(v[i], convected));
-    const auto momentum_flux = frozen_in_picard(convected) * carried -
-                               frozen_in_picard(diffused) * central_value(v[i], diffused);
+    const auto momentum_flux =
+        frozen_in_picard(convected) * carried - frozen_in_picard(diffused) * central_value(v[i], diffused);
     const auto balance = per_step(frozen_in_picard(density)) * v[i] +
                          sum_over_axes<rho.dim>([&]<int J>(Axis<J> j) { return difference<J>(momentum_flux[j]); });
 

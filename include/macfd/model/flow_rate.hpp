@@ -14,12 +14,15 @@ double crossing_rate_between(const State<Dim, T>& state, const Rules& rule_of) {
   const auto formula = [](auto u) {
     return per_axis<Dim>([&]<int I>(Axis<I> i) {
       constexpr MeasureAt<Dim, 0, I, Measure::inverse> inverse{};
-      const auto finer = max(node<Face<I>::axes>(ShiftOp<I, -1>{}, inverse), node<Face<I>::axes>(ShiftOp<I, 0>{}, inverse));
-      return node<Face<I>::axes>(KeepOp<true>{}, product_over_axes<Dim, Face<I>::axes, Measure::share>(), absolute(u[i]) * finer);
+      const auto finer =
+          max(node<Face<I>::axes>(ShiftOp<I, -1>{}, inverse), node<Face<I>::axes>(ShiftOp<I, 0>{}, inverse));
+      return node<Face<I>::axes>(KeepOp<true>{}, product_over_axes<Dim, Face<I>::axes, Measure::share>(),
+                                 absolute(u[i]) * finer);
     });
   };
-  const auto rates = sweep_over<double>(grid, swept_extents(grid), formula,
-                                   sinks_of<Dim>([](int) { return Reduce<Fold::maximum>{}; }), view(state.velocity));
+  const auto rates =
+      sweep_over<double>(grid, swept_extents(grid), formula, sinks_of<Dim>([](int) { return Reduce<Fold::maximum>{}; }),
+                         view(state.velocity));
   double rate = 0;
   for (const double along : rates) rate = std::max(rate, along);
   together(rule_of(0).given != 0 ? grid.partition() : nullptr, [&] {
@@ -40,8 +43,8 @@ double crossing_rate_between(const State<Dim, T>& state, const Rules& rule_of) {
 
 }  // namespace detail
 
-/// The cells that the flow crosses per time: the largest |u_i|/h_i on any face, sliding wall or inflow. The Courant number of a
-/// step is Δt times this.
+/// The cells that the flow crosses per time: the largest |u_i|/h_i on any face, sliding wall or inflow. The Courant
+/// number of a step is Δt times this.
 template <int Dim, Floating T>
 double crossing_rate(const State<Dim, T>& state) {
   return detail::crossing_rate_between(state, [&](int i) -> const detail::WallRule& { return state.past.walls[i]; });

@@ -327,7 +327,9 @@ class FlowStep : public Discretisation<Unknowns<Dim, T>> {
 
   /// The linearisation has ended, so its field is spare.
   void take_density_from_continuity(Vector& trial) {
-    solve_continuity(known_.fields().density, this->dt, coefficients_.epsilon, [&] { this->fill(trial, this->time); }, trial, sound_speed_squared_);
+    solve_continuity(
+        known_.fields().density, this->dt, coefficients_.epsilon, [&] { this->fill(trial, this->time); }, trial,
+        sound_speed_squared_);
     search_.from_continuity = true;
   }
 

@@ -46,8 +46,8 @@ template <int Dim, Floating T, class Equations, class Fields>
 auto sweep_flow(const Grid<Dim>& grid, const Equations& equations, const auto& sinks, const auto& scales,
                 const StepNumbers& step, const auto& levels, const Fields& fields, const Coefficients& k) {
   const auto with = [&](const auto&... inputs) {
-    return sweep_equations<FlowShape<Dim>, T, Copies::second_for_plain>(grid, FlowFormula<Equations>{equations}, sinks, scales, step, levels,
-                                              inputs...);
+    return sweep_equations<FlowShape<Dim>, T, Copies::second_for_plain>(grid, FlowFormula<Equations>{equations}, sinks,
+                                                                        scales, step, levels, inputs...);
   };
   return std::apply(with, flow_inputs(fields, k));
 }

@@ -46,9 +46,9 @@ struct Level {
 
   /// u. Where that is an unknown, data in cells give the u that has their momentum, {ρū}/{ρ}.
   auto face_velocity() const {
-    return where_positive(per_axis<Dim>([&](int i) { return initial[i] ? 1 : 0; }) * at_unknowns(face_average(density())),
-                          face_average(density() * cell_velocity()) / face_average(density()),
-                          view(fields.velocity));
+    return where_positive(
+        per_axis<Dim>([&](int i) { return initial[i] ? 1 : 0; }) * at_unknowns(face_average(density())),
+        face_average(density() * cell_velocity()) / face_average(density()), view(fields.velocity));
   }
 
   const Unknowns<Dim, T>& fields;

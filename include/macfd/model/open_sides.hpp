@@ -71,7 +71,8 @@ class OutflowPressure {
   bool is_active() const { return active_; }
 
   /// Sets up a step from `old`. With a step of length 0, the state's drift is taken as the new one.
-  MACFD_OUTLINE void pose(const Vector& old, const FlowPast<Dim, T>& past, const BackwardDifference& step, double time) {
+  MACFD_OUTLINE void pose(const Vector& old, const FlowPast<Dim, T>& past, const BackwardDifference& step,
+                          double time) {
     double active = 0;
     together(sides_.empty() ? nullptr : grid_.partition(), [&] {
       for (Side& side : sides_) {
@@ -90,7 +91,8 @@ class OutflowPressure {
       const Point<Dim> middle = middle_of_side(grid_, side.axis, side.end);
       const double density = outside_density(grid_.boundaries(), side.axis, side.end, time, middle);
       const double sound = std::sqrt(law_.sound_speed_squared(density));
-      const double rate = grid_.boundaries()[side.axis][side.end].relaxation.value_or(sound / grid_.length()[side.axis] / 4);
+      const double rate =
+          grid_.boundaries()[side.axis][side.end].relaxation.value_or(sound / grid_.length()[side.axis] / 4);
       side.old_drift = now;
       side.known_drift = now + step.extrapolation * (now - before);
       side.lag = 1 / (1 + rate * step.dt);
@@ -221,7 +223,8 @@ MACFD_OUTLINE void add_inflow_centres(const Unknowns<Dim, T>& x, const PartList&
         return flux * (given_at(grid, centres, axis, side, cell) - seen) / at.width;
       };
       const Index face = grid.box().first[i] + at.inner[i];
-      if (face > 0 || grid.is_periodic(i) || grid.is_open(i, 0)) out.add(i + 1, at.inner, average_at(grid, i, at.inner, missing));
+      if (face > 0 || grid.is_periodic(i) || grid.is_open(i, 0))
+        out.add(i + 1, at.inner, average_at(grid, i, at.inner, missing));
     });
   }
 }

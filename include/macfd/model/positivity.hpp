@@ -13,8 +13,8 @@ namespace macfd::detail {
 /// numbers, so every iterate is positive, and accurate in each cell however many decades the density spans.
 /// `fill_x` fills the halos of x.
 template <int Dim, Floating T>
-void solve_continuity(const CellField<Dim, T>& known_density, double dt, double epsilon, FunctionRef<> fill_x, Unknowns<Dim, T>& x,
-                      CellField<Dim, T>& spare) {
+void solve_continuity(const CellField<Dim, T>& known_density, double dt, double epsilon, FunctionRef<> fill_x,
+                      Unknowns<Dim, T>& x, CellField<Dim, T>& spare) {
   constexpr int most_sweeps = 2000;  // a sweep moves mass by one cell, so this serves steps of hundreds of cells
   constexpr double accuracy = 1e-3;  // the result is only a trial point, which Newton's method goes on from
   const Grid<Dim>& grid = x.grid();

@@ -65,8 +65,12 @@ class Scheme {
         law_(law),
         viscosity_(viscosity),
         options_(options),
-        setup_{grid, parts_on(grid), detail::checked_coefficients(grid, law, viscosity, options),
-               options.sources, detail::ScalarLaw(law), std::same_as<Inertia, LumpedInertia>} {
+        setup_{grid,
+               parts_on(grid),
+               detail::checked_coefficients(grid, law, viscosity, options),
+               options.sources,
+               detail::ScalarLaw(law),
+               std::same_as<Inertia, LumpedInertia>} {
     detail::validate(convection);
   }
 
@@ -113,7 +117,7 @@ class Scheme {
     std::vector<std::string> all;
     if (options_.alpha && !(*options_.alpha > 1 && *options_.alpha < limit)) {
       all.push_back(detail::message("alpha = ", *options_.alpha, " lies outside (1, ", limit,
-                            "), which the convergence proof needs"));
+                                    "), which the convergence proof needs"));
     }
     if (detail::sides_where(grid(), [](const Boundary<Dim>& side) { return side.is_open() && !side.density; }) != 0)
       all.emplace_back("an open side has no outside density, so that is 1 in whatever unit the density has");

@@ -49,8 +49,8 @@ MACFD_OUTLINE std::array<double, Dim> gaps_to_average(const FaceVector<Dim, T>& 
                                                       const CellVector<Dim, T>& cells) {
   for (int i = 0; i < Dim; ++i) fill_halo(storage(cells, i), {}, 1);
   const auto formula = [](auto u, auto u_bar) { return at_unknowns(absolute(u - face_average(u_bar))); };
-  return sweep_over<T>(faces.grid(), swept_extents(faces.grid()), formula, sinks_of<Dim>([](int) { return Reduce<Fold::maximum>{}; }), view(faces),
-                  view(cells));
+  return sweep_over<T>(faces.grid(), swept_extents(faces.grid()), formula,
+                       sinks_of<Dim>([](int) { return Reduce<Fold::maximum>{}; }), view(faces), view(cells));
 }
 
 /// Lets operators on `state.velocity` itself see the walls slide. A copy of that field does not inherit this.

@@ -4,15 +4,31 @@
 
 namespace macfd::detail {
 
+/// The axis along which a cycle solves whole lines, or −1. It is a stretched one whose cells become much thinner than
+/// those of all others; halving it alone, level after level, would cost several times as much.
+template <int Dim>
+MACFD_SETUP int line_axis_of(const Grid<Dim>& grid) {
+  constexpr double thinner = 2.5;
+  for (int axis = 1; axis < Dim; ++axis) {
+    bool suits = grid.is_stretched(axis) && !grid.is_periodic(axis) && grid.box().count[axis] == grid.cells()[axis];
+    for (int other = 0; other < Dim; ++other)
+      suits = suits && (other == axis || grid.cells()[other] == 1 || thinner * grid.finest(axis) < grid.finest(other));
+    if (suits) return axis;
+  }
+  return -1;
+}
+
 /// Makes a grid's axes ever coarser, down to one cell.
 ///
 /// A point smoother smooths along the finest axes alone. So each level joins two neighbours only if together they are
 /// at most 2√2 times as wide as the finest cell of any axis. On a stretched grid that bound at least doubles from level
-/// to level, as a thin cell may have no neighbour to join.
+/// to level, as a thin cell may have no neighbour to join. An axis of lines needs no smoothing, and its cells set no
+/// bound.
 template <int Dim>
 class Coarsening {
  public:
-  MACFD_SETUP explicit Coarsening(const Grid<Dim>& grid) : stretched_(grid.is_stretched()) {
+  MACFD_SETUP explicit Coarsening(const Grid<Dim>& grid)
+      : stretched_(grid.is_stretched()), line_axis_(line_axis_of(grid)) {
     for (int axis = 0; axis < Dim; ++axis) axes_[axis] = grid.along(axis);
   }
 
@@ -27,7 +43,9 @@ class Coarsening {
   /// Goes on to the next level, if there is one.
   MACFD_SETUP bool next() {
     double finest = std::numeric_limits<double>::infinity();
-    for (const AxisCells& cells : axes_) finest = cells.count > 1 ? std::min(finest, cells.extremes()[0]) : finest;
+    for (int axis = 0; axis < Dim; ++axis) {
+      if (axes_[axis].count > 1 && axis != line_axis_) finest = std::min(finest, axes_[axis].extremes()[0]);
+    }
     if (std::isinf(finest)) return false;
     for (finer_ = axes_; axes_ == finer_;) {
       widest_ = std::max(stretched_ ? 2 * widest_ : 0, 2 * std::numbers::sqrt2 * finest);
@@ -53,6 +71,7 @@ class Coarsening {
   PerAxis<AxisCells, Dim> axes_;
   PerAxis<AxisCells, Dim> finer_;
   bool stretched_;
+  int line_axis_;
   double widest_ = 0;
 };
 

@@ -89,7 +89,8 @@ class ScaledWeights {
         AxisTable<float>& table = tables_[ready_][k / 2];
         const float* plain = hierarchy_.row(static_cast<Weight>(k % 2), k / 2, ready_, rule_).origin;
         const double shift = less(k / 2, ready_);
-        for (Index i = table.first; i < table.end(); ++i) table(k % 2, i) = static_cast<float>(scale_ * plain[i] - shift);
+        for (Index i = table.first; i < table.end(); ++i)
+          table(k % 2, i) = static_cast<float>(scale_ * plain[i] - shift);
       }
     }
   }

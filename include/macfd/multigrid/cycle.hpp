@@ -7,6 +7,7 @@
 //
 // An operator is a type with
 //   rule                           how its unknown continues beyond walls
+//   copies                         of its smoother; see Copies
 //   coefficients(level)            a tuple of the views and numbers that define it there
 //   coupling(level)                a bound on |N|/(D − |N|), and the share of it that is not symmetric
 //   diagonal(coefficients...)      D, and
@@ -57,6 +58,7 @@ class Cycle {
     const auto& here = hierarchy_[level];
     const Coupling coupling = op_.coupling(level);
     const double radius = coupling.radius();
+    if (here.lines) return solve_by_lines(out, level, coupling);
     fill_halo(here.rhs, op_.rule, 2);
     if (radius <= two_sweeps_suffice) {
       start<false>(level, Damping(1 - radius, 1 + radius, coupling, 2).pair(0), out);
@@ -70,28 +72,19 @@ class Cycle {
     if (last) {
       start<false>(level, damping.pair(0), here.smoothed);
     } else {
-      const auto& coarse = hierarchy_[level + 1];
       start<true>(level, damping.pair(0), here.smoothed);
-      hierarchy_.transfer(level).restrict_to(coarse.rhs, here.result, op_.rule);
-      solve(coarse.result, level + 1);
-      hierarchy_.transfer(level).prolong_onto(here.smoothed, coarse.result, op_.rule);
+      correct_from_coarse(level);
     }
     finish(level, damping.pair(1), out);
   }
 
   /// Takes (D − N) x from the finest level's `rhs`. The caller fills the halo of x.
-  MACFD_OUTLINE void subtract_product(const Values& x) {
-    const auto& finest = hierarchy_[0];
-    const auto formula = [](auto b, auto y, auto... k) { return outputs_of(residual(y, b, k...)); };
-    unpack(
-        [&](const auto&... k) {
-          sweep<float>(finest.grid, formula, tuple_of(into(finest.rhs)), view_as<0>(finest.rhs), view_as<0>(x), k...);
-        },
-        op_.coefficients(0));
-  }
+  void subtract_product(const Values& x) { write_residual(0, x, hierarchy_[0].rhs); }
 
  private:
-  /// Up to these radii, two or four Chebyshev sweeps alone leave about a seventh of the error, as a whole cycle does.
+  /// Up to these radii, one, two or four Chebyshev sweeps alone leave about a seventh of the error, as a whole cycle
+  /// does.
+  static constexpr double one_sweep_suffices = 0.15;
   static constexpr double two_sweeps_suffice = 0.5;
   static constexpr double four_sweeps_suffice = 0.8;
   /// The lower end of the part of the spectrum that is the smoother's to damp.
@@ -104,6 +97,62 @@ class Cycle {
   static constexpr auto relaxed(const auto& x, const auto& b, const auto& inverse, const auto& damping,
                                 const auto&... k) {
     return x + damping * ((b + Operator::neighbours(x, k...)) * inverse - x);
+  }
+
+  MACFD_OUTLINE void write_residual(std::size_t level, const Values& x, const Values& out) {
+    const auto& here = hierarchy_[level];
+    const auto formula = [](auto b, auto y, auto... k) { return outputs_of(residual(y, b, k...)); };
+    unpack(
+        [&](const auto&... k) {
+          sweep<float>(here.grid, formula, tuple_of(into(out)), view_as<0>(here.rhs), view_as<0>(x), k...);
+        },
+        op_.coefficients(level));
+  }
+
+  /// Adds to `smoothed` what the next level makes of the residual in `result`.
+  void correct_from_coarse(std::size_t level) {
+    const auto& here = hierarchy_[level];
+    const auto& coarse = hierarchy_[level + 1];
+    hierarchy_.transfer(level).restrict_to(coarse.rhs, here.result, op_.rule);
+    solve(coarse.result, level + 1);
+    hierarchy_.transfer(level).prolong_onto(here.smoothed, coarse.result, op_.rule);
+  }
+
+  /// The same cycle with one sweep before and one after, each of which solves along whole lines.
+  MACFD_OUTLINE void solve_by_lines(const Values& out, std::size_t level, const Coupling& coupling) {
+    if constexpr (Dim > 1) {
+      const auto& here = hierarchy_[level];
+      const LineSolver<Dim>& lines = *here.lines;
+      const auto formula = [](auto below, auto above, auto... k) {
+        return outputs_of(Operator::neighbours(below, k...), Operator::diagonal(k...),
+                          Operator::neighbours(above, k...));
+      };
+      unpack(
+          [&](const auto&... k) {
+            sweep<float>(here.grid, formula, tuple_of(into(lines.lower), into(lines.diagonal), into(lines.upper)),
+                         lines.template neighbour<-1>(), lines.template neighbour<1>(), k...);
+          },
+          op_.coefficients(level));
+      lines.factorise(op_.rule);
+      fill_halo(here.rhs, op_.rule, 0);
+      const double radius = coupling.radius();
+      if (radius <= one_sweep_suffices) return lines.solve(here.rhs, op_.rule, 1, nullptr, out, out);
+      const bool suffice = radius <= two_sweeps_suffice;
+      const double low = suffice ? 1 - radius : std::max(1 - radius, smoothed_from * Dim / (Dim - 1));
+      const std::array<double, 2> damping = Damping(low, 1 + radius, coupling, 2).pair(0);
+      const auto take_residual = [&] {
+        fill_halo(here.smoothed, op_.rule, 1);
+        write_residual(level, here.smoothed, here.result);
+        fill_halo(here.result, op_.rule, 0);
+      };
+      lines.solve(here.rhs, op_.rule, damping[0], nullptr, here.smoothed, here.smoothed);
+      take_residual();
+      if (!suffice && level + 1 < hierarchy_.size()) {
+        correct_from_coarse(level);
+        take_residual();
+      }
+      lines.solve(here.result, op_.rule, damping[1], &here.smoothed, here.result, out);
+    }
   }
 
   /// Two sweeps from zero and, if asked, the residual that they leave, in one pass.
@@ -123,7 +172,8 @@ class Cycle {
     const auto sinks = sinks_of < WithResidual ? 2 : 1 > ([&](int k) { return into(k == 0 ? out : here.result); });
     unpack(
         [&](const auto&... k) {
-          sweep<float>(here.grid, formula, sinks, view_as<0>(here.rhs), damping[0], damping[1], 1, k...);
+          sweep<float, Operator::copies>(here.grid, formula, sinks, view_as<0>(here.rhs), damping[0], damping[1], 1,
+                                         k...);
         },
         op_.coefficients(level));
   }
@@ -139,8 +189,8 @@ class Cycle {
     fill_halo(here.smoothed, op_.rule, 2);
     unpack(
         [&](const auto&... k) {
-          sweep<float>(here.grid, formula, tuple_of(into(out)), view_as<0>(here.smoothed), view_as<0>(here.rhs),
-                       damping[0], damping[1], 1, k...);
+          sweep<float, Operator::copies>(here.grid, formula, tuple_of(into(out)), view_as<0>(here.smoothed),
+                                         view_as<0>(here.rhs), damping[0], damping[1], 1, k...);
         },
         op_.coefficients(level));
   }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <macfd/multigrid/coarsening.hpp>
+#include <macfd/multigrid/line_solver.hpp>
 #include <macfd/multigrid/links.hpp>
 #include <macfd/multigrid/transfer.hpp>
 #include <macfd/multigrid/uneven_transfer.hpp>
@@ -61,8 +62,8 @@ class LevelTransfer {
   std::optional<Values> part_;
 };
 
-/// Ever coarser grids, down to one cell, with lengths in units of the finest spacing; and the work fields of a cycle.
-/// Only the finest has the bodies.
+/// Ever coarser grids, down to one cell or one line, with lengths in units of the finest spacing; and the work fields
+/// of a cycle. Only the finest has the bodies.
 template <int Dim>
 class Hierarchy {
  public:
@@ -78,6 +79,7 @@ class Hierarchy {
     Values smoothed;
     Values result;  ///< it holds the residual on the way down
     PerAxis<AxisLinks, Dim> links;
+    std::optional<LineSolver<Dim>> lines{};
   };
 
   MACFD_SETUP explicit Hierarchy(const Grid<Dim>& grid) {
@@ -87,8 +89,8 @@ class Hierarchy {
       for (const double x : grid.along(axis).faces)
         scaled[axis].faces.push_back((x - grid.origin()[axis]) / grid.min_spacing());
     }
-    levels_.emplace_back(
-        Grid<Dim>(options_for(grid, scaled), grid.partition() ? grid.partition()->shared_from_this() : nullptr, grid.solid()));
+    levels_.emplace_back(Grid<Dim>(options_for(grid, scaled),
+                                   grid.partition() ? grid.partition()->shared_from_this() : nullptr, grid.solid()));
     for (Coarsening<Dim> coarsening(levels_[0].grid); coarsening.next();) {
       const Grid<Dim> fine = levels_.back().grid;
       const GridOptions<Dim> options = options_for(grid, coarsening.axes());
@@ -99,6 +101,8 @@ class Hierarchy {
       levels_.emplace_back(joined ? Grid<Dim>(options, joined) : halved);
       transfers_.emplace_back(fine, halved, joined != nullptr);
     }
+    line_axis_ = line_axis_of(levels_[0].grid);
+    for (std::size_t k = 0; line_axis_ >= 0 && k < size(); ++k) levels_[k].lines.emplace(levels_[k].grid, line_axis_);
   }
 
   std::size_t size() const { return levels_.size(); }
@@ -114,13 +118,14 @@ class Hierarchy {
     return grid.cells()[j] > 1 || rule.holds(j, 0) || rule.holds(j, 1) || (open && is_staggered(rule.axes, j));
   }
 
-  /// `scale`/h_j^Power for the finest cells of a level, or zero where the unknown does not vary. It bounds the weights.
+  /// `scale`/h_j^Power for the finest cells of a level, or zero where the unknown does not vary. It bounds the weights
+  /// that the smoother has to iterate on, and so is zero along an axis of lines too.
   template <int Power>
   MACFD_OUTLINE Vector<Dim> over_spacing(std::size_t level, double scale, const WallRule& rule) const {
     const Grid<Dim>& grid = levels_[level].grid;
     Vector<Dim> weights{};
     for (int j = 0; j < Dim; ++j) {
-      if (varies_along(j, level, rule))
+      if (j != line_axis_ && varies_along(j, level, rule))
         weights[j] = scale / (Power == 1 ? grid.finest(j) : grid.finest(j) * grid.finest(j));
     }
     return weights;
@@ -133,7 +138,8 @@ class Hierarchy {
 
   /// One kind of weight along each axis, as a vector expression; zeros unless `wanted`.
   auto weights(Weight which, std::size_t level, const WallRule& rule, bool wanted = true) const {
-    return along_axes<Dim>([&](int j) { return wanted ? row(which, j, level, rule) : levels_[level].links[j].zeros(); });
+    return along_axes<Dim>(
+        [&](int j) { return wanted ? row(which, j, level, rule) : levels_[level].links[j].zeros(); });
   }
 
  private:
@@ -148,6 +154,7 @@ class Hierarchy {
     return options;
   }
 
+  int line_axis_ = -1;
   std::vector<Level> levels_;
   std::vector<LevelTransfer<Dim>> transfers_;
 };

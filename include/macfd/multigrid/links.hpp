@@ -11,17 +11,22 @@ namespace macfd::detail {
 template <int Dim, int J>
 struct AlongAxis : Leaf<Dim, Cell::axes, true, false> {
   AxisRows<float> row;
+  float first;  ///< on a plain grid all are the same
 
   template <class C, class O>
-  MACFD_INLINE Pack<typename C::Real> at(const C& cursor, O offset) const {
-    return cursor.template along<J>(row, 0, offset);
+  MACFD_INLINE Pack<typename C::Real> at(const C& cursor, [[maybe_unused]] O offset) const {
+    if constexpr (C::plain) return cursor.constant(first);
+    if constexpr (!C::plain) return cursor.template along<J>(row, 0, offset);
   }
 };
 
 /// The vector of the rows `row_along(j)`.
 template <int Dim, class F>
 auto along_axes(const F& row_along) {
-  return per_axis<Dim>([&]<int J>(Axis<J>) { return AlongAxis<Dim, J>{{}, row_along(J)}; });
+  return per_axis<Dim>([&]<int J>(Axis<J>) {
+    const AxisRows<float> row = row_along(J);
+    return AlongAxis<Dim, J>{{}, row, *row.origin};
+  });
 }
 
 enum class Weight {

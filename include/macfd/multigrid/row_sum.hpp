@@ -15,7 +15,8 @@ class RowSum {
 
   /// Replaces each row by those at `first + t` along an axis, weighted by `weights[t][at]`.
   template <std::size_t Taps>
-  MACFD_ALWAYS_INLINE void spread(Index stride, Index first, const std::array<std::vector<float>, Taps>& weights, Index at) {
+  MACFD_ALWAYS_INLINE void spread(Index stride, Index first, const std::array<std::vector<float>, Taps>& weights,
+                                  Index at) {
     const int before = count_;
     std::array<Term, Taps> base;  // NOLINT(cppcoreguidelines-pro-type-member-init)
     std::copy_n(terms_.begin(), Taps, base.begin());

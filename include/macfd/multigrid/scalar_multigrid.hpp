@@ -12,6 +12,8 @@ namespace detail {
 /// m + v·∇ − div k∇, with v upwinded, on every level: an operator for Cycle.
 template <int Dim>
 struct ScalarOperator {
+  static constexpr Copies copies = Copies::one;
+
   MACFD_SETUP ScalarOperator(const Hierarchy<Dim>& hierarchy, const WallRule& of_unknown)
       : levels(hierarchy), rule(of_unknown.for_cycles()), mass(hierarchy, {}) {
     for (int j = 0; j < Dim; ++j) {
@@ -33,8 +35,8 @@ struct ScalarOperator {
 
   auto coefficients(std::size_t level) {
     return tuple_of(view_as<0>(mass[level]), on_faces(conductance, level), on_faces(velocity, level),
-                    levels.weights(Weight::lower, level, rule),
- levels.weights(Weight::upper, level, rule), levels.weights(Weight::slope, level, rule));
+                    levels.weights(Weight::lower, level, rule), levels.weights(Weight::upper, level, rule),
+                    levels.weights(Weight::slope, level, rule));
   }
 
   /// The weights of the lower and the upper neighbour along axis J.
@@ -135,8 +137,8 @@ class ScalarMultigrid {
   void apply(const B& b, const detail::Storage<Dim, float>& x) {
     using namespace detail;
     prepare(grid_, lift(b));
-    evaluate<std::conditional_t<Lifted<B>::single, float, double>>(grid_, swept_extents(grid_, operator_.rule.axes), components(b),
-                                                                   tuple_of(into((*levels_)[0].rhs)));
+    evaluate<std::conditional_t<Lifted<B>::single, float, double>>(grid_, swept_extents(grid_, operator_.rule.axes),
+                                                                   components(b), tuple_of(into((*levels_)[0].rhs)));
     cycle(x);
   }
 

@@ -176,7 +176,7 @@ class Transfer {
   }
 
   std::array<std::array<AxisTransfer, on_faces + 1>, Dim>
-      axes_;    ///< in cells for each set of held sides, then on faces
+      axes_;  ///< in cells for each set of held sides, then on faces
 };
 
 }  // namespace macfd::detail

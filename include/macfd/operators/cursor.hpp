@@ -12,6 +12,7 @@ struct Geometry {
   PerAxis<T, Dim> inverse_spacing{};    ///< of a plain grid
   std::array<Indices<Dim>, 2> walls{};  ///< the index of the lower and upper wall faces, or one that no loop reaches
   std::array<Indices<Dim>, 2> no_slip_walls{};  ///< likewise
+  std::array<Indices<Dim>, 2> clear{};  ///< the packs that start between these indices read nothing on an open side
   PerAxis<AxisRows<T>, Dim> metric{};
   PerAxis<const T*, Dim> marks{};  ///< see Solid; without bodies, one pack of zeros
   Index marks_mask;
@@ -32,6 +33,9 @@ struct Geometry {
       counted[axis] = folded[axis];
       for (int side = 0; side < 2; ++side) {
         walls[side][axis] = grid.touches_wall(axis, side) ? side * grid.box().count[axis] : nowhere;
+        const bool open = grid.is_open(axis, side) && grid.touches_side(axis, side);
+        const Index last = grid.box().count[axis] - halo_width - (axis == 0 ? lanes<T> : 1);
+        clear[side][axis] = side == 0 ? (open ? halo_width + 1 : nowhere) : (open ? last : last - nowhere);
         no_slip_walls[side][axis] = grid.kind(axis, side) == no_slip ? walls[side][axis] : nowhere;
       }
     }
@@ -63,6 +67,11 @@ struct Cursor {
   MACFD_INLINE Index counted_end() const {
     if constexpr (Plain) return end;
     return index[1] < geometry.counted[1] && index[2] < geometry.counted[2] ? std::min(end, geometry.counted[0]) : 0;
+  }
+
+  template <int I>
+  MACFD_INLINE bool is_near_open_side() const {
+    return index[I] < geometry.clear[0][I] || index[I] > geometry.clear[1][I];
   }
 
   /// The numbers of a row along axis I.

@@ -82,7 +82,9 @@ struct Gradient {
   template <Operand X>
   constexpr Expression auto operator()(const X& r) const {
     static_assert(detail::in_cells<detail::Lifted<X>>(), "macfd: gradient takes a scalar in cells");
-    return per_axis<X::dim>([&]<int I>(Axis<I>) { return detail::across<detail::DifferenceOp, I, detail::Stops::in_bodies>(detail::lift(r)); });
+    return per_axis<X::dim>([&]<int I>(Axis<I>) {
+      return detail::across<detail::DifferenceOp, I, detail::Stops::in_bodies>(detail::lift(r));
+    });
   }
 };
 inline constexpr Gradient gradient{};
@@ -194,8 +196,9 @@ inline constexpr FarUpwindValue far_upwind_value{};
 struct CentralValue {
   template <Operand R, Operand V>
   constexpr Expression auto operator()(const R& r, const V& v) const {
-    return detail::between_values<detail::Lifted<R>>(detail::lift(v),
-                                                     [&]<int I>(Axis<I>, const auto&) { return detail::across<detail::AverageOp, I, true>(detail::lift(r)); });
+    return detail::between_values<detail::Lifted<R>>(detail::lift(v), [&]<int I>(Axis<I>, const auto&) {
+      return detail::across<detail::AverageOp, I, true>(detail::lift(r));
+    });
   }
 };
 inline constexpr CentralValue central_value{};
@@ -224,9 +227,8 @@ struct Widths {
   constexpr Expression auto operator()(const X& x) const {
     using E = detail::Lifted<X>;
     static_assert(!detail::is_vector<E>, "macfd: widths takes a scalar");
-    return per_axis<E::dim>([&]<int I>(Axis<I>) {
-      return detail::node<E::location>(detail::WidthOp<I>{}, detail::lift(x));
-    });
+    return per_axis<E::dim>(
+        [&]<int I>(Axis<I>) { return detail::node<E::location>(detail::WidthOp<I>{}, detail::lift(x)); });
   }
 };
 inline constexpr Widths widths{};

@@ -97,7 +97,8 @@ constexpr auto product_over_axes() {
 template <class V>
 constexpr auto at_unknowns(const V& vector) {
   return off_walls(off_bodies(per_axis<V::size>([&]<int I>(Axis<I> i) {
-    return node<Face<I>::axes>(KeepOp<true>{}, product_over_axes<V::size, Face<I>::axes, Measure::unknown>(), vector[i]);
+    return node<Face<I>::axes>(KeepOp<true>{}, product_over_axes<V::size, Face<I>::axes, Measure::unknown>(),
+                               vector[i]);
   })));
 }
 
@@ -128,13 +129,16 @@ struct ThroughSidesOp {
       return inside.at(cursor, offset);
     } else {
       const auto zero = cursor.constant(0);
+      const auto value = inside.at(cursor, offset);
       auto carried = Upwinding{}(cursor, offset, r, flux);
+      using Either = decltype(choose(zero > zero, carried, value));
+      if (!cursor.template is_near_open_side<I>()) [[likely]]
+        return converted<Either>(value);
       if constexpr (Rests) {
         const auto outward = cursor.template measure<I, !FromFaces, Measure::outward>(offset);
         carried = choose(outward * value_of(flux.at(cursor, offset)) < zero, zero, carried);
       }
-      return choose(cursor.template measure<I, !FromFaces, Measure::open>(offset) > zero, carried,
-                    inside.at(cursor, offset));
+      return choose(cursor.template measure<I, !FromFaces, Measure::open>(offset) > zero, carried, value);
     }
   }
 };

@@ -20,15 +20,12 @@ enum class Stops { nowhere, in_bodies, outside_fluid };
 /// The inverse of the distance that a difference spans, where it lives.
 template <int I, bool FromFaces, Stops Where, class C, class O>
 MACFD_INLINE auto inverse_distance(const C& cursor, O offset) {
-  const auto inverse = cursor.template measure<I, !FromFaces, Measure::inverse>(offset);
+  constexpr Measure what = Where == Stops::outside_fluid && !C::plain ? Measure::inside : Measure::inverse;
+  const auto inverse = cursor.template measure<I, !FromFaces, what>(offset);
   if constexpr (C::plain || Where == Stops::nowhere) {
     return inverse;
   } else {
-    const auto zero = cursor.constant(0);
-    const auto solid = cursor.template marks<I>(offset) < zero;
-    if constexpr (Where == Stops::in_bodies) return choose(solid, zero, inverse);
-    if constexpr (Where == Stops::outside_fluid)
-      return choose(solid | (cursor.template measure<I, true, Measure::open>(offset) > zero), zero, inverse);
+    return choose(cursor.template marks<I>(offset) < cursor.constant(0), cursor.constant(0), inverse);
   }
 }
 
@@ -227,8 +224,8 @@ constexpr auto wall_factor(const E& e) {
   }
 }
 
-/// Zero on the walls, where the normal velocity is no unknown. It is meant for the loops over the unknowns, which hold no
-/// upper wall.
+/// Zero on the walls, where the normal velocity is no unknown. It is meant for the loops over the unknowns, which hold
+/// no upper wall.
 template <class V>
 constexpr auto off_walls(const V& vector) {
   return per_axis<V::size>([&](auto i) { return wall_factor<0, 2, 1>(vector[i]); });

@@ -95,8 +95,8 @@ class Kernel<Dim, T, Outputs, Items<std::integer_sequence<int, K...>, Sinks...>,
   /// Asks for the pack of each field that the outputs' row (j, k) is the first to need.
   template <int... N, class... Es>
   MACFD_ALWAYS_INLINE static void prefetch_row(const Place& cursor,
-                                        const Items<std::integer_sequence<int, N...>, Es...>& arguments,
-                                        const Tuple<Sinks...>& sinks, Index j, Index k) {
+                                               const Items<std::integer_sequence<int, N...>, Es...>& arguments,
+                                               const Tuple<Sinks...>& sinks, Index j, Index k) {
     const Index address = cursor.row_at(j, k) + cursor.index[0];
     (prefetch(item<N>(arguments), address + furthest_row(Layout::template need<Axis<N>>, cursor.geometry.strides)),
      ...);
@@ -213,18 +213,18 @@ constexpr auto sinks_of(const F& f) {
 
 /// Evaluates `formula` of symbols that stand for `arguments` (views, numbers, or expressions of them) over a range. The
 /// formula returns `outputs_of(...)`, one for each sink, and may use `stage`.
-template <Floating T, int Dim, class Formula, class Sinks, class... Xs>
+template <Floating T, Copies Count = Copies::one, int Dim, class Formula, class Sinks, class... Xs>
 auto sweep_over(const Grid<Dim>& grid, const std::type_identity_t<Range<Dim>>& range, const Formula& formula,
                 const Sinks& sinks, const Xs&... arguments) {
   const auto outputs = [&]<int... N>(std::integer_sequence<int, N...>) { return formula(symbol<N, Lifted<Xs>>()...); }
   (std::make_integer_sequence<int, sizeof...(Xs)>{});
-  return evaluate<T>(grid, range, outputs, sinks, tuple_of(lift(arguments)...));
+  return evaluate<T, Count>(grid, range, outputs, sinks, tuple_of(lift(arguments)...));
 }
 
 /// The same over the range of the unknowns.
-template <Floating T, int Dim, class Formula, class Sinks, class... Xs>
+template <Floating T, Copies Count = Copies::one, int Dim, class Formula, class Sinks, class... Xs>
 auto sweep(const Grid<Dim>& grid, const Formula& formula, const Sinks& sinks, const Xs&... arguments) {
-  return sweep_over<T>(grid, unknowns_range(grid), formula, sinks, arguments...);
+  return sweep_over<T, Count>(grid, unknowns_range(grid), formula, sinks, arguments...);
 }
 
 }  // namespace macfd::detail

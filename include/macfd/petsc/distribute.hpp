@@ -11,8 +11,8 @@ template <int Dim>
 requires Dimension<Dim> Grid<Dim> distribute(const GridOptions<Dim>& options, MPI_Comm communicator = PETSC_COMM_WORLD,
                                              const Indices<Dim>& ranks = {}) {
   const auto own = std::make_shared<const detail::Communicator>(communicator);
-  return {options,
-          std::make_shared<detail::DmdaPartition<Dim>>(own, detail::decompose(*own, detail::bare_grid(options), ranks))};
+  return {options, std::make_shared<detail::DmdaPartition<Dim>>(
+                       own, detail::decompose(*own, detail::bare_grid(options), ranks))};
 }
 
 /// The ranks that hold a grid, in the order of the communicator that was given; PETSC_COMM_SELF for a serial grid.

@@ -76,7 +76,8 @@ class Colouring {
     for (int axis = 0; axis < Dim; ++axis) {
       Index reach = 0;
       for (const Indices<Dim>& offset : clashes) reach = std::max(reach, offset[axis]);
-      axes_[axis] = AxisClasses(grid.cells()[axis] + grid.is_open(axis, 1), grid.is_periodic(axis), reach + 1 + stretch, reach);
+      axes_[axis] =
+          AxisClasses(grid.cells()[axis] + grid.is_open(axis, 1), grid.is_periodic(axis), reach + 1 + stretch, reach);
       products.count[axis] = axes_[axis].count();
     }
     std::vector<char> taken;

@@ -209,7 +209,7 @@ class GeneralStep final : public Discretisation<FieldSet<Dim, T>> {
   /// More is a source or a leak, which restoring the total would hide.
   void require_within_residual(const Vector& x, int k, double mean_loss) const {
     constexpr double margin = 32;  // on the estimate of the round-off, as Goal::near_floor and for a sum besides
-    double volumes = 1;  // the largest cell's over the mean, as the residual's norm does not weigh by them
+    double volumes = 1;            // the largest cell's over the mean, as the residual's norm does not weigh by them
     for (int axis = 0; axis < Dim; ++axis) volumes *= this->grid.widest(axis) / this->grid.along(axis).mean_width();
     const double allowed = volumes * (2 * residual(x, response_) + margin * round_off());
     require(std::abs(mean_loss) * this->step.rate * this->row_scales[k] <= allowed, this->parts[k].unknown,

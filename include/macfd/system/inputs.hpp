@@ -19,7 +19,8 @@ concept VectorInput = std::is_invocable_r_v < Vector<Dim>,
 const F&, double, Point < Dim >> ;
 
 template <class X, int Dim>
-concept SteadyInput = !ScalarInput<X, Dim> && !VectorInput<X, Dim> && (ScalarFunctionOfPlace<X, Dim> || VectorFunctionOfPlace<X, Dim>);
+concept SteadyInput =
+    !ScalarInput<X, Dim> && !VectorInput<X, Dim> && (ScalarFunctionOfPlace<X, Dim> || VectorFunctionOfPlace<X, Dim>);
 
 template <class X, int Dim>
 concept Input = std::is_arithmetic_v<X> || ScalarInput<X, Dim> || VectorInput<X, Dim> || SteadyInput<X, Dim>;

@@ -131,8 +131,8 @@ inline constexpr bool rows_fit<S, Components<Es...>> = [] {
 /// Evaluates the rows of `formula`, or their derivatives if there is a direction, and hands them to the sinks, times
 /// `scales`. The rows of wall faces are zero; those on inflows and in bodies are the reactions there, for the
 /// caller to read or to clear. The caller fills the halos of the levels and the inputs.
-template <class Columns, Floating T, Copies Count = Copies::one, class Formula, class Sinks, class Scales, class Now, class Direction, class Old,
-          class... Xs>
+template <class Columns, Floating T, Copies Count = Copies::one, class Formula, class Sinks, class Scales, class Now,
+          class Direction, class Old, class... Xs>
 auto sweep_equations(const Grid<Columns::dim>& grid, const Formula& formula, const Sinks& sinks, const Scales& scales,
                      const StepNumbers& step, const Levels<Now, Direction, Old>& levels, const Xs&... inputs) {
   const auto rows = [&] {

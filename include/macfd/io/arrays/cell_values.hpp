@@ -30,7 +30,8 @@ class CellValues {
   /// div_T u.
   double divergence(Index cell) const {
     double sum = 0;
-    for (int i = 0; i < Dim; ++i) sum += (double{faces_[i][cell + strides_[i]]} - faces_[i][cell]) * inverse(i, false, cell)[0];
+    for (int i = 0; i < Dim; ++i)
+      sum += (double{faces_[i][cell + strides_[i]]} - faces_[i][cell]) * inverse(i, false, cell)[0];
     return sum;
   }
 
@@ -46,7 +47,8 @@ class CellValues {
 
   /// The inverse widths along an axis, from the cell or its lower face on.
   const double* inverse(int axis, bool of_faces, Index cell) const {
-    const Index index = metric_[axis].mask == 0 ? 0 : (axis + 1 < Dim ? cell % strides_[(axis + 1) % Dim] : cell) / strides_[axis];
+    const Index index =
+        metric_[axis].mask == 0 ? 0 : (axis + 1 < Dim ? cell % strides_[(axis + 1) % Dim] : cell) / strides_[axis];
     return metric_[axis].at(row_of(Measure::inverse, of_faces), index);
   }
 
@@ -54,7 +56,9 @@ class CellValues {
     if (i >= Dim || along >= Dim) return 0;
     const double* const distances = inverse(along, true, cell);
     const double here = mean(i, cell);
-    return ((here - mean(i, cell - strides_[along])) * distances[0] + (mean(i, cell + strides_[along]) - here) * distances[1]) / 2;
+    return ((here - mean(i, cell - strides_[along])) * distances[0] +
+            (mean(i, cell + strides_[along]) - here) * distances[1]) /
+           2;
   }
 
   Indices<Dim> strides_;

@@ -44,7 +44,8 @@ std::optional<Storage<Dim, float>> covered_cells(const Grid<Dim>& grid) {
   if (!grid.solid()) return std::nullopt;
   Storage<Dim, float> cells(grid, {});
   cells.fill(0);
-  for (const auto& run : grid.solid()->covered) std::fill_n(cells.origin() + run.offset, run.count, static_cast<float>(run.body + 1));
+  for (const auto& run : grid.solid()->covered)
+    std::fill_n(cells.origin() + run.offset, run.count, static_cast<float>(run.body + 1));
   return cells;
 }
 

@@ -84,14 +84,16 @@ void save_state(const std::filesystem::path& path, const StateType& state, const
     entries[axis_entry("grid.cells", axis)] = grid.cells()[axis];
     entries[axis_entry("grid.length", axis)] = grid.length()[axis];
     entries[axis_entry("grid.origin", axis)] = grid.origin()[axis];
-    if (grid.is_stretched(axis)) entries[axis_entry("grid.faces", axis)] = CheckpointArray{{grid.cells()[axis] + 1, 1, 1}, false};
+    if (grid.is_stretched(axis))
+      entries[axis_entry("grid.faces", axis)] = CheckpointArray{{grid.cells()[axis] + 1, 1, 1}, false};
     for (int side = 0; side < 2; ++side) {
       entries[boundary_entry(axis, side)] =
           std::string(boundary_names[static_cast<std::size_t>(grid.boundaries()[axis][side].kind)]);
     }
   }
   if (grid.solid()) entries["grid.bodies"] = grid.solid()->fingerprint;
-  if (past.statistics) entries.insert({{"statistics.from", past.statistics->from}, {"statistics.duration", past.statistics->duration}});
+  if (past.statistics)
+    entries.insert({{"statistics.from", past.statistics->from}, {"statistics.duration", past.statistics->duration}});
   if constexpr (requires { past.drift; }) {
     for (int k = 0; k < 4 * Dim; ++k) {
       if (past.drift[k / 2]) entries[drift_entry(k / 2, k % 2)] = (*past.drift[k / 2])[k % 2];
@@ -99,13 +101,15 @@ void save_state(const std::filesystem::path& path, const StateType& state, const
   }
   for (const auto& [name, text] : parameters) entries["parameter." + name] = text;
   for (const auto& [name, text] : settings) entries["setting." + name] = text;
-  for_each_stored_field(state, highest_degree<Dim>, [&]<class S>(const std::string& name, const Storage<Dim, S>& field) {
-    entries[name] = CheckpointArray{stored_shape(grid, field.rule.axes), std::same_as<S, float>};
-  });
+  for_each_stored_field(state, highest_degree<Dim>,
+                        [&]<class S>(const std::string& name, const Storage<Dim, S>& field) {
+                          entries[name] = CheckpointArray{stored_shape(grid, field.rule.axes), std::same_as<S, float>};
+                        });
   const auto fill = [&](CheckpointWriter& file) {
     for (int axis = 0; is_root(grid) && axis < Dim; ++axis) {
       const std::vector<double>& faces = grid.along(axis).faces;
-      if (!faces.empty()) file.write(axis_entry("grid.faces", axis), ArrayView<const double>{faces.data(), {std::ssize(faces), 1, 1}});
+      if (!faces.empty())
+        file.write(axis_entry("grid.faces", axis), ArrayView<const double>{faces.data(), {std::ssize(faces), 1, 1}});
     }
     for_each_stored_field(state, highest_degree<Dim>, [&](const std::string& name, const auto& field) {
       file.write(name, off_upper_walls(field), first_of(grid));

@@ -97,11 +97,11 @@ inline std::string vtk_opening(std::string_view type, const VtkImage& image, con
   const auto triple = [](const Point<3>& x) {
     return format_number(x[0]) + " " + format_number(x[1]) + " " + format_number(x[2]);
   };
-  std::string text =
-      message("<?xml version=\"1.0\"?>\n<VTKFile", xml_attribute("type", type),
-              R"( version="1.0" byte_order="LittleEndian" header_type="UInt64">)", "\n<", type,
-              xml_attribute("WholeExtent", vtk_extent(image, whole)));
-  if (!image.is_rectilinear()) text += xml_attribute("Origin", triple(image.origin)) + xml_attribute("Spacing", triple(image.spacing));
+  std::string text = message("<?xml version=\"1.0\"?>\n<VTKFile", xml_attribute("type", type),
+                             R"( version="1.0" byte_order="LittleEndian" header_type="UInt64">)", "\n<", type,
+                             xml_attribute("WholeExtent", vtk_extent(image, whole)));
+  if (!image.is_rectilinear())
+    text += xml_attribute("Origin", triple(image.origin)) + xml_attribute("Spacing", triple(image.spacing));
   text += ">\n";
   if (image.time) {
     text += R"(<FieldData><DataArray type="Float64" Name="TimeValue" NumberOfTuples="1" format="ascii">)" +
@@ -175,7 +175,8 @@ inline void write_vti_file(const std::filesystem::path& path, const VtkImage& im
     offset += sizeof(offset) + vtk_array_bytes(array, piece);
   }
   AtomicFile file(path);
-  file.write(text + "</CellData>\n" + vtk_coordinates(image, piece) + "</Piece>\n</" + image.type() + ">\n<AppendedData encoding=\"raw\">\n_");
+  file.write(text + "</CellData>\n" + vtk_coordinates(image, piece) + "</Piece>\n</" + image.type() +
+             ">\n<AppendedData encoding=\"raw\">\n_");
   for (const VtkArray& array : arrays) {
     file.write(little_endian(vtk_array_bytes(array, piece)));
     (array.single_precision ? append_vtk_values<float> : append_vtk_values<double>)(file, array, piece);

@@ -60,15 +60,18 @@ std::vector<VtkPiece> pieces_of(const Grid<Dim>& grid, const std::filesystem::pa
   return pieces;
 }
 
-/// Writes arrays that hold this process's box, and one of any bodies. The list of pieces comes last, when all of them are whole.
+/// Writes arrays that hold this process's box, and one of any bodies. The list of pieces comes last, when all of them
+/// are whole.
 template <int Dim>
 void write_image(const std::filesystem::path& path, const Grid<Dim>& grid, std::vector<VtkArray> arrays,
                  std::optional<double> time) {
-  VtkImage image{.dimension = Dim, .cells = in_space(grid.cells(), 1), .origin = in_space(grid.origin(), 0), .time = time};
+  VtkImage image{
+      .dimension = Dim, .cells = in_space(grid.cells(), 1), .origin = in_space(grid.origin(), 0), .time = time};
   if (!grid.is_stretched()) image.spacing = in_space(grid.spacings(), 1);
   for (int axis = 0; grid.is_stretched() && axis < Dim; ++axis) image.faces[axis] = grid.faces(axis);
   const std::optional<Storage<Dim, float>> bodies = covered_cells(grid);
-  if (bodies && std::ranges::find(arrays, "body", &VtkArray::name) == arrays.end()) arrays.push_back(vtk_scalar("body", values_of(*bodies)));
+  if (bodies && std::ranges::find(arrays, "body", &VtkArray::name) == arrays.end())
+    arrays.push_back(vtk_scalar("body", values_of(*bodies)));
   if (grid.box().count == grid.cells()) return write_vti_file(image_path(path, grid), image, arrays);
   const std::vector<VtkPiece> pieces = pieces_of(grid, path);
   const VtkPiece& mine = *std::ranges::find(pieces, first_of(grid), &VtkPiece::first);

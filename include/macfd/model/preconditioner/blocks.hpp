@@ -15,6 +15,8 @@ constexpr auto weighted_neighbours(const auto& x, const auto& lower, const auto&
 /// The mass term and the drag less μΔ, for one velocity component.
 template <int Dim>
 struct ViscousBlock {
+  static constexpr Copies copies = Copies::second_for_plain;
+
   Medium<Dim>& medium;
   int axis;
   double mu = medium.mu;
@@ -60,7 +62,8 @@ MACFD_OUTLINE void add_wall_drag(Medium<Dim>& medium, int axis, const Storage<Di
     const auto weight = static_cast<float>(2 * excess * medium.mu / (h * h));
     for_each_index(layer_along_side(grid, normal, side, rule.axes), [&](const Indices<Dim>& index) {
       const float* here = &phi[index];
-      const float slope = (*here - *(here - phi.strides()[axis])) * *metric.at(row_of(Measure::inverse, true), index[axis]);
+      const float slope =
+          (*here - *(here - phi.strides()[axis])) * *metric.at(row_of(Measure::inverse, true), index[axis]);
       force[index] += weight * mobility[index] * slope;
     });
   }
@@ -69,6 +72,8 @@ MACFD_OUTLINE void add_wall_drag(Medium<Dim>& medium, int axis, const Storage<Di
 /// The same with {ρ}u·∇, upwinded, for steps in which the flow crosses more than a cell.
 template <int Dim>
 struct ConvectedBlock : ViscousBlock<Dim> {
+  static constexpr Copies copies = Copies::one;
+
   bool convects = true;
 
   Coupling coupling(std::size_t level) const { return ViscousBlock<Dim>::coupling(level, convects); }
@@ -145,6 +150,8 @@ WallRule potential_rule(const Grid<Dim>& grid) {
 /// 1/(ρc² + 2μ + λ) − div (1/{ρ}) ∇, for the potential of the velocity's compressive part.
 template <int Dim>
 struct AcousticBlock {
+  static constexpr Copies copies = Copies::second_for_plain;
+
   Medium<Dim>& medium;
   WallRule rule = potential_rule(medium.levels[0].grid).for_cycles();
 
@@ -155,7 +162,8 @@ struct AcousticBlock {
 
   auto coefficients(std::size_t level) const {
     return tuple_of(view_as<0>(medium.compliance[level]), on_faces(medium.mobility, level),
-                    medium.levels.weights(Weight::lower, level, rule), medium.levels.weights(Weight::upper, level, rule));
+                    medium.levels.weights(Weight::lower, level, rule),
+                    medium.levels.weights(Weight::upper, level, rule));
   }
 
   template <int Side>
@@ -175,6 +183,8 @@ struct AcousticBlock {
 /// 1 + div_Up[·, u] − εΔ: the continuity equation for a fixed velocity.
 template <int Dim>
 struct TransportBlock {
+  static constexpr Copies copies = Copies::one;
+
   Medium<Dim>& medium;
   WallRule rule = {.held = sides_where(medium.levels[0].grid, [](const auto& side) { return side.is_open(); })};
 

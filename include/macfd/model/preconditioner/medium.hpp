@@ -30,7 +30,9 @@ struct Medium {
       viscous_weights.emplace_back(levels, i);
       if (!drags && !grid.solid()) continue;
       resisted_.emplace_back(levels, WallRule{.axes = 1U << i, .extended = true});
-      if (!drags) resisted_[i].bound = [this, i](std::size_t level, const auto& values) -> auto& { return bounded(i, level, values); };
+      if (!drags) resisted_[i].bound = [ this, i ](std::size_t level, const auto& values) -> auto& {
+          return bounded(i, level, values);
+        };
     }
   }
 
@@ -41,18 +43,21 @@ struct Medium {
   /// `longitudinal` is 2μ + λ, and `resistance` a drag on faces; each may be a number. The halos of x are filled to
   /// `width`.
   template <Floating T, class Nu, class Drag>
-  MACFD_OUTLINE void take_flow(const Unknowns<Dim, T>& x, int width, const std::array<double, 2>& units, const Nu& longitudinal,
-                               const Drag& resistance) {
+  MACFD_OUTLINE void take_flow(const Unknowns<Dim, T>& x, int width, const std::array<double, 2>& units,
+                               const Nu& longitudinal, const Drag& resistance) {
     const auto formula = [](auto given_rho, auto given_u, auto sound, auto per_density, auto per_speed, auto nu,
-                            auto one, auto diffusive) {
+                            auto one, auto diffusive, auto lengths) {
       const auto rho = per_density * given_rho;
       const auto u = per_speed * given_u;
       const auto mass = face_average(rho);
       const auto stiffness = rho * sound + nu;
-      const auto crossed = sum_over_axes<Dim>([&]<int I>(Axis<I> i) { return absolute(lower_face<I>(u[i])); });
+      const auto speeds = per_axis<Dim>([&]<int I>(Axis<I> i) { return absolute(lower_face<I>(u[i])); });
+      const auto fast = component_sum(speeds);
+      const auto crossed = sum_over_axes<Dim>(
+          [&]<int I>(Axis<I> i) { return speeds[i] * lengths[i] * MeasureAt<Dim, 0, I, Measure::inverse>{}; });
       return outputs_of(rho, one / stiffness, mass, one / mass, u, one / rho, stiffness / rho, crossed,
                         transported_share<Dim>(rho, u, one / stiffness, nu, one) * (crossed + diffusive),
-                        crossed * square(crossed) / (square(crossed) + sound));
+                        crossed * square(fast) / (square(fast) + sound), fast);
     };
     constexpr int fields = 2 + 3 * Dim;
     std::array<Store<float>, fields> stores{into(density), into(compliance.rewrite())};
@@ -61,24 +66,28 @@ struct Medium {
       stores[2 + Dim + i] = into(mobility[i].rewrite());
       stores[2 + 2 * Dim + i] = into(velocity[i].rewrite());
     }
-    const auto sinks = sinks_of<fields + 5>([&]<int K>(Axis<K>) {
+    const auto sinks = sinks_of<fields + 6>([&]<int K>(Axis<K>) {
       if constexpr (K < fields)
         return stores[K];
       else
         return Reduce<Fold::maximum>{};
     });
+    // On a uniform grid the Courant number goes by the finest axis, to which the splitting's thresholds are set.
+    const Grid<Dim>& grid = levels[0].grid;
+    const auto lengths = per_axis<Dim>([&](int i) { return grid.is_stretched() ? 1 : grid.finest(i); });
     const auto totals =
-        sweep<T>(levels[0].grid, formula, sinks, view(x.density), view(x.velocity), view_as<0>(sound_speed_squared),
-                 1 / units[0], 1 / units[1], longitudinal, 1, 2 * Dim * epsilon);
+        sweep<T>(grid, formula, sinks, view(x.density), view(x.velocity), view_as<0>(sound_speed_squared), 1 / units[0],
+                 1 / units[1], longitudinal, 1, 2 * Dim * epsilon, lengths);
     largest_mobility = totals[fields];
     largest_stiffness = totals[fields + 1];
     courant = totals[fields + 2];
     transport = totals[fields + 3];
     supersonic_courant = totals[fields + 4];
+    speed = totals[fields + 5];
 
     fill_halo(density, {}, 2);
     if (!resisted_.empty()) take_resistance(resistance);
-    for (int k = 0; levels[0].grid.has_open_sides() && k <= Dim; ++k)
+    for (int k = 0; grid.has_open_sides() && k <= Dim; ++k)
       copy_open_sides(part(x, k), width, 1 / units[k > 0], k == 0 ? density : velocity[k - 1][0]);
   }
 
@@ -95,7 +104,8 @@ struct Medium {
       total.diffusive += 2 * std::max(weights[j], -least[j]) * per_mass;
       margin += 4 * std::min(least[j], 0.0) * per_mass;
     }
-    if (convects) total.convective = courant * std::ranges::max(levels.template over_spacing<1>(level, 1, {}));
+    if (convects)
+      total.convective = std::min(courant, speed * std::ranges::max(levels.template over_spacing<1>(level, 1, {})));
     return {total.diffusive / margin, total.convective / margin};
   }
 
@@ -114,7 +124,8 @@ struct Medium {
   double epsilon = 0;
   double largest_mobility = 0;
   double largest_stiffness = 0;   ///< of mobility/compliance
-  double courant = 0;             ///< the largest Σ|u_j|
+  double speed = 0;               ///< the largest Σ|u_j|
+  double courant = 0;             ///< the largest Σ|u_j|/h_j
   double supersonic_courant = 0;  ///< the same, weighted by u²/(u² + c²)
   double transport = 0;           ///< the largest rate of convection and diffusion, weighted by `transported_share`
 
@@ -126,7 +137,7 @@ struct Medium {
   /// The largest terms of a face on a level, beside the drag.
   double other_terms(std::size_t level) const {
     const double h = levels[level].grid.min_spacing();
-    return mu / (h * h) + (1 + courant / h) / largest_mobility;
+    return mu / (h * h) + (1 + speed / h) / largest_mobility;
   }
 
   template <class Drag>
@@ -139,8 +150,8 @@ struct Medium {
     };
     const auto mass = per_axis<Dim>([&]<int I>(Axis<I>) { return view_as<Face<I>::axes>(inertia[I].rewrite()); });
     sweep<float>(levels[0].grid, formula,
-                 sinks_of<2 * Dim>([&](int k) { return into((k < Dim ? resisted_ : mobility)[k % Dim].rewrite()); }), mass,
-                 drag, mu, solid * other_terms(0), 1);
+                 sinks_of<2 * Dim>([&](int k) { return into((k < Dim ? resisted_ : mobility)[k % Dim].rewrite()); }),
+                 mass, drag, mu, solid * other_terms(0), 1);
   }
 
   /// The level's `result` is spare whenever a coarser level is first needed.

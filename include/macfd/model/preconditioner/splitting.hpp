@@ -56,7 +56,8 @@ class Splitting final : public Preconditioner<Unknowns<Dim, float>> {
     Medium<Dim>& m = medium_;
     const double ratio = 1 + m.courant + 2 * Dim * (m.epsilon + (m.mu + m.kappa) * m.largest_mobility) +
                          std::sqrt(Dim * m.largest_stiffness);
-    if (shortened_ || !fluid_.rounded_product || problem_.adds_at_sides() || !(std::numeric_limits<float>::epsilon() * ratio < reduction))
+    if (shortened_ || !fluid_.rounded_product || problem_.adds_at_sides() ||
+        !(std::numeric_limits<float>::epsilon() * ratio < reduction))
       return false;
     const FloatMode flush(FloatMode::flushing());
     fill_direction(z, problem_.stencil_width());
@@ -138,7 +139,6 @@ class Splitting final : public Preconditioner<Unknowns<Dim, float>> {
     Cycle(medium_.levels, block).solve(out);
   }
 
-
   const Grid<Dim>& grid() const { return medium_.levels[0].grid; }
   const Storage<Dim, float>& rhs() const { return medium_.levels[0].rhs; }
   const Storage<Dim, float>& result() const { return medium_.levels[0].result; }
@@ -162,8 +162,9 @@ class Splitting final : public Preconditioner<Unknowns<Dim, float>> {
         const auto carried = Inertia::velocity(u)[Axis<I>{}] * Inertia::template to_volumes<I>(g);
         return outputs_of(unit * f - weight * Inertia::template to_faces<I>(carried));
       };
-      sweep<float>(grid(), formula, tuple_of(into(rhs())), view(r.velocity[i]), view(r.density),
-                   on_faces(medium_.velocity, 0), momentum_unit, conservative);
+      sweep<float, Copies::second_for_plain>(grid(), formula, tuple_of(into(rhs())), view(r.velocity[i]),
+                                             view(r.density), on_faces(medium_.velocity, 0), momentum_unit,
+                                             conservative);
     };
     for_each_axis<Dim>([&](auto i) {
       if (i == axis) fluid_.setup.lumped ? write(i, LumpedInertia{}) : write(i, PaperInertia{});
@@ -184,8 +185,22 @@ class Splitting final : public Preconditioner<Unknowns<Dim, float>> {
 
   /// Whether there is a no-slip wall whose viscous layer is more than a cell thick.
   bool walls_drag() const {
-    return Dim > 1 && resting_rule(grid(), 0).held != 0 &&
-           medium_.mu * medium_.largest_mobility > least_wall_layer * std::max(1.0, medium_.courant);
+    return medium_.mu * medium_.largest_mobility >
+           least_wall_layer * std::max(1.0, medium_.courant) * wall_cell_ * wall_cell_;
+  }
+
+  /// The least size of a cell on such a wall, or infinity. On a stretched grid its length counts too: the slip that φ
+  /// causes does no harm while it varies along the wall more slowly than across the layer.
+  double least_wall_cell() const {
+    double least = std::numeric_limits<double>::infinity();
+    for (int k = 0; k < 2 * Dim * Dim; ++k) {
+      const int along = k / (2 * Dim);
+      const int normal = k / 2 % Dim;
+      if (along == normal || !resting_rule(grid(), along).holds(normal, k % 2)) continue;
+      const double height = grid().width(normal, k % 2 * (grid().cells()[normal] - 1));
+      least = std::min(least, grid().is_stretched() ? std::max(height, grid().finest(along)) : 1);
+    }
+    return least;
   }
 
   /// Taking ∇φ/{ρ} from v will make it slip along the walls. So this finds φ beforehand, and gives v a second cycle,
@@ -279,6 +294,7 @@ class Splitting final : public Preconditioner<Unknowns<Dim, float>> {
   Fluid<Dim, T> fluid_;
   Medium<Dim> medium_;
   std::conditional_t<Varies, std::optional<Variation<Dim, T>>, std::nullptr_t> variation_{};
+  double wall_cell_ = least_wall_cell();
   std::array<double, 2> units_{};  ///< of density and of speed
   bool shortened_ = false;
 };

@@ -19,8 +19,8 @@ struct HeldMomentum {
 
 namespace detail {
 
-/// The force is the mean over the fluid of all other terms, so it is no unknown: the mean of the momentum rows is taken away, and the
-/// condition on the momentum takes its place.
+/// The force is the mean over the fluid of all other terms, so it is no unknown: the mean of the momentum rows is taken
+/// away, and the condition on the momentum takes its place.
 template <int Dim, Floating T>
 class HoldingForce : public FlowTerm<Dim, T> {
  public:
@@ -51,7 +51,9 @@ class HoldingForce : public FlowTerm<Dim, T> {
     const Grid<Dim>& grid = at.now.grid();
     const auto faces = parts_from<Faces>(1);
     const auto formula = [](auto rho, auto u, auto d_rho, auto d_u, auto rows, auto old_rho, auto one) {
-      const auto each = [](const auto& v) { return per_axis<Dim>([&](auto i) { return by_volume(off_bodies(v)[i]); }); };
+      const auto each = [](const auto& v) {
+        return per_axis<Dim>([&](auto i) { return by_volume(off_bodies(v)[i]); });
+      };
       return outputs_of(each(rows), each(face_average(d_rho) * u + face_average(rho) * d_u), by_volume(old_rho),
                         each(per_axis<Dim>([&](int) { return one; })));
     };
@@ -64,7 +66,8 @@ class HoldingForce : public FlowTerm<Dim, T> {
       if (!held_[i]) return 0.0;
       // With 1/Δt alone, the condition would lose its weight in the long steps of a march to a steady state.
       const double weight = at.step.rate + std::abs(*held_[i]) / (mean(2 * Dim) * grid.length()[i]);
-      return out.factor(i + 1) * weight * (is_residual ? mean(Dim + i) / 2 - *held_[i] : mean(Dim + i)) - sums[i] / sums[2 * Dim + 1 + i];
+      return out.factor(i + 1) * weight * (is_residual ? mean(Dim + i) / 2 - *held_[i] : mean(Dim + i)) -
+             sums[i] / sums[2 * Dim + 1 + i];
     });
     evaluate<T>(grid, grid.extents(), shifts,
                 sinks_for_parts<Faces>(faces, [&]<class L>(L, int k) { return out.template adder<L::axes>(k); }));

@@ -27,7 +27,8 @@ struct TracerFormula {
     const auto mass = mass_flux(convection, rho, u, epsilon, caution);
     const auto flux = frozen_in_picard(mass.convected - mass.diffused);
 
-    const auto carried = time_derivative(rho * c) + divergence(flux * through_sides<false>(c, flux, convection.face_tracer(c, flux)));
+    const auto carried =
+        time_derivative(rho * c) + divergence(flux * through_sides<false>(c, flux, convection.face_tracer(c, flux)));
     const auto continuity = time_derivative(rho) + divergence(flux);
     return carried - c * continuity - divergence(diffusion * face_average(rho) * gradient(c));
   }
@@ -56,7 +57,8 @@ class TracerTerm : public TracerBlock<Dim, T, Convection> {
       const auto content = [](auto level) { return level[Axis<0>{}] * level[Axis<1>{}]; };
       const auto sourced = known_rho - extrapolated(old[Axis<0>{}], older[Axis<0>{}]);
       const auto density = rho + grown * rho;
-      return outputs_of(by_volume(extrapolated(content(old), content(older)) + (sourced - density) * c), by_volume(density * absolute(c)));
+      return outputs_of(by_volume(extrapolated(content(old), content(older)) + (sourced - density) * c),
+                        by_volume(density * absolute(c)));
     };
     const auto pair = [k](const Unknowns<Dim, T>& x) { return components(view(x.density), view_as<0>(part(x, k))); };
     const auto [missing, total] =
@@ -82,7 +84,8 @@ TermRecipe<Dim, T> recipe_of(const Tracer<Dim>& tracer, const Convection& convec
   require_non_negative("the diffusion of " + tracer.name, tracer.diffusion);
   const auto k = static_cast<int>(setup.parts.size());
   add_parts(setup.parts, setup.grid, CellUnknown<Dim>{.name = tracer.name, .conditions = tracer.conditions});
-  const bool conserved = setup.parts.back().conserved = setup.parts.back().rule.given == 0 && !setup.grid.has_open_sides();
+  const bool conserved = setup.parts.back().conserved =
+      setup.parts.back().rule.given == 0 && !setup.grid.has_open_sides();
   return {tracer.name,
           TermKind::tracer,
           {{"diffusion", tracer.diffusion}, {"number", k - Dim - 1}},
