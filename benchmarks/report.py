@@ -110,6 +110,7 @@ TABLES = {
     "largest": largest,
     "threads": threads,
     "portable": portable,
+    "geometry": lambda: subprocess.run([BUILD / "benchmarks" / "geometry"], check=True),
     **{f"roofline-{d}d-{p}": lambda d=d, p=p: roofline(d, p) for d in (2, 3) for p in ("double", "float")},
 }
 

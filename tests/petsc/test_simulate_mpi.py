@@ -53,7 +53,8 @@ class SimulateMpi(unittest.TestCase):
         for file in theirs.glob("*.npy"):
             np.testing.assert_allclose(np.load(ours / file.name), np.load(file), rtol=0, atol=1e-9)
         a, b = (np.genfromtxt(folder / "history.csv", delimiter=",", names=True) for folder in (ours, theirs))
-        for column in ("step", "time", "mass", "energy", "min_density", "energy_defect"):
+        at_surfaces = [name for name in b.dtype.names if name.startswith(("force", "torque", "mass_flux"))]
+        for column in ("step", "time", "mass", "energy", "min_density", "energy_defect", *at_surfaces):
             np.testing.assert_allclose(a[column], b[column], rtol=0, atol=1e-9, err_msg=column)
         if (theirs / "series.pvd").exists():
             for frame, wanted in zip(frames(ours), frames(theirs), strict=True):
@@ -76,6 +77,34 @@ class SimulateMpi(unittest.TestCase):
         self.run_on(3, "--restart ranks/checkpoint --steps 4 --no-pictures")
         self.assertTrue((self.here / "serial/tracer.npy").exists())
         self.assert_same("ranks")
+
+    def test_geometry_and_measurements_agree_with_the_serial_run_across_a_restart(self):
+        for cells, boundary, grading, body, place in (
+                ((24, 20), "inflow/outflow,no-slip", "0,2.2", "sqrt((x-0.5)^2+(y-0.4)^2)-0.15", "0.8,0.3"),
+                ((10, 12, 9), "inflow/outflow,slip/outflow,periodic", "1,0.5,0", "(x-0.5)^2+(y-0.6)^2+z^2-0.1",
+                 "0.8,0.3,0.4")):
+            with self.subTest(cells):
+                self.save_flow(*cells)
+                run = (f"{FLOW} --boundary {boundary} --grading {grading} --body {body} --inflow-x 0.3+y*t"
+                       f" --outflow absorbing --porous x --probe {place} --wall-forces --average-from 0"
+                       " --write-every 0.04 --checkpoint-every 2 --overwrite")
+                self.run_on(0, f"{run} --steps 4 --output serial")
+                self.run_on(2, f"{run} --steps 2 --output ranks")
+                self.run_on(4, "--restart ranks/checkpoint --steps 4 --no-pictures")
+                self.assert_same("ranks")
+                self.assertTrue((self.here / "ranks/series_0002.pvtr").exists())
+                for name in ("probes.csv", "walls.csv"):
+                    ours, theirs = (np.loadtxt(self.here / folder / name, delimiter=",", skiprows=1)
+                                    for folder in ("ranks", "serial"))
+                    np.testing.assert_allclose(ours, theirs, rtol=0, atol=1e-9, err_msg=name)
+
+    def test_snes_takes_geometry_too(self):
+        self.save_flow(17, 13)
+        run = f"{FLOW} --boundary inflow/outflow,slip --inflow-x 0.3 --grading 1,1 --body abs(x-0.5)+y-0.3 --steps 2"
+        self.run_on(0, f"{run} --output serial")
+        for name, options in (("multigrid", "-ksp_rtol 1e-4"), ("assembled", "-pc_type bjacobi -ksp_rtol 1e-6")):
+            self.run_on(2, f"{options} {run} --output {name}")
+            self.assert_same(name)
 
     def test_the_reaction_example_runs_on_two_ranks_and_restarts_bit_for_bit(self):
         def error(steps, checkpoint):

@@ -13,10 +13,16 @@ import numpy as np
 PROGRAM = pathlib.Path(os.environ["MACFD_EXAMPLES"]) / "simulate"
 CASES = pathlib.Path(os.environ["MACFD_SOURCE"]) / "tests" / "data" / "cases"
 SMALL = "--case shear-layer --cells 12,10 --mu 0.01"
+DUCT = "--cells 20,10 --length 2,1 --boundary inflow/outflow,no-slip --inflow-x 4*y*(1-y) --mach 0.3 --dt 0.05"
+PAST_A_DISC = f"{DUCT} --grading 0.5,1.2 --body sqrt((x-0.7)^2+(y-0.45)^2)-0.2"
+
+
+def table(path):
+    return np.atleast_1d(np.genfromtxt(path, delimiter=",", names=True))
 
 
 def history(folder):
-    return np.atleast_1d(np.genfromtxt(folder / "history.csv", delimiter=",", names=True))
+    return table(folder / "history.csv")
 
 
 def frames(folder):
@@ -30,10 +36,12 @@ def contents(folder):
 
 
 def results(folder):
-    """Every file but the settings, and the history without its last column, the timings."""
+    """Every file but the settings, and the history without its timings."""
     files = contents(folder)
     del files["settings.txt"]
-    files["history.csv"] = [line.rsplit(b",", 1)[0] for line in files["history.csv"].splitlines()]
+    rows = [line.split(b",") for line in files["history.csv"].splitlines()]
+    timings = rows[0].index(b"seconds")
+    files["history.csv"] = [row[:timings] + row[timings + 1:] for row in rows]
     return files
 
 

@@ -91,11 +91,11 @@ class LongRuns(Simulation):
     def test_a_damaged_checkpoint_is_refused_by_name(self):
         self.simulate(f"{SMALL} --steps 3 --checkpoint-every 1 --output out")
         good = (self.out / "checkpoint").read_bytes()
-        preamble = good[:8] + struct.pack("<I", 3) + good[12:28]
+        preamble = good[:8] + struct.pack("<I", 4) + good[12:28]
         for bad, word in [
             (good[:5000] + bytes([good[5000] ^ 4]) + good[5001:], "checksum"),
             (good[:-100], "truncated"),
-            (preamble + struct.pack("<I", zlib.crc32(preamble)) + good[32:], "version 3"),
+            (preamble + struct.pack("<I", zlib.crc32(preamble)) + good[32:], "version 4"),
             ((self.out / "density.npy").read_bytes(), "not a macfd checkpoint"),
         ]:
             (self.out / "checkpoint").write_bytes(bad)
@@ -108,7 +108,7 @@ class LongRuns(Simulation):
         self.refused("--restart other/checkpoint --steps 3 --output out", "another run's")
         (self.out / "notes.txt").write_text("mine")
         self.simulate("--case acoustic --cells 8 --steps 1 --output out --overwrite")
-        left = ["density.npy", "history.csv", "notes.txt", "settings.txt", "velocity_x.npy"]
+        left = ["density.npy", "faces_x.npy", "history.csv", "notes.txt", "settings.txt", "velocity_x.npy"]
         self.assertEqual(sorted(contents(self.out)), left)
         data = self.save_data([1.0] * 8, [[0.0] * 8]) + " --density out/density.npy"
         self.refused(f"{data} --dt 1 --steps 1 --output out --overwrite", "would delete the input")
