@@ -110,6 +110,17 @@ TEST_CASE("A body across a periodic side has the drag of one in the middle, and 
   CHECK(std::abs((halves[0].force[0] + halves[1].force[0]) / whole - 1) <= 1e-6);
 }
 
+TEST_CASE("A surface that all but touches a face does not loosen the first step") {
+  const auto first_step = [](double tolerance) {
+    const Grid<2> grid({.cells = {16, 16}, .bodies = {ball<2>({0.5, 8.5 / 16}, 0.25 - 1e-12)}});
+    const Scheme scheme(grid, Isentropic{}, Viscosity{.mu = 0.01});
+    State<2> state = scheme.project([](Point<2>) { return 1.0; }, [](Point<2>) { return Vector<2>{1, 0}; });
+    Stepper(scheme, Newton{}, {.tolerance = tolerance}).step(state, 0.05);
+    return state;
+  };
+  CHECK(max_norm(first_step(1e-4).velocity - first_step(1e-12).velocity) < 1e-3);
+}
+
 TEST_CASE("A porous slab obeys Darcy's law") {
   const auto scheme = scheme_on({.cells = {16, 4}}, 0.01, 0.01, pushing({1, 0}))
                           .with(porous(cuboid<2>({0.22, 0}, {0.72, 1}), 40, "filter"));

@@ -160,7 +160,8 @@ class Geometry(Simulation):
             ("--body short.stl", "short.stl", "truncated"),
             ("--body open.stl", "open.stl", "not closed"),
             ("--body none.stl", "none.stl"),
-            ("--body x-9", "cover all"),
+            ("--body x-9", "fills the box"),
+            ("--body x-0.2", "cover all", "inflow"),
             ("--body abs(x-1)-0.001", "inflow", "outflow"),
             ("--porous x-1", "porous", "-1"),
             ("--probe 3,0.5", "--probe", "outside the box"),
@@ -170,7 +171,6 @@ class Geometry(Simulation):
         ):
             with self.subTest(options[:40]):
                 self.refused(f"{DUCT} --steps 1 {options} --output out", *words)
-        self.refused("--cells 8,8 --body x-9 --dt 1 --steps 1 --output out", "fills")
         self.refused(f"{DUCT} --boundary inflow/slip,slip --steady 1e-6 --output out", "steady", "outflow")
 
 

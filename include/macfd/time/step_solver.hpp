@@ -83,17 +83,31 @@ class StepSolver {
       report.residuals.push_back(reference);
       return;
     }
-    const Goal goal{.target = tolerance * reference, .reference = reference};
+    const bool meets_bodies = state.past.levels == 0 && state.grid().solid();
     bool predicted = false;
-    if (state.past.degree > 0) {
-      predict(state, problem().parts(), report.dt, solver_.iterate.x);
+    if (meets_bodies || state.past.degree > 0) {
+      meets_bodies ? guess_beside_bodies(state) : predict(state, problem().parts(), report.dt, solver_.iterate.x);
       solver_.iterate.norm = problem().residual(solver_.iterate.x, solver_.iterate.residual);
       predicted = solver_.iterate.norm < reference;
     }
+    if (meets_bodies && predicted) report.reference_residual = solver_.iterate.norm;
+    const Goal goal{.target = tolerance * report.reference_residual, .reference = report.reference_residual};
     if (predicted) solver_.solve(goal, report);
     if (!predicted || report.reason == StopReason::stalled) solver_.solve_from(state, goal, report);
     if (report.reason == StopReason::stalled)
       Rescue<Dim, T, Vector>(solver_, state, difference, goal, report).run(at_any_cost ? paths_ : std::nullopt);
+  }
+
+  /// The state, at rest on the faces beside bodies. Initial data need not stick to a body, and the drag on a face that
+  /// all but touches one would then make their residual, and so the goal, up to a million times too large.
+  MACFD_SETUP void guess_beside_bodies(const StateType& state) {
+    copy_values<Vector>(state, solver_.iterate.x);
+    for (int k = 0; k < state.part_count(); ++k) {
+      const unsigned axes = problem().parts()[k].rule.axes;
+      if (axes == Cell::axes) continue;
+      for (const auto& link : state.grid().solid()->links[std::countr_zero(axes)])
+        part(solver_.iterate.x, k)[link.index] = 0;
+    }
   }
 
   void commit(StateType& state, StepReport& report) {

@@ -54,7 +54,7 @@ MACFD_OUTLINE void add_wall_drag(Medium<Dim>& medium, int axis, const Storage<Di
   const Storage<Dim, float>& mobility = medium.mobility[axis][0];
   const AxisRows<float> metric = grid.metric(axis).template rows<float>();
   const WallRule rule = resting_rule(grid, axis);
-  for (int wall = 0; wall < 2 * Dim; ++wall) {
+  for (int wall = 0; Dim > 1 && wall < 2 * Dim; ++wall) {
     const int normal = wall / 2;
     const int side = wall % 2;
     if (normal == axis || !grid.touches_side(normal, side) || !rule.holds(normal, side)) continue;
