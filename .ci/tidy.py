@@ -1,8 +1,8 @@
 """Runs clang-tidy on all the project's C++, or on the files given.
 
-Most of clang-tidy's time goes into xtensor and the standard library, whatever the file. So the sources of one folder
-are checked as one translation unit, after all that they include, and each in a namespace of its own unless they are one
-program. A file that needs the global scope is checked alone, and so are the files of a unit that does not compile.
+Most of clang-tidy's time goes into xtensor and the standard library, whatever the file. So the sources are checked in a
+few large translation units, after all that they include, and each in a namespace of its own unless they are one program.
+A file that needs the global scope is checked alone, and so are the files of a unit that does not compile.
 """
 
 import collections
@@ -19,6 +19,12 @@ FOLDERS = [ROOT / name for name in ("examples", "tests", "benchmarks")]
 PREBUILT = ROOT / "cmake/prebuilt"
 NEEDS_GLOBAL_SCOPE = re.compile(r'^(#define|namespace (macfd|std|Catch)\b|extern "C"|.*\boperator new\b)', re.MULTILINE)
 FLAGS = [*flags(), *WARNINGS, *(f"-I{folder}" for folder in FOLDERS), '-DMACFD_TEST_DATA="data"']
+# The folders that are checked in one unit with another.
+JOINED = {ROOT / folder: ROOT / host for host, folders in {
+    "examples": ["examples/mpi", "benchmarks"],
+    "tests/solvers": ["tests/operators", "tests/validation", "tests/petsc", "tests/hard_steps", "tests/tools"],
+    "tests/properties": ["tests/io", "tests/output", "tests/systems", "tests/geometry"],
+}.items() for folder in folders}
 
 
 def tidy(source, *options):
@@ -38,7 +44,8 @@ def unit_of(sources):
         for bracket, name in INCLUDE_LINE.findall(source.read_text()):
             beside = source.parent / name
             lines.append(f'#include "{beside}"' if bracket == '"' and beside.exists() else f"#include <{name}>")
-    one_program = sum("int main(" in source.read_text() for source in sources) == 1
+    one_folder = len({source.parent for source in sources}) == 1
+    one_program = one_folder and sum("int main(" in source.read_text() for source in sources) == 1
     for number, source in enumerate(sources):
         include = f'#include "{source}"  // NOLINT(bugprone-suspicious-include)'
         lines += [include] if one_program else [f"namespace unit_{number} {{", include, "}"]
@@ -73,7 +80,7 @@ with tempfile.TemporaryDirectory() as temporary:
         if NEEDS_GLOBAL_SCOPE.search(source.read_text()):
             alone.append(source)
         else:
-            groups[source.parent].append(source)
+            groups[JOINED.get(source.parent, source.parent)].append(source)
 
     work = [] if given else [(tidy_library, units / "library.cpp")]
     for folder, group in sorted(groups.items(), key=lambda item: -len(item[1])):

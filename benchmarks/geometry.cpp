@@ -21,7 +21,7 @@ struct Work {
 };
 
 /// A channel of side 1, periodic along x and z unless its ends are open. Stretched, its cells at the walls are 50 times
-/// as long as high. With x and y swapped, the multigrid cannot solve along the stretched lines.
+/// as long as high. With x and y swapped, the multigrid has to turn the lines that it solves along.
 template <int Dim>
 Grid<Dim> channel(Domain domain, Index cells) {
   GridOptions<Dim> box{.cells = detail::on_every_axis<Index, Dim>(cells), .boundaries = {.y = no_slip}};

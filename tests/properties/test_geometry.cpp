@@ -134,3 +134,38 @@ TEST_IN_EACH_DIMENSION("In a periodic box the bodies take the momentum that the 
   }
   CHECK(bodies >= 10);
 }
+
+TEST_IN_EACH_DIMENSION("Over all kinds of side, cells of aspect ratio 50 at most double the iterations") {
+  const PoisonedHalos poisoned;
+  Random random(35);
+  Indices<Dim> even{};
+  Indices<Dim> stretched{};
+  for (int number = 0; number < 5 * Dim; number += MACFD_MIX_STRIDE / 4 + 1) {
+    const int axis = number % Dim;
+    const int kind = number / Dim;
+    CAPTURE(axis, kind);
+    GridOptions<Dim> box;
+    for (Index& cells : box.cells) cells = (Dim == 3 ? 9 : 30) + static_cast<Index>(random.below(10));
+    box.boundaries[axis] = {random_side<Dim>(kind, axis, true, random),
+                            random_side<Dim>(kind < 3 ? 2 - kind : 4, axis, true, random)};
+    // The flow is slow, so that it crosses less than a cell in a step on both grids.
+    const auto slow = [wave = random_wave<Dim>(random)](double time, Point<Dim> x) {
+      Vector<Dim> u = wave(time, x);
+      for (double& along : u) along /= 50;
+      return u;
+    };
+    if (kind == 3) box.boundaries[axis].lower.velocity = slow;
+    const auto iterations = [&] {
+      const Scheme scheme(Grid<Dim>(box), Isentropic{.a = 100}, Viscosity{.mu = 0.01}, Centred{}, LumpedInertia{},
+                          {.diffusion = 0});
+      State<Dim> state = scheme.project([](Point<Dim>) { return 1.1; }, [&](Point<Dim> x) { return slow(0, x); });
+      return Stepper(scheme).advance(state, {.steps = 2, .dt = 0.01}).linear_iterations;
+    };
+    even[axis] += iterations();
+    const auto cells = static_cast<double>(box.cells[axis]);
+    for (double strength = 2; box.faces[axis].empty() || 50 * box.faces[axis][1] * cells > 1; strength += 0.1)
+      box.faces[axis] = graded_to_walls({.cells = box.cells[axis], .strength = strength});
+    stretched[axis] += iterations();
+  }
+  for (int axis = 0; axis < Dim; ++axis) CHECK(stretched[axis] <= 2 * even[axis]);
+}

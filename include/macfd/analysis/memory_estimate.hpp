@@ -124,6 +124,7 @@ MemoryEstimate estimate_memory(const Grid<Dim>& grid, const MemoryEstimateOption
     levelled += Dim;
   }
   if (detail::line_axis_of(grid) >= 0) levelled += traces ? 6 : 3;  // the factors along lines
+  if (detail::line_axis_of(grid) == 0) levelled += traces ? 8 : 4;  // and their turned copies
   if (options.terms || bodies) levelled += Dim;                     // the mass term with the drag
   bytes += sizeof(float) * (finest * values + levelled * values_on_all_levels(grid));
   const auto with_basis = [&](int iterations) {

@@ -114,6 +114,13 @@ MACFD_ALWAYS_INLINE Pack<T> shuffle_lanes(const Pack<T>& a, const Pack<T>& b, Pi
   (std::make_integer_sequence<int, lanes<T>>{});
 }
 
+/// Half `Half` of even[0], odd[0], even[1], odd[1], ...
+template <int Half, Floating T>
+MACFD_ALWAYS_INLINE Pack<T> interleaved(const Pack<T>& even, const Pack<T>& odd) {
+  return shuffle_lanes(
+      even, odd, [](int lane) { return static_cast<int>(lanes<T> * (lane % 2) + lanes<T> / 2 * Half + lane / 2); });
+}
+
 /// Lane k of the result is `from[offsets[k]]`. The offsets lie within two packs.
 MACFD_ALWAYS_INLINE Pack<float> gather_near(const float* from, const std::int32_t* offsets) {
 #ifdef __clang__

@@ -9,7 +9,7 @@ namespace macfd::detail {
 template <int Dim>
 MACFD_SETUP int line_axis_of(const Grid<Dim>& grid) {
   constexpr double thinner = 2.5;
-  for (int axis = 1; axis < Dim; ++axis) {
+  for (int axis = Dim - 1; Dim > 1 && axis >= 0; --axis) {
     bool suits = grid.is_stretched(axis) && !grid.is_periodic(axis) && grid.box().count[axis] == grid.cells()[axis];
     for (int other = 0; other < Dim; ++other)
       suits = suits && (other == axis || grid.cells()[other] == 1 || thinner * grid.finest(axis) < grid.finest(other));

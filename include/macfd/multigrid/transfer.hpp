@@ -20,13 +20,6 @@ MACFD_ALWAYS_INLINE Pack<T> every_other_lane(const Pack<T>& low, const Pack<T>& 
   return shuffle_lanes(low, high, [](int lane) { return 2 * lane + First; });
 }
 
-/// Half `Half` of even[0], odd[0], even[1], odd[1], ...
-template <int Half, Floating T>
-MACFD_ALWAYS_INLINE Pack<T> interleaved(const Pack<T>& even, const Pack<T>& odd) {
-  return shuffle_lanes(
-      even, odd, [](int lane) { return static_cast<int>(lanes<T> * (lane % 2) + lanes<T> / 2 * Half + lane / 2); });
-}
-
 /// The weights along one axis, for values in cells or on faces.
 struct AxisTransfer {
   bool halves = false;
