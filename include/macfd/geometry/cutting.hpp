@@ -6,7 +6,6 @@
 
 #include <mutex>
 #include <numeric>
-#include <ranges>
 
 namespace macfd::detail {
 
@@ -166,20 +165,20 @@ class Cutting {
     const AxisCells& cells = grid_.along(axis);
     const bool on_faces = axis == i;
     const Index first = grid_.box().first[axis];
-    const auto node = [&](Index k) { return cells.node(first + k, on_faces); };
-    const auto nodes = std::views::iota(Index{0}, solid_[i].extents()[axis]);
+    std::vector<double> nodes(solid_[i].extents()[axis]);
+    for (Index k = 0; k < std::ssize(nodes); ++k) nodes[k] = cells.node(first + k, on_faces);
     std::vector<std::array<Hit, 2>> hits(nodes.size());
     each_chord(i, axis, index, [&](const Chord<Dim>& chord, int body) {
       for (const int side : {0, 1}) {
-        const auto before = [&](Index k) { return side == 0 ? node(k) <= chord.ends[1] : node(k) < chord.ends[0]; };
+        const auto before = [&](double x) { return side == 0 ? x <= chord.ends[1] : x < chord.ends[0]; };
         const Index k = std::ranges::partition_point(nodes, before) - nodes.begin() - side;
         if (k < 0 || k >= std::ssize(hits)) continue;
-        const double distance = std::abs(chord.ends[1 - side] - node(k));
+        const double distance = std::abs(chord.ends[1 - side] - nodes[k]);
         if (distance <= hits[k][side].distance)
           hits[k][side] = {distance, body, oppose(chord.normals[0], chord.normals[1])};
       }
     });
-    for (const Index k : nodes) {
+    for (Index k = 0; k < std::ssize(nodes); ++k) {
       index[axis] = k;
       if (solid_[i][index] != 0 || is_given(i, index)) continue;
       for (const int side : {0, 1}) {

@@ -66,7 +66,7 @@ class TriangleTree {
     if (boxes_.size() <= node) boxes_.resize(node + 1);
     boxes_[node] = box;
     if (end - first <= leaf_size) return;
-    const int axis = std::ranges::max({0, 1, 2}, {}, [&](int k) { return centres.high[k] - centres.low[k]; });
+    const int axis = std::ranges::max(std::array{0, 1, 2}, {}, [&](int k) { return centres.high[k] - centres.low[k]; });
     const Index middle = (first + end) / 2;
     const auto begin = triangles_.begin();
     std::ranges::nth_element(begin + first, begin + middle, begin + end, {},

@@ -24,7 +24,7 @@ class Ruler {
       : edge_(edge), scale_(scale), length_(length), label_(std::move(label)) {
     for (const double value : chosen) ticks_.push_back({value, short_exponent(format_number(value))});
     if (!chosen.empty()) return;
-    for (int intervals = std::max(length / 60, 1); intervals > 0; --intervals) {
+    for (int intervals = std::max(length / 60, std::clamp(length / 30, 1, 3)); intervals > 0; --intervals) {
       ticks_ = scale.ticks(intervals);
       if (edge != Edge::bottom || (widest_label() + 30) * intervals <= length) break;
     }
