@@ -23,7 +23,7 @@ struct Posed {
 /// A V-cycle through all levels, on 1 − kΔ with a large k. The multigrid is always in single precision.
 template <int Dim>
 void cycle(benchmark::State& state, Fields<Dim, float>& f) {
-  detail::Medium<Dim> medium(f.grid);
+  detail::Medium<Dim> medium(f.grid, false);
   medium.mu = 1e8;
   medium.largest_mobility = 1;
 

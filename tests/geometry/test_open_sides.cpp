@@ -92,7 +92,7 @@ TEST_CASE("An inflow that varies in time is in the state at the state's own time
   stepper.step(state, 0.1);
   CHECK(state.velocity[x_axis][{8, 2}] == 0.1);
   CHECK_REFUSED("upper x inflow is nan", stepper.step(state, 0.2));
-  CHECK_THROWS_AS(Stepper(scheme, Newton{.max_iterations = 1}, {.tolerance = 1e-14}).step(state, 0.1), StepFailure);
+  CHECK_THROWS_AS(Stepper(scheme, Newton<>{.max_iterations = 1}, {.tolerance = 1e-14}).step(state, 0.1), StepFailure);
   CHECK(state.velocity[x_axis][{8, 2}] == 0.1);
 }
 

@@ -14,8 +14,9 @@ struct ScalarLaw {
   std::function<double(double)> sound_speed_squared;
   std::function<double(double)> potential;
 
-  template <PressureLaw Law>
-  MACFD_SETUP explicit ScalarLaw(const Law& law)
+  /// Without the first condition, asking whether this is a law would ask whether it can be copied, without end.
+  template <class Law>
+  requires(!std::same_as<Law, ScalarLaw> && PressureLaw<Law>) MACFD_SETUP explicit ScalarLaw(const Law& law)
       : pressure(LawFunction<Of::pressure, Law>{law}),
         sound_speed_squared(LawFunction<Of::sound_speed_squared, Law>{law}),
         potential(LawFunction<Of::potential, Law>{law}) {}
