@@ -36,8 +36,13 @@ template <int Dim>
 Region<Dim> region_of(const std::string& option, const std::string& text, const GridOptions<Dim>& box,
                       const Surroundings& around) {
   if (has_extension(text, ".stl")) return naming(option, [&] { return read_stl<Dim>(text, around.placement); });
-  if (!has_extension(text, ".npy"))
-    return region_where<Dim>([f = formula_of<Dim>(option, text, false)](Point<Dim> x) { return f(0, x); });
+  if (!has_extension(text, ".npy")) {
+    const ScalarFunction<Dim> f = formula_of<Dim>(option, text, false);
+    frontend::require(text.find_first_of("<>") == std::string::npos || text.find('?') != std::string::npos, option, ' ',
+                      frontend::excerpt(text),
+                      " is a comparison, which is 0, and so solid, where it is false; for a < b write a - b");
+    return region_where<Dim>([f](Point<Dim> x) { return f(0, x); });
+  }
   return naming(option, [&] {
     CellField<Dim> values((Grid<Dim>(box)));
     read_npy(text, values);

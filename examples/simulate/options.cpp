@@ -24,8 +24,7 @@ std::string footer(const std::string& program) {
   for (const char* example :
        {"--case gresho --cells 256,256 --output gresho",
         "--density rho.npy --velocity u.npy --mu 1e-3 --cfl 0.5 --until 2 --write-every 0.1",
-        "--cells 256,64 --length 4,1 --boundary inflow/outflow,slip --inflow-x 1 --body wing.stl --mach 0.05 --cfl 1 "
-        "--until 8",
+        "--cells 256,64 --boundary inflow/outflow,slip --inflow-x 1 --body wing.stl --mach 0.1 --cfl 1 --until 2",
         "--case taylor-green --checkpoint-every 100 --output vortex", "--restart vortex/checkpoint --until 20"}) {
     text += "  " + program + ' ' + example + '\n';
   }

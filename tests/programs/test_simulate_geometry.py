@@ -154,6 +154,7 @@ class Geometry(Simulation):
             ("--inflow-x speed", "--inflow-x", "speed"),
             ("--inflow-y sqrt(y-0.5)", "--inflow-y", "finite"),
             ("--body 1/(x-x)", "--body", "finite"),
+            ("--body abs(x-1)+y<0.3", "--body", "comparison"),
             ("--body x-t", "--body", "x-t"),
             (f"--body {'(' * 70}x{')' * 70}", "64"),
             (f"--body x{'+1' * 2100}", "4096"),
