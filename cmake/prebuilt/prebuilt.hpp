@@ -86,7 +86,7 @@
   MACFD_TRACER_INSTANCE(PREFIX, DIM, Upwind)                                                                         \
   MACFD_TRACER_INSTANCE(PREFIX, DIM, Centred)                                                                        \
   MACFD_TRACER_INSTANCE(PREFIX, DIM, Limited)                                                                        \
-  MACFD_TERM_INSTANCE(PREFIX, DIM, Porous<DIM>)                                                                      \
+  MACFD_TERM_INSTANCE(PREFIX, DIM, PorousDrag<DIM>)                                                                  \
   MACFD_TERM_INSTANCE(PREFIX, DIM, ShockTerm)                                                                        \
   MACFD_ROTATION_INSTANCE_##DIM(PREFIX) PREFIX                                                                       \
       template FlowPreconditioner<DIM> make_splitting<DIM, double, true>(const StepProblem<DIM>&,                    \

@@ -65,7 +65,7 @@ SchemeType with_terms(SchemeType scheme, const Settings& s) {
   }
   if (const std::string& text = s.surroundings.porous; !text.empty()) {
     const auto resistance = formula_of<Dim>("--porous", text, false);
-    scheme = scheme.with(macfd::Porous<Dim>{[resistance](macfd::Point<Dim> x) { return resistance(0, x); }});
+    scheme = scheme.with(macfd::PorousDrag<Dim>{[resistance](macfd::Point<Dim> x) { return resistance(0, x); }});
   }
   if (s.flow_rate) scheme = scheme.with(macfd::HeldMomentum{.x = *s.flow_rate});
   if (!s.tracer.empty())

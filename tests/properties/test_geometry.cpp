@@ -63,7 +63,7 @@ TEST_IN_EACH_DIMENSION("With any geometry the energy identity closes, and mass c
   for_each_shaped_scheme<Dim>(31, [](const ShapedSample<Dim>& sample, auto policies, Random& random) {
     auto scheme = sample.scheme(policies);
     if (random.below(3) == 0)
-      scheme = scheme.with(ShockViscosity{}, Porous<Dim>{[](Point<Dim> x) { return 2 + std::sin(3 * x[0]); }});
+      scheme = scheme.with(ShockViscosity{}, PorousDrag<Dim>{[](Point<Dim> x) { return 2 + std::sin(3 * x[0]); }});
     const Grid<Dim>& grid = scheme.grid();
     State<Dim> state = random_state(grid, random);
     for (const double tolerance : {1e-13, 0.3, 1e-13}) {

@@ -10,7 +10,7 @@ using namespace macfd;
 
 /// The porous medium equation ∂c/∂t = κ Δc².
 template <int Dim, Floating T = double>
-struct PorousMedium : SystemOnGrid<Dim, T> {
+struct Porous : SystemOnGrid<Dim, T> {
   double kappa = 1;
 
   static auto unknowns() { return CellUnknown<Dim>{.name = "c", .positive = true, .conserved = true}; }
@@ -22,7 +22,7 @@ struct PorousMedium : SystemOnGrid<Dim, T> {
 };
 
 template <int Dim, Floating T>
-SystemState<Dim, T> hump(const PorousMedium<Dim, T>& system, double height = 1) {
+SystemState<Dim, T> hump(const Porous<Dim, T>& system, double height = 1) {
   SystemState state(system);
   sample(state.scalar("c"), [&](Point<Dim> x) {
     double wave = 0.95;

@@ -63,9 +63,9 @@ TEST_CASE("a system restarts bit for bit, from a Checkpointer's file") {
 
 TEST_CASE("a checkpoint refuses another system, or the same with other parameters") {
   const Folder folder;
-  const PorousMedium<2> system{Grid<2>(box), 2};
+  const Porous<2> system{Grid<2>(box), 2};
   save_checkpoint(folder / "saved", system, hump(system));
-  const PorousMedium<2> faster{system.grid(), 3};
+  const Porous<2> faster{system.grid(), 3};
   CHECK_THROWS_WITH(load_checkpoint(folder / "saved", faster),
                     ContainsSubstring("system.kappa = '2', but the system has '3'"));
   CHECK_THROWS_WITH(load_checkpoint(folder / "saved", Waves{system.grid()}), ContainsSubstring("unknowns = 'c'"));

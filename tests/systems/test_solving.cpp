@@ -72,7 +72,7 @@ TEST_CASE("the porous medium equation follows Barenblatt's solution") {
   };
   std::vector<double> errors;
   for (const Index cells : {50, 200}) {
-    const PorousMedium<1> system{Grid<1>({.cells = {cells}, .length = {12}, .origin = {-6}})};
+    const Porous<1> system{Grid<1>({.cells = {cells}, .length = {12}, .origin = {-6}})};
     SystemState state(system);
     state.time = 1;
     project(state.scalar("c"), [&](Point<1> x) { return barenblatt(1, x[0]); });
@@ -97,7 +97,7 @@ TEMPLATE_TEST_CASE_SIG("what is positive or conserved stays so, at any step and 
     const double dt = random.log_uniform(1e-5, 1e3);
     const double tolerance = random.log_uniform(1e-10, 0.5);
     CAPTURE(options.cells, dt, tolerance);
-    const PorousMedium<Dim> system{Grid<Dim>(options)};
+    const Porous<Dim> system{Grid<Dim>(options)};
     SystemState state = hump(system);
     const double total = integral(state.scalar("c"));
     Stepper(system, Newton{}, Bdf2{}, {.tolerance = tolerance}).advance(state, {.steps = 3, .dt = dt});
@@ -110,8 +110,7 @@ TEST_CASE("the result and its cost depend neither on the units nor on the thread
   const auto run = [](double length, double time, double height, int threads) {
     const int before = thread_count();
     set_thread_count(threads);
-    const PorousMedium<2> system{Grid<2>({.cells = {96, 96}, .length = {length, length}}),
-                                 length * length / time / height};
+    const Porous<2> system{Grid<2>({.cells = {96, 96}, .length = {length, length}}), length * length / time / height};
     SystemState state = hump(system, height);
     const RunReport report = Stepper(system).advance(state, {.steps = 2, .dt = 0.01 * time});
     set_thread_count(before);
@@ -199,8 +198,8 @@ TEST_CASE("a system runs in single precision, and with adaptive steps") {
     const RunReport report = Stepper(system).advance(state, {.until = 0.01, .cfl = 4});
     return std::pair(maximum(state.scalar("c")), report.steps);
   };
-  const auto [single, single_steps] = run(PorousMedium<1, float>{grid});
-  const auto [full, steps] = run(PorousMedium<1>{grid});
+  const auto [single, single_steps] = run(Porous<1, float>{grid});
+  const auto [full, steps] = run(Porous<1>{grid});
   CHECK(single == Approx(full).epsilon(1e-5));
   CHECK(single_steps == steps);
   CHECK(steps > 3);
@@ -219,7 +218,7 @@ TEST_CASE("what a system cannot do is refused by name, and leaves the state alon
   CHECK_THROWS_WITH(state.vector("c"), ContainsSubstring("on faces"));
 
   state.scalar("c")[{3}] = -1;
-  CHECK_THROWS_WITH(Stepper(PorousMedium<1>{leaky.grid()}).step(state, 0.1), ContainsSubstring("c must be positive"));
+  CHECK_THROWS_WITH(Stepper(Porous<1>{leaky.grid()}).step(state, 0.1), ContainsSubstring("c must be positive"));
   CHECK_THROWS_WITH(SystemState(Poisson{Grid<2>({.cells = {4, 4}})}), ContainsSubstring("the grid has no wall there"));
   SystemState other = ripple(Waves{walled(4)});
   CHECK_THROWS_WITH(Stepper(Poisson{walled(4)}).step(other, 1), ContainsSubstring("mismatched unknowns"));

@@ -75,4 +75,14 @@ class Coarsening {
   double widest_ = 0;
 };
 
+/// The cells of the next level. The `simulate` of the release b7803d6 calls this.
+template <int Dim>
+Indices<Dim> coarser_cells(const Grid<Dim>& grid) {
+  Coarsening<Dim> levels(grid);
+  levels.next();
+  Indices<Dim> cells{};
+  for (int axis = 0; axis < Dim; ++axis) cells[axis] = levels.axes()[axis].count;
+  return cells;
+}
+
 }  // namespace macfd::detail

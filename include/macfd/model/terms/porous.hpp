@@ -9,7 +9,7 @@ namespace macfd {
 /// The force −ku of a porous medium or a sponge, with a resistance k ≥ 0 that varies in place. By Darcy's law it is μ
 /// over the permeability. The energy budget has its loss and its force, under its name.
 template <int Dim>
-struct Porous {
+struct PorousDrag {
   std::function<double(Point<Dim>)> resistance;  ///< it is taken once, at the centres of the faces
   std::string name = "porous";
 
@@ -32,7 +32,7 @@ struct Porous {
 
 /// A medium with one resistance in a region, and none outside it.
 template <int Dim>
-Porous<Dim> porous(const Region<Dim>& region, double resistance, std::string name = "porous") {
+PorousDrag<Dim> porous(const Region<Dim>& region, double resistance, std::string name = "porous") {
   detail::require_non_negative("the resistance of '" + name + "'", resistance);
   return {[=](const Point<Dim>& x) { return region.contains(x) ? resistance : 0; }, std::move(name)};
 }
