@@ -9,11 +9,16 @@ jobs=${MACFD_JOBS:-$(getconf _NPROCESSORS_ONLN)}
 # Debian's and Ubuntu's names.
 example_packages=(g++ cmake ninja-build libxtensor-dev libxsimd-dev libxtensor-blas-dev libopenblas-dev libpng-dev
   zlib1g-dev libcli11-dev libeigen3-dev libmuparser-dev libtomlplusplus-dev)
-test_packages=("${example_packages[@]}" catch2 python3-numpy python3-vtk9)
+test_packages=("${example_packages[@]}" 'catch2|libcatch2-dev' python3-numpy python3-vtk9)
 petsc_packages=(pkg-config libpetsc-real-dev libopenmpi-dev openmpi-bin)
 benchmark_packages=("${example_packages[@]}" "${petsc_packages[@]}" libbenchmark-dev python3-numpy time)
 
+is_installed() {
+  dpkg-query -W -f='${db:Status-Status}\n' "$1" 2>/dev/null | grep -x installed >/dev/null
+}
+
 # install_packages NAME...: installs those that are missing. Without apt, or with MACFD_NO_INSTALL set, only names them.
+# A name may be OLD|NEW, for a package that later systems have under the second name.
 install_packages() {
   if ! command -v apt-get >/dev/null || ! command -v dpkg-query >/dev/null; then
     echo "This needs your system's equivalents of these Debian packages: $*" >&2
@@ -21,8 +26,7 @@ install_packages() {
   fi
   local package missing=() as_root=()
   for package in "$@"; do
-    dpkg-query -W -f='${db:Status-Status}\n' "$package" 2>/dev/null | grep -x installed >/dev/null ||
-      missing+=("$package")
+    is_installed "${package#*|}" || is_installed "${package%|*}" || missing+=("$package")
   done
   ((${#missing[@]})) || return 0
   if [[ -n ${MACFD_NO_INSTALL:-} ]]; then
@@ -31,7 +35,7 @@ install_packages() {
   fi
   if ((EUID != 0)); then
     if ! command -v sudo >/dev/null; then
-      echo "There is no sudo. As root, run: apt-get install ${missing[*]}" >&2
+      echo "There is no sudo. As root, run: apt-get install ${missing[*]%|*}" >&2
       return 1
     fi
     as_root=(sudo)
@@ -39,6 +43,11 @@ install_packages() {
   echo "Installing ${missing[*]}" >&2
   # One unreachable source should not stop an installation from the others.
   "${as_root[@]}" apt-get update -qq || true
+  local index
+  for index in "${!missing[@]}"; do
+    package=${missing[index]}
+    apt-cache show "${package#*|}" >/dev/null 2>&1 && missing[index]=${package#*|} || missing[index]=${package%|*}
+  done
   "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}"
 }
 

@@ -1,5 +1,5 @@
 # Succeeds if COMPILER refuses SOURCE with one error, whose message is on its first line, `// expect: TEXT`.
-# INCLUDES holds the include folders, with | between them.
+# A line `// flags: FLAG...` may follow. INCLUDES holds the include folders, with | between them.
 
 file(READ "${SOURCE}" text)
 if(NOT text MATCHES "^// expect: ([^\n]+)")
@@ -7,10 +7,16 @@ if(NOT text MATCHES "^// expect: ([^\n]+)")
 endif()
 set(expected "${CMAKE_MATCH_1}")
 
+set(flags "")
+if(text MATCHES "\n// flags: ([^\n]+)")
+  separate_arguments(flags UNIX_COMMAND "${CMAKE_MATCH_1}")
+endif()
+
 string(REPLACE "|" ";" includes "${INCLUDES}")
 list(FILTER includes INCLUDE REGEX ".")
 list(TRANSFORM includes PREPEND -I)
-execute_process(COMMAND "${CMAKE_COMMAND}" -E env LC_ALL=C "${COMPILER}" -std=c++20 -fsyntax-only ${includes} "${SOURCE}"
+execute_process(COMMAND "${CMAKE_COMMAND}" -E env LC_ALL=C "${COMPILER}" -std=c++20 -fsyntax-only ${flags} ${includes}
+                        "${SOURCE}"
                 RESULT_VARIABLE failed ERROR_VARIABLE messages)
 if(NOT failed)
   message(FATAL_ERROR "${SOURCE} compiles")

@@ -10,4 +10,5 @@ write_basic_package_version_file("${version_file}" COMPATIBILITY SameMajorVersio
 install(DIRECTORY include/macfd DESTINATION "${CMAKE_INSTALL_INCLUDEDIR}")
 install(TARGETS macfd EXPORT macfd-targets INCLUDES DESTINATION "${CMAKE_INSTALL_INCLUDEDIR}")
 install(EXPORT macfd-targets NAMESPACE macfd:: DESTINATION "${package_folder}")
-install(FILES cmake/macfd-config.cmake cmake/components.cmake "${version_file}" DESTINATION "${package_folder}")
+install(FILES cmake/macfd-config.cmake cmake/components.cmake cmake/requirements.cmake "${version_file}"
+        DESTINATION "${package_folder}")

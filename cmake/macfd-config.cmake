@@ -6,6 +6,13 @@ find_dependency(xsimd)
 find_dependency(xtensor-blas)
 find_dependency(LAPACK)
 
+include("${CMAKE_CURRENT_LIST_DIR}/requirements.cmake")
+macfd_check_requirements(macfd_NOT_FOUND_MESSAGE)
+if(macfd_NOT_FOUND_MESSAGE)
+  set(macfd_FOUND FALSE)
+  return()
+endif()
+
 if(NOT TARGET macfd::macfd)
   include("${CMAKE_CURRENT_LIST_DIR}/macfd-targets.cmake")
   if(MACFD_OPENMP OR NOT DEFINED MACFD_OPENMP)

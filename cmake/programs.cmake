@@ -48,6 +48,7 @@ foreach(dim ${dimensions})
   endforeach()
 endforeach()
 add_library(macfd_prebuilt STATIC EXCLUDE_FROM_ALL ${instances})
+target_compile_options(macfd_prebuilt PRIVATE -Wshadow)
 target_include_directories(macfd_prebuilt PUBLIC "${PROJECT_SOURCE_DIR}/examples")
 target_link_libraries(macfd_prebuilt PUBLIC macfd::macfd $<TARGET_NAME_IF_EXISTS:macfd::io>
                       $<TARGET_NAME_IF_EXISTS:macfd::eigen> $<TARGET_NAME_IF_EXISTS:CLI11::CLI11>)

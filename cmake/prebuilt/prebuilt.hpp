@@ -47,31 +47,39 @@
 #define MACFD_PAPER_INSTANCES(PREFIX, DIM) MACFD_INERTIA_INSTANCES(PREFIX, DIM, PaperInertia)
 #define MACFD_LUMPED_INSTANCES(PREFIX, DIM) MACFD_INERTIA_INSTANCES(PREFIX, DIM, LumpedInertia)
 
-#define MACFD_SOLVER_INSTANCES(PREFIX, DIM)                                                                          \
-  namespace macfd {                                                                                                  \
-  PREFIX template struct State<DIM>;                                                                                 \
-  PREFIX template class StepProblem<DIM>;                                                                            \
-  PREFIX template class Stepper<DIM>;                                                                                \
-  PREFIX template double mass(const State<DIM>&);                                                                    \
-  }                                                                                                                  \
-  namespace macfd::detail {                                                                                          \
-  MACFD_LIST_INSTANCES(PREFIX, DIM, Unknowns)                                                                        \
-  PREFIX template class SolutionPath<DIM, double, Unknowns<DIM>>;                                                    \
-  PREFIX template class Known<DIM, double>;                                                                          \
-  PREFIX template class FlowStep<DIM, double>;                                                                       \
-  PREFIX template std::unique_ptr<FlowSplitting<DIM>> make_splitting<DIM, double, false>(const StepProblem<DIM>&,    \
-                                                                                         const Fluid<DIM, double>&); \
-  PREFIX template void write_sound_speed_squared(const Isentropic&, const CellField<DIM>&, double,                   \
-                                                 const Storage<DIM, double>&);                                       \
-  PREFIX template void write_sound_speed_squared(const Isentropic&, const CellField<DIM>&, double,                   \
-                                                 const Storage<DIM, float>&);                                        \
-  PREFIX template double force_power(const Sources<DIM>&, const State<DIM>&);                                        \
-  PREFIX template void add_terms(LastStep<DIM, double>&, const State<DIM>&, EnergyBudget&);                          \
-  PREFIX template void add_open_sides(const LastStep<DIM, double>&, const State<DIM>&, EnergyBudget&);               \
-  PREFIX template std::vector<BodyLoad<DIM>> loads_of(LastStep<DIM, double>&, const State<DIM>&);                    \
-  PREFIX template Vector<DIM> force_on_wall(const FlowSetup<DIM, double>&, const State<DIM>&, int, int);             \
-  PREFIX template class Cycle<DIM, ScalarOperator<DIM>>;                                                             \
-  PREFIX template class Cutting<DIM>;                                                                                \
+#define MACFD_SOLVER_INSTANCES(PREFIX, DIM)                                                                            \
+  namespace macfd {                                                                                                    \
+  PREFIX template struct State<DIM>;                                                                                   \
+  PREFIX template class StepProblem<DIM>;                                                                              \
+  PREFIX template class Stepper<DIM>;                                                                                  \
+  PREFIX template double mass(const State<DIM>&);                                                                      \
+  }                                                                                                                    \
+  namespace macfd::detail {                                                                                            \
+  MACFD_LIST_INSTANCES(PREFIX, DIM, Unknowns)                                                                          \
+  PREFIX template class SolutionPath<DIM, double, Unknowns<DIM>>;                                                      \
+  PREFIX template class Known<DIM, double>;                                                                            \
+  PREFIX template class BarotropicStep<DIM, double>;                                                                   \
+  PREFIX template Motion motion_of(const Unknowns<DIM>&, const Unknowns<DIM>&, double, const Unknowns<DIM>&, int);     \
+  PREFIX template EnergySums energy_sums(bool, const Unknowns<DIM>&, const Level<DIM, double>&, const CellField<DIM>&, \
+                                         double, const Unknowns<DIM>&, const std::array<double, 2>&);                  \
+  PREFIX template void restore_momentum<DIM, double>(const Known<DIM, double>&, double, unsigned, const Vector<DIM>&,  \
+                                                     const Unknowns<DIM>&);                                            \
+  PREFIX template double crossing_rate_between<DIM, double>(const Unknowns<DIM>&, double,                              \
+                                                            const PerAxis<const WallRule*, DIM>&);                     \
+  PREFIX template class FlowStep<DIM, double>;                                                                         \
+  PREFIX template std::unique_ptr<FlowSplitting<DIM>> make_splitting<DIM, double, false>(const StepProblem<DIM>&,      \
+                                                                                         const Fluid<DIM, double>&);   \
+  PREFIX template void write_sound_speed_squared(const Isentropic&, const CellField<DIM>&, double,                     \
+                                                 const Storage<DIM, double>&);                                         \
+  PREFIX template void write_sound_speed_squared(const Isentropic&, const CellField<DIM>&, double,                     \
+                                                 const Storage<DIM, float>&);                                          \
+  PREFIX template double force_power(const Sources<DIM>&, const State<DIM>&);                                          \
+  PREFIX template void add_terms(LastStep<DIM, double>&, const State<DIM>&, EnergyBudget&);                            \
+  PREFIX template void add_open_sides(const LastStep<DIM, double>&, const State<DIM>&, EnergyBudget&);                 \
+  PREFIX template std::vector<BodyLoad<DIM>> loads_of(LastStep<DIM, double>&, const State<DIM>&);                      \
+  PREFIX template Vector<DIM> force_on_wall(const FlowSetup<DIM, double>&, const State<DIM>&, int, int);               \
+  PREFIX template class Cycle<DIM, ScalarOperator<DIM>>;                                                               \
+  PREFIX template class Cutting<DIM>;                                                                                  \
   }
 
 #define MACFD_TRACER_INSTANCE(PREFIX, DIM, CONVECTION) \

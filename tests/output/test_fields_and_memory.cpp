@@ -154,6 +154,11 @@ TEST_CASE("available memory is the least that the machine and the control groups
   put("sys/fs/cgroup/job/memory.current", "5000\n");
   put("sys/fs/cgroup/job/memory.stat", "anon 2000\ninactive_file 1000\nactive_file 2000\n");
   CHECK(room() == 7000);
+  put("sys/fs/cgroup/job/memory.stat",
+      "inactive_file 1000\nactive_file 2000\nslab_unreclaimable 9\nslab_reclaimable 500\n");
+  CHECK(room() == 7500);
+  put("sys/fs/cgroup/job/memory.high", "8000\n");
+  CHECK(room() == 6500);
   put("sys/fs/cgroup/memory/memory.limit_in_bytes", "600\n");
   CHECK(room() == 600);
 #ifdef __linux__

@@ -7,8 +7,11 @@
 #include <cstring>
 #include <new>
 
-#ifdef __linux__
+#ifdef MACFD_ADDRESS_SANITIZER
+#include <sanitizer/asan_interface.h>
+#elif defined(__linux__)
 #include <sys/mman.h>
+#define MACFD_MAPS_PAGES  // the sanitizer knows nothing of the bounds of a mapping
 #endif
 
 namespace macfd::detail {
@@ -23,14 +26,14 @@ inline AllocationCount allocated;
 /// Blocks start at multiples of this.
 inline constexpr std::size_t block_alignment = 4096;
 
-#ifdef __linux__
+#ifdef MACFD_MAPS_PAGES
 // calloc may hand out, and so clear, pages that were used before; a mapping is untouched until it is written.
 // Mappings that adjoin share huge pages, which saves most page faults, as long as nothing is written in between.
 inline constexpr std::size_t least_mapped = std::size_t{32} << 10;
 #endif
 
 inline char* zeroed_block(std::size_t bytes) {
-#ifdef __linux__
+#ifdef MACFD_MAPS_PAGES
   if (bytes >= least_mapped) {
     void* mapped = mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     if (mapped == MAP_FAILED) throw std::bad_alloc();
@@ -46,7 +49,7 @@ inline char* zeroed_block(std::size_t bytes) {
 }
 
 inline void release_block(char* block, [[maybe_unused]] std::size_t bytes) {
-#ifdef __linux__
+#ifdef MACFD_MAPS_PAGES
   if (bytes >= least_mapped) {
     munmap(block, bytes);
     return;
@@ -79,7 +82,13 @@ struct PaddedAllocator {
     const std::size_t skew = allocated.blocks++ * 9 * line % block_alignment;
     char* block = zeroed_block(bytes(count));
     allocated.bytes += bytes(count);
-    return reinterpret_cast<T*>(block + skew + margin + line) - Lead;
+    T* const first = reinterpret_cast<T*>(block + skew + margin + line) - Lead;
+#ifdef MACFD_ADDRESS_SANITIZER
+    // Packs read at most a line beyond the values. The rest of the block is out of bounds, as is what follows it.
+    ASAN_POISON_MEMORY_REGION(block, bytes(count));
+    ASAN_UNPOISON_MEMORY_REGION(reinterpret_cast<char*>(first) - line, count * sizeof(T) + 2 * line);
+#endif
+    return first;
   }
 
   MACFD_SETUP void deallocate(T* first, std::size_t count) {

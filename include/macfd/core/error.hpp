@@ -1,5 +1,7 @@
 #pragma once
 
+#include <macfd/core/requirements.hpp>
+
 #include <cctype>
 #include <cmath>
 #include <locale>

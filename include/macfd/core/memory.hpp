@@ -38,7 +38,8 @@ inline std::optional<double> number_after(const std::string& path, std::string_v
   return std::nullopt;
 }
 
-/// Narrows `room` to what the process's control group and those above it leave. Cached files count as free.
+/// Narrows `room` to what the process's control group and those above it leave. Cached files, and the kernel's
+/// caches that it can reclaim, count as free.
 inline void narrow_to_control_groups(Room& room, const std::string& root) {
   std::ifstream groups(root + "/proc/self/cgroup");
   for (std::string line; std::getline(groups, line);) {
@@ -47,9 +48,12 @@ inline void narrow_to_control_groups(Room& room, const std::string& root) {
     const std::string top = root + (unified ? "/sys/fs/cgroup" : "/sys/fs/cgroup/memory");
     for (std::string group = line.substr(line.find(':', line.find(':') + 1) + 1);; group.erase(group.rfind('/'))) {
       const std::string files = top + group + "/memory.";
-      if (const auto limit = number_after(files + (unified ? "max" : "limit_in_bytes"))) {
+      // Above `high` the kernel throttles a process almost to a halt.
+      for (const char* name : {unified ? "max" : "limit_in_bytes", "high"}) {
+        const auto limit = number_after(files + name);
+        if (!limit) continue;
         double used = number_after(files + (unified ? "current" : "usage_in_bytes")).value_or(0);
-        for (const char* cache : {"active_file ", "inactive_file "})
+        for (const char* cache : {"active_file ", "inactive_file ", "slab_reclaimable "})
           used -= number_after(files + "stat", std::string(unified ? "" : "total_") + cache).value_or(0);
         room.narrow(*limit - std::max(used, 0.0), "under the control group's limit");
       }

@@ -14,6 +14,10 @@
 #include <xsimd/xsimd.hpp>
 #pragma GCC diagnostic pop
 
+#if XSIMD_VERSION_MAJOR < 8
+#error "macfd: xsimd 8 or a later one is needed"
+#endif
+
 namespace macfd {
 
 /// As many numbers as one SIMD register of the target holds.
@@ -108,8 +112,14 @@ MACFD_ALWAYS_INLINE Pack<T> shuffle_lanes(const Pack<T>& a, const Pack<T>& b, Pi
   using Lanes = typename Unaligned<T, lanes<T>>::Type;
   using Register = typename Pack<T>::register_type;
   return [&]<int... K>(std::integer_sequence<int, K...>) {
-    return Pack<T>(reinterpret_cast<Register>(
-        __builtin_shufflevector(reinterpret_cast<Lanes>(a.data), reinterpret_cast<Lanes>(b.data), Pick{}(K)...)));
+    const auto first = reinterpret_cast<Lanes>(a.data);
+    const auto second = reinterpret_cast<Lanes>(b.data);
+#ifdef __clang__
+    return Pack<T>(reinterpret_cast<Register>(__builtin_shufflevector(first, second, Pick{}(K)...)));
+#else
+    using Numbers = decltype(first < second);
+    return Pack<T>(reinterpret_cast<Register>(__builtin_shuffle(first, second, Numbers{Axis<Pick{}(K)>::value...})));
+#endif
   }
   (std::make_integer_sequence<int, lanes<T>>{});
 }

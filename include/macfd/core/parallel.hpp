@@ -34,6 +34,24 @@ inline void set_thread_count(int threads) {
 
 namespace detail {
 
+/// Sets OpenMP's number of threads for one scope.
+class ThreadCount {
+ public:
+  explicit ThreadCount(int threads) { set(threads); }
+  ~ThreadCount() { set(before_); }
+  ThreadCount(const ThreadCount&) = delete;
+  ThreadCount& operator=(const ThreadCount&) = delete;
+
+ private:
+  static void set([[maybe_unused]] int threads) {
+#ifdef _OPENMP
+    omp_set_num_threads(threads);
+#endif
+  }
+
+  int before_ = thread_count();
+};
+
 /// Gives the calling thread a floating-point mode for one scope.
 class FloatMode {
  public:

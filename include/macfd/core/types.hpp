@@ -1,5 +1,7 @@
 #pragma once
 
+#include <macfd/core/requirements.hpp>
+
 #include <array>
 #include <concepts>
 #include <cstdint>
@@ -7,8 +9,16 @@
 #include <numbers>
 #include <type_traits>
 
+#ifdef __SANITIZE_ADDRESS__
+#define MACFD_ADDRESS_SANITIZER
+#elif defined(__has_feature)
+#if __has_feature(address_sanitizer)
+#define MACFD_ADDRESS_SANITIZER
+#endif
+#endif
+
 // The expression tree must dissolve into its loop. Unoptimised and sanitised builds keep the calls, and compile sooner.
-#if defined(__OPTIMIZE__) && !defined(__SANITIZE_ADDRESS__)
+#if defined(__OPTIMIZE__) && !defined(MACFD_ADDRESS_SANITIZER)
 #define MACFD_ALWAYS_INLINE [[gnu::always_inline]] inline
 #define MACFD_ALWAYS_INLINE_LAMBDA __attribute__((always_inline))
 #ifdef __clang__

@@ -40,6 +40,7 @@ class BandedLu {
  public:
   MACFD_SETUP BandedLu(const CsrMatrix& pattern, std::vector<Index> places)
       : places_(std::move(places)), size_(static_cast<LapackInt>(places_.size())) {
+    require_usual_lapack();
     each_entry(pattern, [&](Index row, Index column, double /*value*/) {
       width_ = std::max(width_, static_cast<LapackInt>(std::abs(row - column)));
     });
@@ -56,7 +57,7 @@ class BandedLu {
     pivots_.resize(size_);
     each_entry(matrix, [&](Index row, Index column, double value) { at(row, column) = value; });
     LapackInt info = 0;
-    cxxlapack::LAPACK_IMPL(dgbtrf)(&size_, &size_, &width_, &width_, band_.data(), &stride_, pivots_.data(), &info);
+    lapack_factorise_band(&size_, &size_, &width_, &width_, band_.data(), &stride_, pivots_.data(), &info);
     int sign = info == 0 ? 1 : 0;
     for (LapackInt k = 0; k < size_; ++k) sign *= (pivots_[k] == k + 1) == (at(k, k) > 0) ? 1 : -1;
     return sign;
@@ -68,8 +69,8 @@ class BandedLu {
     for (Index k = 0; k < size_; ++k) ordered_[places_[k]] = x[k];
     const LapackInt one = 1;
     LapackInt info = 0;
-    cxxlapack::LAPACK_IMPL(dgbtrs)("N", &size_, &width_, &width_, &one, band_.data(), &stride_, pivots_.data(),
-                                   ordered_.data(), &size_, &info);
+    lapack_solve_band("N", &size_, &width_, &width_, &one, band_.data(), &stride_, pivots_.data(), ordered_.data(),
+                      &size_, &info, 1);
     for (Index k = 0; k < size_; ++k) x[k] = ordered_[places_[k]];
   }
 

@@ -1,8 +1,8 @@
 #pragma once
 
 #include <macfd/linear/assembled_jacobian.hpp>
-#include <macfd/linear/lapack.hpp>
 #include <macfd/linear/policy.hpp>
+#include <macfd/linear/serial_algebra.hpp>
 
 #include <numeric>
 

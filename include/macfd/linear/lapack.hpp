@@ -1,75 +1,45 @@
 #pragma once
 
-#include <macfd/core/parallel.hpp>
+#include <macfd/core/error.hpp>
+#include <macfd/linear/serial_algebra.hpp>
 
-// xtensor-blas's declarations of LAPACK. They lie here with either layout of xtensor's headers, and compile in a small
-// part of the time of its xlinalg.hpp, whose functions also allocate at each call.
-#include <xflens/cxxlapack/netlib/netlib.h>
+#include <cstddef>
+#include <cstdint>
 
-#include <mutex>
+// The few routines of LAPACK that <macfd/scheme.hpp> needs. They have names of our own and only the library's symbols,
+// so they cannot clash with the declarations of any other header.
 
-#if __has_include(<dlfcn.h>)
-#include <dlfcn.h>
-#endif
+#define MACFD_QUOTED(TEXT) #TEXT
+#define MACFD_SYMBOL(PREFIX, NAME) __asm__(MACFD_QUOTED(PREFIX) #NAME "_")
+#define MACFD_FORTRAN(NAME) MACFD_SYMBOL(__USER_LABEL_PREFIX__, NAME)
 
 namespace macfd::detail {
 
-using LapackInt = cxxlapack::INTEGER;
+using LapackInt = int;
 
-/// Keeps BLAS and OpenMP to one thread for a scope. BLAS's own threads would spin against OpenMP's, and its results
-/// depend on their number.
-class SerialAlgebra {
- public:
-  SerialAlgebra() : omp_threads_(thread_count()) {
-    Blas& blas = loaded_blas();
-    const std::lock_guard lock(blas.mutex);
-    if (blas.users++ == 0 && blas.set) {
-      blas.threads = blas.get();
-      blas.set(1);
-    }
-    set_omp_threads(1);
-  }
+void lapack_version(void* major, void* minor, void* patch) MACFD_FORTRAN(ilaver);
 
-  ~SerialAlgebra() {
-    Blas& blas = loaded_blas();
-    const std::lock_guard lock(blas.mutex);
-    if (--blas.users == 0 && blas.set) blas.set(blas.threads);
-    set_omp_threads(omp_threads_);
-  }
+void lapack_least_squares(const int* rows, const int* columns, const int* sides, double* a, const int* a_stride,
+                          double* b, const int* b_stride, int* pivots, const double* cutoff, int* rank, double* work,
+                          const int* room, int* info) MACFD_FORTRAN(dgelsy);
 
-  SerialAlgebra(const SerialAlgebra&) = delete;
-  SerialAlgebra& operator=(const SerialAlgebra&) = delete;
+void lapack_factorise_band(const int* rows, const int* columns, const int* below, const int* above, double* band,
+                           const int* stride, int* pivots, int* info) MACFD_FORTRAN(dgbtrf);
 
- private:
-  /// OpenBLAS's thread count, which is the whole process's. It is looked up at run time, because a system chooses its
-  /// BLAS only then. A BLAS that is threaded by OpenMP needs no such care.
-  struct Blas {
-    Blas() {
-#ifdef RTLD_DEFAULT
-      get = reinterpret_cast<int (*)()>(dlsym(RTLD_DEFAULT, "openblas_get_num_threads"));
-      if (get) set = reinterpret_cast<void (*)(int)>(dlsym(RTLD_DEFAULT, "openblas_set_num_threads"));
-#endif
-    }
+void lapack_solve_band(const char* transposed, const int* size, const int* below, const int* above, const int* sides,
+                       const double* band, const int* stride, const int* pivots, double* b, const int* b_stride,
+                       int* info, std::size_t letters) MACFD_FORTRAN(dgbtrs);
 
-    int (*get)() = nullptr;
-    void (*set)(int) = nullptr;
-    std::mutex mutex;
-    int users = 0;
-    int threads = 1;
-  };
-
-  static Blas& loaded_blas() {
-    static Blas blas;
-    return blas;
-  }
-
-  static void set_omp_threads([[maybe_unused]] int threads) {
-#ifdef _OPENMP
-    omp_set_num_threads(threads);
-#endif
-  }
-
-  int omp_threads_;
-};
+/// Refuses a LAPACK whose integers have 64 bits, which shows in how much of its version number it writes. CMake asks
+/// the same, but a program may be linked by hand, and a system may choose its LAPACK only at run time.
+[[gnu::cold]] inline void require_usual_lapack() {
+  std::array<std::array<std::int32_t, 2>, 3> version{{{-1, -1}}};
+  lapack_version(version[0].data(), version[1].data(), version[2].data());
+  require(version[0][1] == -1, "this LAPACK has 64-bit integers, but macfd needs one with the usual 32-bit ones");
+}
 
 }  // namespace macfd::detail
+
+#undef MACFD_FORTRAN
+#undef MACFD_SYMBOL
+#undef MACFD_QUOTED

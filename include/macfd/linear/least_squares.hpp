@@ -18,7 +18,9 @@ class GramLeastSquares {
         scales_(most),
         work_(4 * most + 1),
         pivots_(most),
-        cutoff_(100 * precision) {}
+        cutoff_(100 * precision) {
+    require_usual_lapack();
+  }
 
   void set_product(std::size_t i, std::size_t j, double product) { gram_(i, j) = gram_(j, i) = product; }
 
@@ -39,9 +41,8 @@ class GramLeastSquares {
     LapackInt rank = 0;
     LapackInt info = 0;
     const SerialAlgebra serial;
-    const auto least_squares = &cxxlapack::LAPACK_IMPL(dgelsy);
-    least_squares(&size, &size, &one, scaled_.data(), &stride, x.data(), &size, pivots_.data(), &cutoff_, &rank,
-                  work_.data(), &room, &info);
+    lapack_least_squares(&size, &size, &one, scaled_.data(), &stride, x.data(), &size, pivots_.data(), &cutoff_, &rank,
+                         work_.data(), &room, &info);
     for (std::size_t i = 0; i < x.size(); ++i) x[i] *= scales_[i];
     return info == 0 && rank > 0;
   }

@@ -33,8 +33,8 @@ template <int I, bool FromFaces, auto Where>
 struct DifferenceOp : Between<I, FromFaces> {
   template <class C, class O, class E>
   MACFD_INLINE auto operator()(const C& cursor, O offset, const E& e) const {
-    constexpr int below = DifferenceOp::below;
-    return (e.at(cursor, moved<O, I, below + 1>) - e.at(cursor, moved<O, I, below>)) *
+    constexpr int lower = DifferenceOp::below;
+    return (e.at(cursor, moved<O, I, lower + 1>) - e.at(cursor, moved<O, I, lower>)) *
            inverse_distance<I, FromFaces, Where>(cursor, offset);
   }
 };

@@ -1,0 +1,3 @@
+// expect: macfd: compile without -ffast-math
+// flags: -ffast-math
+#include <macfd/scheme.hpp>
