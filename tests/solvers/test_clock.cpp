@@ -137,6 +137,69 @@ TEST_CASE("adaptive steps of a fluid at rest go by the speed of sound") {
   for (const double dt : run.steps) CHECK(dt == Approx(0.5 / 6 / std::sqrt(1.4)));
 }
 
+TEST_CASE("the adaptive step depends continuously on the state") {
+  const Scheme<1> scheme(Grid<1>({.cells = {40}, .boundaries = {.x = slip}}), {}, {});
+  Stepper stepper(scheme);
+  const double jump = GENERATE(0.0, 1e-6, 0.5);
+  const auto first_step = [&](double speed) {
+    State<1> state = scheme.project([&](Point<1> x) { return x[0] < 0.5 ? 1 : 1 - jump; },
+                                    [&](Point<1>) { return Vector<1>{speed}; });
+    return stepper.advance(state, {.steps = 1, .cfl = 0.5}).time;
+  };
+  const double at_rest = first_step(0);
+  for (const double speed : {1e-300, 1e-16, 1e-12, 1e-8, 1e-4})
+    CHECK(first_step(speed) == Approx(at_rest).epsilon(1e-9));
+}
+
+TEST_CASE("an adaptive step sees what a force is about to set moving") {
+  const double onset = GENERATE(0.0, 30.0);
+  const auto force = [&](double time, Point<1>) { return Vector<1>{time > onset ? 1.0 : 0.0}; };
+  const Scheme<1> scheme(Grid<1>({.cells = {8}}), {}, {}, {.sources = {.force = force}});
+  State<1> state = scheme.project([](Point<1>) { return 1.0; }, [](Point<1>) { return Vector<1>{1e-3}; });
+  double most_cells = 0;
+  const RunReport run = Stepper(scheme).advance(state, {.until = onset + 2, .cfl = 0.5},
+                                                [&](const State<1>& now, const StepReport& step) {
+                                                  most_cells = std::max(most_cells, step.dt * crossing_rate(now));
+                                                });
+  CHECK(most_cells <= 2);
+  CHECK(state.velocity[x_axis][{0}] == Approx(2).margin(0.25));
+  CHECK(run.steps < 80);
+}
+
+TEST_CASE("a slow vortex keeps the steps of its own speed at any Mach number, and still when it has died down") {
+  const double mach = GENERATE(0.1, 1e-3, 1e-5);
+  const Scheme<2> scheme(Grid<2>({.cells = {16, 16}}), {.a = 1 / (1.4 * mach * mach)}, {.mu = 0.01});
+  State<2> state = scheme.project([](Point<2>) { return 1.0; },
+                                  [](Point<2> x) {
+                                    return Vector<2>{std::sin(2 * pi * x[1]), 0.3 * std::sin(2 * pi * x[0])};
+                                  });
+  Stepper stepper(scheme);
+  for (int step = 0; step < 10; ++step) {
+    const double by_flow = 0.5 / crossing_rate(state);
+    stepper.advance(state, {.steps = 1, .cfl = 0.5});
+    CHECK(state.last_dt() == by_flow);
+  }
+  stepper.advance(state, {.until = 1e4, .steps = 300, .cfl = 0.5});
+  CHECK(state.time == 1e4);
+}
+
+TEST_CASE("a march lands on an observer's times, unless they would spend its steps") {
+  const Scheme<2> scheme(Grid<2>({.cells = {8, 8}, .boundaries = box_with_lid()}), {}, {.mu = 0.05});
+  for (const double interval : {0.5, 0.01, 1e-7}) {
+    CAPTURE(interval);
+    State<2> state = waves(scheme);
+    Frames frames(interval);
+    const SteadyReport report = Stepper(scheme).march_to_steady(state, {.max_steps = 200}, frames);
+    CHECK(report.steady);
+    if (interval < 0.5) {
+      CHECK(std::ssize(frames.times) >= report.steps - 5);
+      continue;
+    }
+    REQUIRE(std::ssize(frames.times) == static_cast<Index>(state.time / interval));
+    CHECK(frames.times[3] == 2);
+  }
+}
+
 TEST_CASE("bad times and steps are refused by name") {
   Run<double> run;
   CHECK_THROWS_WITH(run.advance({.until = 1, .dt = 0}), ContainsSubstring("dt must be positive"));

@@ -191,6 +191,15 @@ TEST_CASE("a system's own preconditioner is the one that is used") {
   CHECK(applications <= 3 * report.steps);
 }
 
+TEST_CASE("by default a system's march does not depend on the size of its unknown") {
+  for (const double height : {1e-9, 1.0, 1e9}) {
+    const Porous<1> system{Grid<1>({.cells = {24}}), 1 / height};
+    SystemState state = hump(system, height);
+    CHECK(Stepper(system).march_to_steady(state).steady);
+    CHECK(max_norm(state.scalar("c") - height) < 1e-6 * height);
+  }
+}
+
 TEST_CASE("a system runs in single precision, and with adaptive steps") {
   const Grid<1> grid({.cells = {32}});
   const auto run = [](const auto& system) {

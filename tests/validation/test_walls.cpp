@@ -95,6 +95,24 @@ TEST_CASE("A march reaches the state that steps in time reach, in growing steps"
   CHECK(stepper.march_to_steady(marched, {.residual = 1e-8}).steps == 0);
 }
 
+TEST_CASE("A march is steady by the flow's own forces, unless it is given a residual", "[steady]") {
+  const auto least_speed = [](double lid, const SteadyOptions& options) {
+    const Grid<2> grid({.cells = {32, 32}, .boundaries = {.x = no_slip, .y = {no_slip, sliding_wall<2>({lid, 0})}}});
+    const Scheme scheme(grid, Isentropic{.a = flows::a_for_mach(0.05 / lid, 1.4)}, Viscosity{.mu = lid / 100},
+                        Centred{}, {.diffusion = 0});
+    auto state = at_rest(scheme);
+    const SteadyReport report = Stepper(scheme).march_to_steady(state, options);
+    CHECK(report.steady);
+    CHECK(report.residual <= options.relative.value_or(1e3) * report.forces);
+    CHECK(Stepper(scheme).march_to_steady(state, options).steps == 0);
+    return std::ranges::min(flows::cavity_centreline(state, 0).y) / lid;
+  };
+  CHECK(least_speed(1, {}) == Approx(-0.208).margin(5e-4));
+  CHECK(least_speed(1e-4, {}) == Approx(least_speed(1, {})).epsilon(1e-6));
+  CHECK(least_speed(1e-4, {.residual = 1e-6}) == 0);
+  CHECK(least_speed(1e-4, {.residual = 1e-6, .relative = 1e-9}) == Approx(-0.208).margin(5e-4));
+}
+
 TEST_CASE("A march says when it has not arrived", "[steady]") {
   const auto scheme = cavity(15, 10);
   Stepper stepper(scheme);

@@ -6,13 +6,6 @@
 namespace macfd {
 namespace detail {
 
-/// Σ_i ρ v_i², with each component on its control volumes.
-template <class Inertia>
-constexpr auto twice_kinetic(auto rho, auto v) {
-  return sum_over_axes<rho.dim>(
-      [&]<int I>(Axis<I> i) { return by_volume(Inertia::template to_volumes<I>(rho) * square(v[i])); });
-}
-
 template <class Inertia, int Dim, Floating T>
 MACFD_OUTLINE double kinetic_energy_with(const State<Dim, T>& state) {
   const Level<Dim, T> now(state, 0);

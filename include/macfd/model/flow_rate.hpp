@@ -7,10 +7,11 @@
 namespace macfd {
 namespace detail {
 
-/// The crossing rate between the walls of `rule_of(component)`.
-template <int Dim, Floating T, class Rules>
-double crossing_rate_between(const State<Dim, T>& state, const Rules& rule_of) {
-  const Grid<Dim>& grid = state.grid();
+/// The crossing rate of x at a time, between walls with one rule for each component.
+template <int Dim, Floating T>
+MACFD_OUTLINE double crossing_rate_between(const Unknowns<Dim, T>& x, double time,
+                                           const PerAxis<const WallRule*, Dim>& rules) {
+  const Grid<Dim>& grid = x.grid();
   const auto formula = [](auto u) {
     return per_axis<Dim>([&]<int I>(Axis<I> i) {
       constexpr MeasureAt<Dim, 0, I, Measure::inverse> inverse{};
@@ -20,18 +21,17 @@ double crossing_rate_between(const State<Dim, T>& state, const Rules& rule_of) {
                                  absolute(u[i]) * finer);
     });
   };
-  const auto rates =
-      sweep_over<double>(grid, swept_extents(grid), formula, sinks_of<Dim>([](int) { return Reduce<Fold::maximum>{}; }),
-                         view(state.velocity));
+  const auto rates = sweep_over<double>(grid, swept_extents(grid), formula,
+                                        sinks_of<Dim>([](int) { return Reduce<Fold::maximum>{}; }), view(x.velocity));
   double rate = 0;
   for (const double along : rates) rate = std::max(rate, along);
-  together(rule_of(0).given != 0 ? grid.partition() : nullptr, [&] {
+  together(rules[0]->given != 0 ? grid.partition() : nullptr, [&] {
     for (int k = 0; k < 2 * Dim; ++k) {
-      if (!rule_of(0).has_data(k / 2, k % 2)) continue;
+      if (!rules[0]->has_data(k / 2, k % 2)) continue;
       for_each_at_side(grid, k / 2, k % 2, Cell::axes, [&](const AtSide<Dim>& at) {
-        const Point<3> x = on_three_axes(grid.position(at.face, 1U << (k / 2)));
+        const Point<3> place = on_three_axes(grid.position(at.face, 1U << (k / 2)));
         for (int i = 0; i < Dim; ++i) {
-          const double speed = std::abs((*rule_of(i).data)(k / 2, k % 2, state.time, x));
+          const double speed = std::abs((*rules[i]->data)(k / 2, k % 2, time, place));
           rate = std::max(rate, speed / control_width(grid, at.inner, Cell::axes, i));
         }
       });
@@ -47,7 +47,9 @@ double crossing_rate_between(const State<Dim, T>& state, const Rules& rule_of) {
 /// number of a step is Δt times this.
 template <int Dim, Floating T>
 double crossing_rate(const State<Dim, T>& state) {
-  return detail::crossing_rate_between(state, [&](int i) -> const detail::WallRule& { return state.past.walls[i]; });
+  detail::PerAxis<const detail::WallRule*, Dim> rules{};
+  for (int i = 0; i < Dim; ++i) rules[i] = &state.past.walls[i];
+  return detail::crossing_rate_between<Dim, T>(state, state.time, rules);
 }
 
 }  // namespace macfd

@@ -1,7 +1,9 @@
 #pragma once
 
+#include <macfd/model/conserved_momentum.hpp>
 #include <macfd/model/flow_rate.hpp>
 #include <macfd/model/kernels.hpp>
+#include <macfd/model/motion.hpp>
 #include <macfd/model/open_sides.hpp>
 #include <macfd/model/positivity.hpp>
 #include <macfd/system/discretisation.hpp>
@@ -104,6 +106,7 @@ class FlowStep : public Discretisation<Unknowns<Dim, T>> {
     record(std::span(totals).template last<4>());
     search_ = {.change = totals[Dim + 1]};
     fill_halos(correction, 0);
+    if (is_quasi_steady()) keep_momentum(correction);
     if (search_.change <= trusted_change) return;
     evaluate<T>(this->grid, this->grid.extents(),
                 components(map_packs(RecoverChange{}, view(x.density), view(correction.density))),
@@ -134,19 +137,19 @@ class FlowStep : public Discretisation<Unknowns<Dim, T>> {
   /// So as far as sound crosses the box within the step, the outflow's speed makes up for a defect instead.
   MACFD_OUTLINE void balance(Vector& x) const override {
     constexpr double largest_change = 0.5;
-    const Grid<Dim>& grid = this->grid;
-    const unsigned sides = sides_of_kind(grid, BoundaryKind::outflow);
+    keep_momentum(x);
+    const unsigned sides = sides_of_kind(this->grid, BoundaryKind::outflow);
     if (sides == 0) return;
     const double missing = mass_balance(x).missing;
     const Passage out = passage(x, sides);
     if (!(out.leaving + out.entering > 0)) return;
-    const double crossings = this->sizes[1] * this->dt * out.area / grid.volume();
+    const double crossings = this->sizes[1] * this->dt * out.area / this->grid.volume();
     const double share = 1 - 1 / (1 + crossings * crossings);
     const double growth =
         std::clamp(share * missing / (this->dt * (out.leaving + out.entering)), -largest_change, largest_change);
     for (int k = 0; k < 2 * Dim; ++k) {
-      if (grid.kind(k / 2, k % 2) != BoundaryKind::outflow) continue;
-      for_each_at_side(grid, k / 2, k % 2, Cell::axes, [&](const AtSide<Dim>& at) {
+      if (this->grid.kind(k / 2, k % 2) != BoundaryKind::outflow) continue;
+      for_each_at_side(this->grid, k / 2, k % 2, Cell::axes, [&](const AtSide<Dim>& at) {
         T& u = part(x, k / 2 + 1)[at.face];
         u += static_cast<T>(at.outward * growth * std::abs(u));
       });
@@ -169,18 +172,60 @@ class FlowStep : public Discretisation<Unknowns<Dim, T>> {
     const MassSums sums = mass_balance(x);
     if (!sums.positive) return false;
     growth[0] = sums.missing / sums.mass;
+    balanced_mass_ = sums.mass;
     if (!conserve_energy(x, growth)) return false;
     for (const auto& term : terms_) term->conserve(this->frame(x), known_.fields().density, growth);
     return std::isfinite(growth[0]);
   }
 
-  /// In the units of the momentum equation.
-  std::array<double, 2> steady_residual(const State<Dim, T>& state, Vector& spare) override {
-    return {residual(state, spare) / this->row_scales[1], round_off() / this->row_scales[1]};
+  /// The mean of the continuity rows is the defect in mass, over ρ₀.
+  bool explains(std::span<const double> growth, double size) const override {
+    return std::abs(growth[0]) * balanced_mass_ <= this->largest_mean(size) * this->sizes[0] * this->grid.volume();
   }
 
-  double crossing_rate(const State<Dim, T>& state) const override {
-    return crossing_rate_between(state, [&](int i) -> const WallRule& { return this->parts[i + 1].rule; });
+  /// In the units of the momentum equation. The forces are those of the motion alone, inertial and viscous: a weight
+  /// that the pressure bears would drown them.
+  MACFD_OUTLINE Unsteadiness steady_residual(const State<Dim, T>& state, Vector& spare) override {
+    const double size = residual(state, spare);
+    const double shear = std::sqrt(motion_of<Dim, T>(state, state, 1, state, 0).shear);
+    return {size / this->row_scales[1], round_off() / this->row_scales[1],
+            (now_.momentum + coefficients_.mu / longest_side()) * shear};
+  }
+
+  double crossing_rate(const State<Dim, T>& state) const override { return rate_at(state, state.time); }
+  double reached_rate(const Vector& x) const override { return rate_at(x, this->time); }
+
+  /// Sound shows in how fast the pressure and the velocity change, against how much the velocity varies in place. The
+  /// last step tells those changes, and before the first the residual does.
+  MACFD_OUTLINE Pace pace(const State<Dim, T>& state, Vector& spare) override {
+    Pace rates{.flow = crossing_rate(state), .sound = signal_rate(state)};
+    const double sound = sound_speed();
+    const double least_speed = std::pow(double{std::numeric_limits<T>::epsilon()}, 2.0 / 3) * sound;
+    double span = state.last_dt();
+    std::array<double, 2> units{1, 1};  // that take the changes to δp/ρc² and δu/c
+    Motion motion;
+    if (span > 0) {
+      this->fill(state, state.time);
+      this->fill(state.past.previous, state.time - span);
+      motion = motion_of<Dim, T>(state, state, 1, state.past.previous, law_.part);
+      units = {1 / (law_.part == 0 ? now_.density : root_mean_square(part(state, law_.part))), 1 / sound};
+    } else {
+      span = 1 / std::max(rates.flow, rates.sound * least_speed / sound);
+      if (!std::isnormal(span)) return rates;
+      this->move_to({.dt = span}, state.time);
+      pose(state);
+      residual(state, spare);
+      fill_halos(spare, 1);
+      motion = motion_of<Dim, T>(state, spare, 0, state, law_.part);
+    }
+    if (law_.part != 0) units[0] /= law_.gamma;
+    const double compressing = motion.pressure_change * std::pow(units[0] / span, 2);
+    const double pushing = motion.uneven_change / now_.density * std::pow(units[1] / span, 2);
+    const double moving = motion.shear + std::pow(now_.speed / longest_side(), 2);
+    const double least = std::pow(least_speed / longest_side(), 2);
+    rates.sound_share = (compressing + pushing) / (std::max(moving, compressing) + pushing);
+    rates.rest_share = least / (least + moving + compressing + pushing);
+    return rates;
   }
 
   double signal_rate(const State<Dim, T>& state) override {
@@ -226,6 +271,7 @@ class FlowStep : public Discretisation<Unknowns<Dim, T>> {
         first_tracer_(setup.first_tracer()),
         outflows_(setup.grid, setup.law, setup.parts),
         terms_(setup.terms, setup.grid, setup.parts),
+        free_axes_(free_axes(setup, terms_)),
         density_step_(setup.grid) {
     this->stencils = own_stencils;
     for (const auto& term : terms_) term->add_stencils(this->stencils);
@@ -292,6 +338,25 @@ class FlowStep : public Discretisation<Unknowns<Dim, T>> {
     this->keep_levels(now.fields, old_time, state.past);
     terms_.move_to(this->time);
     return take_old_energy(now, before) && least_with_source > 0 && (least > 0 || state.tracers.empty());
+  }
+
+  double longest_side() const { return std::ranges::max(this->grid.length()); }
+
+  double rate_at(const Vector& x, double when) const {
+    PerAxis<const WallRule*, Dim> rules{};
+    for (int i = 0; i < Dim; ++i) rules[i] = &this->parts[i + 1].rule;
+    return crossing_rate_between(x, when, rules);
+  }
+
+  /// Whether viscosity crosses the box within the step, so that the iterates' mean velocity could drift unseen.
+  bool is_quasi_steady() const {
+    return coefficients_.mu * this->dt > this->sizes[0] * longest_side() * longest_side();
+  }
+
+  void keep_momentum(const Vector& x) const {
+    if (free_axes_ == 0) return;
+    if (!terms_.empty()) this->fill(x, this->time);
+    restore_momentum<Dim, T>(known_, this->dt, free_axes_, terms_.impulse(this->frame(x), this->dt), x);
   }
 
   void take_sizes(const Vector& state) {
@@ -370,7 +435,9 @@ class FlowStep : public Discretisation<Unknowns<Dim, T>> {
   OutflowPressure<Dim, T> outflows_;
   FlowTerms<Dim, T> terms_;
   double terms_size_ = 0;
-  CellField<Dim, T> density_step_;  ///< written only when the density changes by much
+  unsigned free_axes_;                ///< along which the step's equations give the total momentum
+  mutable double balanced_mass_ = 0;  ///< that the last growth of the density is a share of
+  CellField<Dim, T> density_step_;    ///< written only when the density changes by much
   Search search_;
 };
 

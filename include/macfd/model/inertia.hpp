@@ -1,5 +1,6 @@
 #pragma once
 
+#include <macfd/operators/shaping.hpp>
 #include <macfd/system/symbols.hpp>
 
 #include <concepts>
@@ -60,4 +61,20 @@ struct LumpedInertia {
 template <class I>
 concept InertiaPolicy = std::same_as<I, PaperInertia> || std::same_as<I, LumpedInertia>;
 
+namespace detail {
+
+/// `f(LumpedInertia{})` or `f(PaperInertia{})`.
+template <class F>
+auto with_inertia(bool lumped, const F& f) {
+  return lumped ? f(LumpedInertia{}) : f(PaperInertia{});
+}
+
+/// Σ_i ρ v_i², with each component on its control volumes.
+template <class Inertia>
+constexpr auto twice_kinetic(auto rho, auto v) {
+  return sum_over_axes<rho.dim>(
+      [&]<int I>(Axis<I> i) { return by_volume(Inertia::template to_volumes<I>(rho) * square(v[i])); });
+}
+
+}  // namespace detail
 }  // namespace macfd

@@ -59,6 +59,21 @@ double chosen_alpha(const Law& law, const SchemeOptions<Dim>& options) {
   return options.alpha.value_or(papers < limit ? papers : (1 + limit) / 2);
 }
 
+/// h^α is no length² per time, so it means what the paper means only where the box and the speed of sound are about 1.
+/// Returns a warning if the units make it several times that or, if the speed is not known, if the box is far from 1.
+template <int Dim>
+MACFD_SETUP std::optional<std::string> doubt_about_units(const Grid<Dim>& grid, std::optional<double> alpha,
+                                                         std::optional<double> sound) {
+  if (!alpha) return std::nullopt;
+  const double length = std::ranges::min(grid.length(), {}, [](double side) { return std::abs(std::log(side)); });
+  const bool matters = sound ? std::pow(length, *alpha - 1) > 2 * *sound : length > 4 || length < 0.25;
+  if (!matters) return std::nullopt;
+  return message("the density diffusion h^alpha = ", std::pow(grid.max_spacing(), *alpha),
+                 " depends on the units, and is meant for a box and a speed of sound of about 1; here the box has the "
+                 "side ",
+                 length, sound ? message(" and sound the speed ", *sound) : "", ", so give diffusion, which may be 0");
+}
+
 template <int Dim, class Law>
 MACFD_SETUP Coefficients checked_coefficients(const Grid<Dim>& grid, const Law& law, const Viscosity& viscosity,
                                               const SchemeOptions<Dim>& options) {

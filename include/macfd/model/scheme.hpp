@@ -68,7 +68,6 @@ class Scheme : public detail::FlowModel<Dim, T> {
     return extended;
   }
 
-  using detail::FlowModel<Dim, T>::grid;
   const Law& law() const { return law_; }
   const Viscosity& viscosity() const { return viscosity_; }
   const Convection& convection() const { return equations.convection(); }
@@ -79,17 +78,16 @@ class Scheme : public detail::FlowModel<Dim, T> {
     return options_.diffusion ? std::nullopt : std::optional(detail::chosen_alpha(law_, options_));
   }
 
-  /// What is allowed but doubtful in the parameters, for the program to show.
+  /// What is allowed but doubtful in the parameters, for the program to show. It takes the density to be about 1.
   std::vector<std::string> warnings() const {
-    const double limit = detail::alpha_limit(law_, Dim);
-    std::vector<std::string> all;
-    if (options_.alpha && !(*options_.alpha > 1 && *options_.alpha < limit)) {
-      all.push_back(detail::message("alpha = ", *options_.alpha, " lies outside (1, ", limit,
-                                    "), which the convergence proof needs"));
-    }
-    if (detail::sides_where(grid(), [](const Boundary<Dim>& side) { return side.is_open() && !side.density; }) != 0)
-      all.emplace_back("an open side has no outside density, so that is 1 in whatever unit the density has");
-    return all;
+    // A law of the program's own need not know that density.
+    const bool supplied = std::same_as<Law, Isentropic> || std::same_as<Law, Isothermal>;
+    return warnings_at(supplied ? std::optional(1.0) : std::nullopt);
+  }
+
+  /// The same for a flow that is about as dense as this one. On a distributed grid all processes call it.
+  std::vector<std::string> warnings(const State<Dim, T>& state) const {
+    return warnings_at(detail::root_mean_square(detail::storage(state.density)));
   }
 
   /// The initial state Π_T ρ₀, Π_T u₀, with Π_T of one more function for each tracer.
@@ -98,8 +96,8 @@ class Scheme : public detail::FlowModel<Dim, T> {
   State<Dim, T> project(const Density& density, const Velocity& velocity,
                         const Concentrations&... concentrations) const {
     std::vector<CellField<Dim, T>> tracers = this->project_tracers(concentrations...);
-    CellField<Dim, T> rho(grid());
-    CellVector<Dim, T> u_bar(grid());
+    CellField<Dim, T> rho(this->grid());
+    CellVector<Dim, T> u_bar(this->grid());
     macfd::project(rho, density);
     macfd::project(u_bar, velocity);
     return {std::move(rho), std::move(u_bar), std::move(tracers)};
@@ -133,6 +131,22 @@ class Scheme : public detail::FlowModel<Dim, T> {
   }
 
  private:
+  std::vector<std::string> warnings_at(std::optional<double> density) const {
+    const double limit = detail::alpha_limit(law_, Dim);
+    std::vector<std::string> all;
+    if (options_.alpha && !(*options_.alpha > 1 && *options_.alpha < limit)) {
+      all.push_back(detail::message("alpha = ", *options_.alpha, " lies outside (1, ", limit,
+                                    "), which the convergence proof needs"));
+    }
+    std::optional<double> sound;
+    if (density) sound = std::sqrt(law_.sound_speed_squared(*density));
+    if (const auto doubt = detail::doubt_about_units(this->grid(), alpha(), sound)) all.push_back(*doubt);
+    if (detail::sides_where(this->grid(), [](const Boundary<Dim>& side) { return side.is_open() && !side.density; }) !=
+        0)
+      all.emplace_back("an open side has no outside density, so that is 1 in whatever unit the density has");
+    return all;
+  }
+
   Law law_;
   Viscosity viscosity_;
   SchemeOptions<Dim> options_;

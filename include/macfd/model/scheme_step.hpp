@@ -1,12 +1,12 @@
 #pragma once
 
-#include <macfd/model/flow_step.hpp>
+#include <macfd/model/barotropic_step.hpp>
 
 namespace macfd::detail {
 
-/// A FlowStep with the kernels of one law, flux and inertia.
+/// A BarotropicStep with the kernels of one law, flux and inertia.
 template <int Dim, Floating T, class Law, class Convection, class Inertia>
-class SchemeStep final : public FlowStep<Dim, T> {
+class SchemeStep final : public BarotropicStep<Dim, T> {
  public:
   using Vector = Unknowns<Dim, T>;
   using Equations = BarotropicEquations<Convection, Inertia>;
@@ -22,7 +22,9 @@ class SchemeStep final : public FlowStep<Dim, T> {
   explicit SchemeStep(const S& scheme) : SchemeStep(Access::setup(scheme), scheme.law(), scheme.equations) {}
 
   MACFD_SETUP SchemeStep(const FlowSetup<Dim, T>& setup, const Law& law, const Equations& equations)
-      : FlowStep<Dim, T>(setup, flow_stencils<Dim, Equations>()), law_(law), equations_(equations) {}
+      : BarotropicStep<Dim, T>(setup, flow_stencils<Dim, Equations>(), dissipates, own_law),
+        law_(law),
+        equations_(equations) {}
 
   void linearise() override {
     FlowStep<Dim, T>::linearise();
@@ -30,6 +32,20 @@ class SchemeStep final : public FlowStep<Dim, T> {
   }
 
  private:
+  static constexpr bool own_law = !std::same_as<Law, Isentropic> && !std::same_as<Law, Isothermal>;
+  static constexpr bool dissipates =
+      supplied_name<Convection> != nullptr && !(own_law && std::same_as<Convection, Limited>);
+
+  /// The isentropic H′ is c²/(γ − 1) plus a constant, which would drown the rest where the density is small.
+  void write_slope(const CellField<Dim, T>& density, CellField<Dim, T>& out) const override {
+    has_sound_speed_ = false;
+    if constexpr (std::same_as<Law, Isentropic>) {
+      write_sound_speed_squared(law_, density, 1 / (law_.gamma - 1), storage(out));
+    } else {
+      out = (potential(law_, density) + pressure(law_, density)) / density;
+    }
+  }
+
   double take_old_levels(const Level<Dim, T>& now, const Level<Dim, T>& before) override {
     return this->known_.template take_levels<Inertia>(now, before, this->step.extrapolation);
   }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <macfd/system/contribution.hpp>
+#include <macfd/system/measures.hpp>
 
 #include <optional>
 #include <span>
@@ -33,9 +34,16 @@ class Discretisation {
   virtual void require_steady_state(const StateType& /*state*/) const {}
   virtual bool adds_at_sides() const { return false; }
   virtual bool conserve(const Vector& x, std::span<double> growth) const = 0;
-  virtual std::array<double, 2> steady_residual(const StateType& state, Vector& spare) = 0;
+  virtual bool explains(std::span<const double> /*growth*/, double /*norm*/) const { return true; }
+  virtual Verdict judge(const StateType& /*old*/, Vector& /*x*/, std::span<double> /*growth*/, double /*norm*/,
+                        Vector& /*spare*/) {
+    return Verdict::kept;
+  }
+  virtual Unsteadiness steady_residual(const StateType& state, Vector& spare) = 0;
   virtual double crossing_rate(const StateType& state) const = 0;
   virtual double signal_rate(const StateType& state) { return crossing_rate(state); }
+  virtual Pace pace(const StateType& state, Vector& /*spare*/) { return {.flow = crossing_rate(state)}; }
+  virtual double reached_rate(const Vector& /*x*/) const { return 0; }
   virtual double strong_damping() const { return 0; }
   /// `damping` is set.
   virtual void damp(const Vector& /*x*/) {}
@@ -59,6 +67,19 @@ class Discretisation {
   template <FieldList V>
   MACFD_OUTLINE void fill_direction(const V& v) const {
     for (int k = 0; k < part_count(); ++k) fill_halo(part(v, k), parts[k].rule.homogeneous(), width);
+  }
+
+  /// The largest cell's volume over the mean. A norm, which does not weigh by volumes, bounds a mean up to this factor.
+  double unevenness() const {
+    double volumes = 1;
+    for (int axis = 0; axis < dim; ++axis) volumes *= grid.widest(axis) / grid.along(axis).mean_width();
+    return volumes;
+  }
+
+  /// The largest mean that rows of this norm can have.
+  double largest_mean(double norm) const {
+    constexpr double margin = 32;  // on the estimate of the round-off, as Goal::near_floor and for a sum besides
+    return unevenness() * (2 * norm + margin * round_off());
   }
 
   Frame<Vector> frame(const Vector& x) const {

@@ -87,9 +87,22 @@ class GeneralStep final : public Discretisation<FieldSet<Dim, T>> {
     return true;
   }
 
-  MACFD_OUTLINE std::array<double, 2> steady_residual(const StateType& state, Vector& spare) override {
+  /// The terms are measured for rough fields. For the smoothest they are smaller by up to the square of the cells along
+  /// an axis, and the equation that is furthest from balance by that measure counts.
+  MACFD_OUTLINE Unsteadiness steady_residual(const StateType& state, Vector& spare) override {
     write_residual(state, spare, {});
-    return {norm(spare), rounding(false)};
+    const double size = norm(spare);
+    const double floor = rounding(false);
+    const double rate = std::exchange(this->step.rate, 0);
+    take_sizes(state);
+    this->step.rate = rate;
+    const double smoothing = std::pow(static_cast<double>(std::ranges::max(this->grid.cells())), 2);
+    double imbalance = 0;
+    for (std::size_t k = 0; k < column_.size(); ++k) {
+      if (sizes_.residuals[k] > 0)
+        imbalance = std::max(imbalance, sizes_.residuals[k] * smoothing / sizes_.present_terms(k));
+    }
+    return {size, floor, imbalance > 0 ? size / imbalance : 0};
   }
 
   double crossing_rate(const StateType& state) const override {
@@ -208,10 +221,7 @@ class GeneralStep final : public Discretisation<FieldSet<Dim, T>> {
   /// The mean of a conservative equation's rows is the loss of its unknown over Δt, so the residual bounds that loss.
   /// More is a source or a leak, which restoring the total would hide.
   void require_within_residual(const Vector& x, int k, double mean_loss) const {
-    constexpr double margin = 32;  // on the estimate of the round-off, as Goal::near_floor and for a sum besides
-    double volumes = 1;            // the largest cell's over the mean, as the residual's norm does not weigh by them
-    for (int axis = 0; axis < Dim; ++axis) volumes *= this->grid.widest(axis) / this->grid.along(axis).mean_width();
-    const double allowed = volumes * (2 * residual(x, response_) + margin * round_off());
+    const double allowed = this->largest_mean(residual(x, response_));
     require(std::abs(mean_loss) * this->step.rate * this->row_scales[k] <= allowed, this->parts[k].unknown,
             " is declared conserved, but its equation changes its mean by ", -mean_loss,
             " in the step to t = ", this->time);

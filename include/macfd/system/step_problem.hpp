@@ -172,14 +172,23 @@ class StepProblem {
     return steps_->conserve(x, defects_) ? std::span<const double>(defects_) : std::span<const double>();
   }
 
-  /// Changes the velocity on the outflows so that they take the share of a defect in mass that the density should not.
-  /// The stepper calls it before `conservation_defects`.
+  /// Changes the velocity so that the outflows take the share of a defect in mass that the density should not, and the
+  /// momentum along a free periodic axis has its total. The stepper calls it before `conservation_defects`.
   void balance(Vector& x) const {
     require_fits(x);
     steps_->balance(x);
   }
 
   // What the stepper needs
+
+  /// Whether a residual of this norm accounts for the last `conservation_defects`. More would be a leak.
+  bool explains_defects(double norm) const { return steps_->explains(defects_, norm); }
+
+  /// Whether x, with those defects made good, keeps the inequality that a backward Euler step from `old` promises.
+  /// `norm` bounds that of its residual. It may apply a defect to x itself, and then zeroes that.
+  detail::Verdict judge(const StateType& old, Vector& x, double norm, Vector& spare) {
+    return steps_->judge(old, x, defects_, norm, spare);
+  }
 
   /// A damping under which the step is easy to solve, or 0 if the system has none. A Scheme's is a viscosity.
   double strong_damping() const { return steps_->strong_damping(); }
@@ -208,11 +217,11 @@ class StepProblem {
     take_leading_scales();
   }
 
-  /// The norm of the steady equations at a state, in the system's units, and its round-off. It poses a step of `dt`.
-  std::array<double, 2> steady_residual(const StateType& state, double dt, Vector& spare) {
+  /// How far a state is from steady. It poses a step of `dt`.
+  detail::Unsteadiness steady_residual(const StateType& state, double dt, Vector& spare) {
     pose(state, dt);
     require_fits(spare);
-    const std::array<double, 2> norms = steps_->steady_residual(state, spare);
+    const detail::Unsteadiness norms = steps_->steady_residual(state, spare);
     restore(state);
     return norms;
   }
@@ -225,6 +234,16 @@ class StepProblem {
 
   /// The same for the system's waves. It may pose another step.
   double signal_rate(const StateType& state) { return steps_->signal_rate(state); }
+
+  /// Both, with the share that each has in the motion. It may pose another step.
+  detail::Pace pace(const StateType& state, Vector& spare) {
+    const detail::Pace rates = steps_->pace(state, spare);
+    restore(state);
+    return rates;
+  }
+
+  /// The crossing rate of a solution of the posed step, or 0 if the system can only tell that of a state.
+  double reached_rate(const Vector& x) const { return steps_->reached_rate(x); }
 
   /// Is called for a state that has just been stepped.
   void settle(StateType& state) const {

@@ -8,8 +8,8 @@ namespace macfd {
 
 /// Something called as `observer(state, report)` after each step. If it returns false, the run ends there.
 ///
-/// It may also have `start(state)`, which is called before the first step of a run, and `next_time(now)`, which returns
-/// a later time that a step must land on.
+/// It may also have `start(state)`, which is called before the first step of a run; `next_time(now)`, which returns a
+/// later time that a step must land on; and `end_of_run(state)`, which is called after the last step, or a failed one.
 template <class O, class StateType>
 concept Observer = std::invocable<O&, const StateType&, const StepReport&>;
 
@@ -23,6 +23,9 @@ struct ObserverRef {
       : self(const_cast<std::remove_const_t<O>*>(&observer)),
         start([](void* o, const StateType& state) {
           if constexpr (requires(O & typed) { typed.start(state); }) static_cast<O*>(o)->start(state);
+        }),
+        end_of_run([](void* o, const StateType& state) {
+          if constexpr (requires(O & typed) { typed.end_of_run(state); }) static_cast<O*>(o)->end_of_run(state);
         }),
         next_time([](void* o, double now) -> double {
           if constexpr (requires(O & typed) { typed.next_time(now); }) return static_cast<O*>(o)->next_time(now);
@@ -39,6 +42,7 @@ struct ObserverRef {
 
   void* self;
   void (*start)(void*, const StateType&);
+  void (*end_of_run)(void*, const StateType&);
   double (*next_time)(void*, double);
   bool (*observe)(void*, const StateType&, const StepReport&);
 };

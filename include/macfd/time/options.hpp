@@ -3,6 +3,7 @@
 #include <macfd/core/error.hpp>
 #include <macfd/core/types.hpp>
 
+#include <algorithm>
 #include <limits>
 #include <optional>
 
@@ -19,7 +20,7 @@ struct AdvanceOptions {
   std::optional<double> until{};  ///< the time to reach
   std::optional<Index> steps{};   ///< the most steps to take
   std::optional<double> dt{};     ///< a fixed step
-  std::optional<double> cfl{};    ///< adaptive steps, in which the flow crosses this many cells
+  std::optional<double> cfl{};    ///< adaptive steps, in which the motion crosses this many cells
   /// An adaptive step that fails is cut to a quarter, but not below this. By default it is 1e-6 of the time in which
   /// the flow or sound, whichever is faster, crosses `cfl` cells, or of `max_dt` if that is less.
   std::optional<double> min_dt{};
@@ -28,13 +29,19 @@ struct AdvanceOptions {
 
 /// When a flow counts as steady, and how to get there.
 struct SteadyOptions {
+  /// Stands for a residual that was not given. It is the number just below 1e-6, so that a program which scales or
+  /// compares the default still has a residual.
+  static constexpr double automatic = 1e-6 * (1 - std::numeric_limits<double>::epsilon());
+
   /// The root mean square of the steady equations, in the momentum equation's units (the continuity equation is
-  /// multiplied by the sound speed).
-  double residual = 1e-6;
+  /// multiplied by the sound speed). Unless it is given, the test is `relative`.
+  double residual = automatic;
   std::optional<double> dt{};  ///< the first step; by default the time in which the flow crosses two cells
   double growth = 1.5;         ///< from one step to the next, while steps are cheap to solve
   double max_dt = std::numeric_limits<double>::infinity();
   Index max_steps = 2000;
+  /// That root mean square over the flow's own forces. If neither is given it is 1e-6, and if both are, both must hold.
+  std::optional<double> relative{};
 };
 
 namespace detail {
@@ -62,11 +69,18 @@ inline void require_valid(const AdvanceOptions& options, double now) {
 
 inline void require_valid(const SteadyOptions& options) {
   require_positive("the steady residual", options.residual);
+  if (options.relative) require_positive("the relative steady residual", *options.relative);
   if (options.dt) require_positive("dt", *options.dt);
   require(std::isfinite(options.growth) && options.growth >= 1, "growth must be finite and at least 1, but is ",
           options.growth);
   require(options.max_dt > 0, "max_dt must be positive, but is ", options.max_dt);
   require(options.max_steps >= 0, "max_steps must not be negative, but is ", options.max_steps);
+}
+
+/// The residual at which a march has arrived, for a flow with these forces.
+inline double steady_target(const SteadyOptions& options, double forces) {
+  if (options.residual == SteadyOptions::automatic) return options.relative.value_or(1e-6) * forces;
+  return options.relative ? std::min(options.residual, *options.relative * forces) : options.residual;
 }
 
 }  // namespace detail

@@ -16,6 +16,8 @@ struct StepReport : SolveReport {
   int continuation_solves = 0;    ///< solves of easier systems that only served as first guesses
   int rejected_steps = 0;         ///< larger adaptive steps that failed before this one
   bool retaken_by_euler = false;  ///< BDF2 could not stay positive or be solved, and backward Euler took the step
+  /// The share by which the density was scaled to give the exact mass. For another system, the largest such share.
+  double mass_correction = 0;
 };
 
 /// How a run of steps went.
@@ -25,8 +27,9 @@ struct RunReport {
   Index nonlinear_iterations = 0;
   Index linear_iterations = 0;
   Index retaken_by_euler = 0;
-  double seconds = 0;        ///< of wall time in the steps, without the observers
-  bool interrupted = false;  ///< an observer ended the run
+  double seconds = 0;          ///< of wall time in the steps, without the observers
+  bool interrupted = false;    ///< an observer ended the run
+  double mass_correction = 0;  ///< the largest in size of any step's
 
   void add(const StepReport& step) {
     ++steps;
@@ -35,6 +38,7 @@ struct RunReport {
     linear_iterations += step.linear_iterations;
     retaken_by_euler += step.retaken_by_euler ? 1 : 0;
     seconds += step.seconds;
+    mass_correction = std::max(mass_correction, std::abs(step.mass_correction));
   }
 };
 

@@ -7,6 +7,7 @@
 #include <macfd/time/methods.hpp>
 #include <macfd/time/observer.hpp>
 #include <macfd/time/options.hpp>
+#include <macfd/time/step_size.hpp>
 #include <macfd/time/step_solver.hpp>
 
 namespace macfd {
@@ -15,6 +16,7 @@ namespace macfd {
 struct SteadyReport : RunReport {
   double residual = 0;  ///< at the end
   bool steady = false;  ///< whether that is as small as asked, or as rounding allows
+  double forces = 0;    ///< the size of the flow's own, which a relative test holds the residual against
 };
 
 /// Advances states of one EquationSystem in time. It holds workspace but no memory of earlier steps: that is in the
@@ -56,7 +58,8 @@ class Stepper {
     return with<detail::Held<Observers>...>([&](Watchers all) { return run(state, options, all); }, observers...);
   }
 
-  /// Takes growing, loosely solved backward Euler steps until the flow is steady. They are not accurate in time.
+  /// Takes growing, loosely solved backward Euler steps until the flow is steady. They are not accurate in time, but
+  /// land on the observers' times.
   template <Observer<StateType>... Observers>
   SteadyReport march_to_steady(StateType& state, const SteadyOptions& options = {}, Observers&&... observers) {
     return with<detail::Held<Observers>...>([&](Watchers all) { return march(state, options, all); }, observers...);
@@ -88,11 +91,30 @@ class Stepper {
     }
   }
 
+  /// Calls `steps()` between the observers' start and their end.
+  static void watched(const StateType& state, Watchers watchers, detail::FunctionRef<> steps) {
+    const auto end = [&] {
+      for (const Watcher& watcher : watchers) watcher.end_of_run(watcher.self, state);
+    };
+    for (const Watcher& watcher : watchers) watcher.start(watcher.self, state);
+    try {
+      steps();
+    } catch (const StepFailure&) {
+      end();
+      throw;
+    }
+    end();
+  }
+
   MACFD_OUTLINE RunReport run(StateType& state, const AdvanceOptions& options, Watchers watchers) {
     detail::require_valid(options, state.time);
     problem().require_fits(state);
-    for (const Watcher& watcher : watchers) watcher.start(watcher.self, state);
-    RunReport run{.time = state.time};
+    RunReport report{.time = state.time};
+    watched(state, watchers, [&] { take_steps(state, options, watchers, report); });
+    return report;
+  }
+
+  void take_steps(StateType& state, const AdvanceOptions& options, Watchers watchers, RunReport& run) {
     const double until = options.until.value_or(never);
     while (!run.interrupted && run.steps < options.steps.value_or(std::numeric_limits<Index>::max())) {
       if (until - state.time <=
@@ -105,9 +127,8 @@ class Stepper {
                             ? *options.dt
                             : std::clamp(adaptive_dt(state, *options.cfl), options.min_dt.value_or(0), options.max_dt);
       const double target = next_stop(state.time, dt, until, watchers);
-      notify(watchers, state, take(state, dt, target, options, difference_, tolerance_), run);
+      notify(watchers, state, take(state, dt, target, options, difference_, {.tolerance = tolerance_}), run);
     }
-    return run;
   }
 
   /// The next time that must be met. Of two that rounding alone tells apart, it is the later, or `until`.
@@ -121,14 +142,11 @@ class Stepper {
     return first < until && until - first > detail::time_slack(first, 1e-5 * dt) ? first : until;
   }
 
-  /// A fluid at rest has no speed of its own, so it goes by that of sound.
   double adaptive_dt(const StateType& state, double cfl) {
-    constexpr double growth = 2;  // below 1 + √2, up to which BDF2 is stable with growing steps
-    const double flow_rate = problem().crossing_rate(state);
-    const double dt = cfl / (flow_rate > 0 ? flow_rate : problem().signal_rate(state));
+    const double dt = detail::step_for(solver_->pace(state), cfl, state.past.planned_dt);
     detail::require(dt > 0, "cfl gives the step ", dt, " at time ", state.time,
                     ": the speed of the flow or of sound is not finite");
-    return state.past.planned_dt > 0 ? std::min(dt, growth * state.past.planned_dt) : dt;
+    return dt;
   }
 
   /// The minimum of an adaptive step. It does not depend on earlier cuts, or steps could shrink without end.
@@ -139,19 +157,23 @@ class Stepper {
     return std::max(resolved, shortest_share * std::min(options.cfl.value_or(1) / rate, options.max_dt));
   }
 
-  /// One step of at most `dt`. Unless the options fix the step, it is cut while it fails.
+  /// One step of at most `dt`. Unless the options fix the step, it is cut while it fails, or while the flow that it
+  /// sets moving crosses far more cells than `cfl`.
   StepReport take(StateType& state, double dt, double target, const AdvanceOptions& options,
-                  BackwardDifference (*difference)(double, double), double tolerance) {
+                  BackwardDifference (*difference)(double, double), detail::Demands demands) {
+    constexpr double leeway = 2;  // on cfl; each retake gets that much more, so that there are few
     const bool adaptive = !options.dt;
+    demands.at_any_cost = !adaptive;
+    if (options.cfl && dt > options.min_dt.value_or(0)) demands.most_cells = leeway * *options.cfl;
     for (StepReport spent;; ++spent.rejected_steps) {
       const detail::Tick tick = detail::tick(state.time, state.past.time_error, dt, target, adaptive);
-      StepReport report =
-          solver_->step(state, tick.dt, tick.time, difference(tick.dt, state.last_dt()), tolerance, !adaptive);
+      detail::Outcome outcome = solver_->step(state, tick.dt, tick.time, difference(tick.dt, state.last_dt()), demands);
+      StepReport& report = outcome.report;
       report.nonlinear_iterations = spent.nonlinear_iterations += report.nonlinear_iterations;
       report.linear_iterations = spent.linear_iterations += report.linear_iterations;
       report.seconds = spent.seconds += report.seconds;
       report.rejected_steps = spent.rejected_steps;
-      if (report.succeeded()) {
+      if (outcome.is_taken()) {
         state.past.time_error = tick.time_error;
         state.past.planned_dt = dt;
         return report;
@@ -159,30 +181,53 @@ class Stepper {
       // No shorter step cures a residual that is not finite at the old state.
       if (!adaptive || !std::isfinite(report.reference_residual)) throw StepFailure(report);
       const double least = least_dt(state, options);
+      if (report.succeeded()) {  // under a steady force the cells crossed go with the square of the step
+        dt = std::max(tick.dt / std::sqrt(outcome.excess), least);
+        demands.most_cells = dt > least ? leeway * demands.most_cells : never;
+        continue;
+      }
       if (tick.dt <= least || dt <= least) throw StepFailure(report, detail::message(" at the minimum step ", least));
       dt = std::max(tick.dt / cut, least);
     }
   }
 
   MACFD_OUTLINE SteadyReport march(StateType& state, const SteadyOptions& options, Watchers watchers) {
-    constexpr double loosely = 0.1;  // the next step corrects what this one leaves
-    constexpr int cheap = 40;        // linear iterations in a step, up to which the next is longer
     detail::require_valid(options);
     problem().require_fits(state);
     problem().require_steady_state(state);
-    for (const Watcher& watcher : watchers) watcher.start(watcher.self, state);
-    SteadyReport run;
-    run.time = state.time;
+    SteadyReport report;
+    report.time = state.time;
+    watched(state, watchers, [&] { take_growing_steps(state, options, watchers, report); });
+    return report;
+  }
+
+  void take_growing_steps(StateType& state, const SteadyOptions& options, Watchers watchers, SteadyReport& run) {
+    constexpr double loosely = 0.1;  // the next step corrects what this one leaves
+    constexpr int cheap = 40;        // linear iterations in a step, up to which the next is longer
+    constexpr double faded = 1e-6;  // of the largest forces so far: the least that count, for a flow that comes to rest
+    double largest_forces = 0;
     for (double dt = options.dt ? *options.dt : adaptive_dt(state, 2);;) {
       dt = std::min(dt, options.max_dt);
-      const auto [residual, round_off] = solver_->steady_residual(state, dt);
-      run.residual = residual;
-      run.steady = residual <= std::max(options.residual, round_off);
-      if (run.steady || run.interrupted || run.steps >= options.max_steps) return run;
-      const StepReport report =
-          take(state, dt, never, {.min_dt = shortest_share * dt}, &BackwardEuler::difference, loosely);
+      const detail::Unsteadiness now = solver_->steady_residual(state, dt);
+      const bool levelled = run.steps > 0 && now.residual >= run.residual;
+      largest_forces = std::max(largest_forces, now.forces);
+      run.forces = std::max(now.forces, faded * largest_forces);
+      run.residual = now.residual;
+      run.steady = now.residual <= std::max(detail::steady_target(options, run.forces),
+                                            (levelled ? Goal::near_floor : 1) * now.round_off);
+      if (run.steady || run.interrupted || run.steps >= options.max_steps) return;
+      // Times that lie so close that landing on each would spend the march's steps are passed, for a later one.
+      const bool hurries = 2 * run.steps >= options.max_steps;
+      double target = next_stop(state.time, dt, never, watchers);
+      const bool passes = target < never && next_stop(target, dt, never, watchers) - target < dt / (hurries ? 4 : 100);
+      if (passes) target = next_stop(state.time + 0.75 * dt, dt, never, watchers);
+      const StepReport report = take(state, dt, target, {.min_dt = shortest_share * dt}, &BackwardEuler::difference,
+                                     {.tolerance = loosely, .in_time = false});
       notify(watchers, state, report, run);
-      dt = report.dt * (report.linear_iterations <= cheap ? options.growth : 1 / options.growth);
+      const double planned = state.past.planned_dt;
+      dt = report.linear_iterations > cheap
+               ? report.dt / options.growth
+               : std::max(planned, (passes || hurries ? planned : report.dt) * options.growth);
     }
   }
 

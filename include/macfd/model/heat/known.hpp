@@ -6,12 +6,6 @@
 
 namespace macfd::detail {
 
-/// `f(LumpedInertia{})` or `f(PaperInertia{})`.
-template <class F>
-auto with_inertia(bool lumped, const F& f) {
-  return lumped ? f(LumpedInertia{}) : f(PaperInertia{});
-}
-
 /// Views of the components `storage_of(i)` of a vector that lives on the volumes of an inertia.
 template <class Inertia, int Dim>
 auto on_volumes(const auto& storage_of) {

@@ -33,7 +33,7 @@ class HeatSplitting final : public Preconditioner<Unknowns<Dim, float>> {
 
   MACFD_OUTLINE void prepare() override {
     flow_->prepare();
-    for (int k = 0; k <= Dim; ++k) units_[k] = flow_->unit(k);
+    for (int k = 0; k <= Dim; ++k) units_[k] = flow_->unit(k) / flow_->gain();
     units_[energy] = units_[0] * units_[1] * units_[1];
     per_row_ = problem_.typical_size(energy) / units_[energy];
     energy_.copy_scaled(part(problem_.point(), energy), 1 / units_[energy]);
@@ -64,7 +64,7 @@ class HeatSplitting final : public Preconditioner<Unknowns<Dim, float>> {
     conducts() ? correct_temperature(r, z) : finish(z, 0, 1, 0);
   }
 
-  double unit(int part) const override { return units_[part]; }
+  double unit(int part) const override { return flow_->gain() * units_[part]; }
 
   bool multiply(const Basis& z, Basis& product, double reduction) override {
     if (!rounded_ || !flow_->may_round(reduction, gamma_ * temperature_.conduction())) return false;

@@ -13,7 +13,6 @@ template <int Dim, Floating T = double>
 class HeatSystem : public detail::FlowModel<Dim, T> {
  public:
   using Steps = detail::HeatStep<Dim, T>;
-  using detail::FlowModel<Dim, T>::grid;
 
   /// The unknowns, beside any tracers. Their equations are in <macfd/model/heat/equations.hpp>.
   static std::tuple<CellUnknown<Dim>, FaceUnknown<Dim>, CellUnknown<Dim>> unknowns() {
@@ -33,17 +32,21 @@ class HeatSystem : public detail::FlowModel<Dim, T> {
   }
 
   /// What is allowed but doubtful in the parameters, for the program to show.
-  std::vector<std::string> warnings() const {
-    const std::string surface = heat_.surfaces.first_conducting();
-    if (surface.empty() || transport().conductivity > 0) return {};
-    return {surface + " has a temperature, but the conductivity is 0, so no heat passes through it"};
+  std::vector<std::string> warnings() const { return warnings_with(std::nullopt); }
+
+  /// The same, and what is so for a gas like this one. On a distributed grid all processes call it.
+  std::vector<std::string> warnings(const State<Dim, T>& state) const {
+    using namespace detail;
+    require_shape(this->grid(), this->setup_.parts, state);
+    const double density = root_mean_square(part(state, 0));
+    return warnings_with(std::sqrt(this->setup_.law.speed_squared(density, root_mean_square(part(state, Dim + 1)))));
   }
 
   /// The initial state, from the cell means of the density, the pressure and the velocity, with one more function for
   /// each tracer.
   template <ScalarFunctionOfPlace<Dim>... Concentrations>
   State<Dim, T> project(const InitialGas<Dim>& data, const Concentrations&... concentrations) const {
-    GasFields<Dim, T> fields = detail::projected<T>(grid(), gas(), data);
+    GasFields<Dim, T> fields = detail::projected<T>(this->grid(), gas(), data);
     fields.tracers = this->project_tracers(concentrations...);
     return gas_state(gas(), std::move(fields));
   }
@@ -82,6 +85,18 @@ class HeatSystem : public detail::FlowModel<Dim, T> {
 
  private:
   friend detail::Access;
+
+  /// ε conducts heat too, and so matters in a slow flow however fast its sound is.
+  std::vector<std::string> warnings_with(std::optional<double> sound) const {
+    std::vector<std::string> all;
+    auto doubt = detail::doubt_about_units(this->grid(), alpha(), std::nullopt);
+    if (!doubt) doubt = detail::doubt_about_units(this->grid(), alpha(), sound);
+    if (doubt) all.push_back(*doubt);
+    if (const std::string surface = heat_.surfaces.first_conducting();
+        !surface.empty() && transport().conductivity == 0)
+      all.push_back(surface + " has a temperature, but the conductivity is 0, so no heat passes through it");
+    return all;
+  }
 
   static detail::FlowSetup<Dim, T> checked_flow(const Grid<Dim>& on, const IdealGas& ideal, const Transport& transport,
                                                 const HeatOptions<Dim>& options, bool lumped, detail::Identity flux) {

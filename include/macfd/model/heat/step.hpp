@@ -36,7 +36,9 @@ class HeatStep final : public FlowStep<Dim, T> {
       : FlowStep<Dim, T>(flow, heat.kernels->stencils()),
         setup_(heat),
         known_heat_(flow.grid, flow.lumped, heat.source),
-        slides_(flow.parts[1].rule.given != 0) {
+        slides_(flow.parts[1].rule.given != 0),
+        promises_entropy_((flow.flux.name == "upwind" || flow.flux.name == "centred") && !flow.grid.has_open_sides() &&
+                          !flow.sources.mass && !heat.source) {
     const auto works = [&](const TermRecipe<Dim, T>& term) {
       return term.kind == TermKind::force || term.kind == TermKind::holding_force ||
              (term.kind == TermKind::stress && slides_);
@@ -83,6 +85,33 @@ class HeatStep final : public FlowStep<Dim, T> {
   void shorten(double share, const Vector& x) override {
     FlowStep<Dim, T>::shorten(share, x);
     known_heat_.blend(share, x, this->known_.fields().density);
+  }
+
+  /// The entropy must not fall by more than the surfaces take out. What the corrections do to it is known in closed
+  /// form.
+  MACFD_OUTLINE Verdict judge(const State<Dim, T>& old, Vector& x, std::span<double> growth, double /*size*/,
+                              Vector& /*spare*/) override {
+    if (!promises_entropy_) return Verdict::kept;
+    const auto formula = [](auto rho, auto e, auto old_rho, auto old_e, auto gamma, auto per_density, auto per_energy) {
+      const auto s = log(per_energy * e) - gamma * log(per_density * rho);
+      const auto old_s = log(per_energy * old_e) - gamma * log(per_density * old_rho);
+      return outputs_of(by_volume(rho * s - old_rho * old_s), by_volume(rho * s), by_volume(old_rho),
+                        by_volume(rho * absolute(s)));
+    };
+    const IdealGas& gas = setup_.gas;
+    const auto [change, total, mass, size] =
+        integrals<4>(this->grid, formula, view(x.density), view(*x.internal_energy), view(old.density),
+                     view(*old.internal_energy), gas.gamma, 1 / this->sizes[0], 1 / this->sizes[energy]);
+    const double warming = (1 + growth[energy]) / (1 + growth[0]);
+    double brought = 0;
+    setup_.surfaces.each(x, [&](const auto& at) {
+      const double heat = at.heat.value + at.heat.tangent * at.temperature * (warming - 1);
+      brought += setup_.surfaces.volume(at) * heat / (warming * at.temperature);
+    });
+    if (setup_.surfaces.is_active()) sum_over_processes(this->grid, {&brought, 1});
+    const double made = change + growth[0] * total - this->dt * brought / gas.cv +
+                        mass * (std::log1p(growth[energy]) - gas.gamma * std::log1p(growth[0]));
+    return made >= -8 * std::numeric_limits<T>::epsilon() * (mass + size) ? Verdict::kept : Verdict::doubtful;
   }
 
   /// The total energy that rows of the equations take per time, where the velocity is an unknown.
@@ -216,6 +245,7 @@ class HeatStep final : public FlowStep<Dim, T> {
   HeatSetup<Dim, T> setup_;
   KnownHeat<Dim, T> known_heat_;
   bool slides_;
+  bool promises_entropy_;
   mutable std::optional<Vector> rows_;  ///< for the work of added terms
   Magnitudes gas_;
   double surfaces_size_ = 0;  ///< the root mean square of their terms

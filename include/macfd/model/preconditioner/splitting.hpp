@@ -24,6 +24,9 @@ class FlowSplitting : public Preconditioner<Unknowns<Dim, float>> {
 
   virtual Medium<Dim>& medium() = 0;
 
+  /// The units of z over those of the Medium.
+  virtual double gain() const = 0;
+
   /// Writes the velocity to z, and δp/c² in the place of the density, where `expansion` is what drives the pressure in
   /// the place of the continuity rows.
   virtual void solve_flow(const Basis& r, const Storage<Dim, float>& expansion, Basis& z) = 0;
@@ -53,9 +56,11 @@ class Splitting final : public FlowSplitting<Dim> {
   }
 
   MACFD_OUTLINE void prepare() override {
-    take_coefficients(1);
-    shortened_ = medium_.supersonic_courant > most_supersonic_cells;
-    if (shortened_) take_coefficients(most_supersonic_cells / medium_.supersonic_courant);
+    gain_ = std::min(1.0, settling_time() / problem_.dt());
+    take_coefficients(gain_);
+    const bool supersonic = medium_.supersonic_courant > most_supersonic_cells;
+    if (supersonic) take_coefficients(gain_ * most_supersonic_cells / medium_.supersonic_courant);
+    shortened_ = supersonic || gain_ < 1;
   }
 
   MACFD_OUTLINE void apply(const Basis& r, Basis& z) override {
@@ -81,7 +86,8 @@ class Splitting final : public FlowSplitting<Dim> {
     if (grid().solid()) Solid<Dim>::fill(grid().solid()->sealed, result().origin(), 0.0F);
   }
 
-  double unit(int part) const override { return units_[part > 0]; }
+  double unit(int part) const override { return gain_ * units_[part > 0]; }
+  double gain() const override { return gain_; }
 
   /// Rounding a smooth direction disturbs its product by the machine epsilon times the ratio of the Jacobian's largest
   /// terms to its mass term.
@@ -123,6 +129,17 @@ class Splitting final : public FlowSplitting<Dim> {
   static constexpr double least_wall_layer = 1.5;
   /// Pressure takes up as much as half of a wall's drag, so that is overstated by up to this share.
   static constexpr double wall_drag_excess = 0.7;
+
+  /// A time in which viscosity and sound bring all but the conserved totals to rest many times over. The Jacobian of a
+  /// longer step differs only by a factor, and in those totals, whose rounding would swamp single precision.
+  double settling_time() const {
+    constexpr double many = 10;
+    const Coefficients& k = fluid_.setup.coefficients;
+    const double length = std::ranges::max(problem_.grid().length());
+    const double density = problem_.typical_density();
+    const double sound = problem_.typical_sound_speed();
+    return many * (density * length * length / k.mu + (k.mu + k.kappa) / (density * sound * sound));
+  }
 
   /// For a `fraction` of the step.
   MACFD_OUTLINE void take_coefficients(double fraction) {
@@ -328,6 +345,7 @@ class Splitting final : public FlowSplitting<Dim> {
   std::conditional_t<Varies, std::optional<Variation<Dim, T>>, std::nullptr_t> variation_{};
   double wall_cell_ = least_wall_cell();
   std::array<double, 2> units_{};  ///< of density and of speed
+  double gain_ = 1;
   bool shortened_ = false;
 };
 

@@ -51,8 +51,8 @@ class HoldingForce : public FlowTerm<Dim, T> {
     const Grid<Dim>& grid = at.now.grid();
     const auto faces = parts_from<Faces>(1);
     const auto formula = [](auto rho, auto u, auto d_rho, auto d_u, auto rows, auto old_rho, auto one) {
-      const auto each = [](const auto& v) {
-        return per_axis<Dim>([&](auto i) { return by_volume(off_bodies(v)[i]); });
+      const auto each = [](const auto& vector) {
+        return per_axis<Dim>([&](auto i) { return by_volume(off_bodies(vector)[i]); });
       };
       return outputs_of(each(rows), each(face_average(d_rho) * u + face_average(rho) * d_u), by_volume(old_rho),
                         each(per_axis<Dim>([&](int) { return one; })));

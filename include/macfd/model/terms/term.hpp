@@ -53,6 +53,7 @@ class FlowTerms {
 
   MACFD_SETUP FlowTerms(const std::vector<TermRecipe<Dim, T>>& recipes, const Grid<Dim>& grid, const PartList& parts) {
     for (const TermRecipe<Dim, T>& recipe : recipes) terms_.push_back(recipe.make());
+    force_count_ = std::ranges::count(recipes, TermKind::force, &TermRecipe<Dim, T>::kind);
     if (terms_.empty()) return;
     for (int k = 0; k < 2; ++k) probes_.emplace_back(grid, parts);
     for (int k = 0; k < probes_[0].part_count(); ++k) {
@@ -82,8 +83,24 @@ class FlowTerms {
     return norm(probes_[1]);
   }
 
+  /// The sums over the faces of `dt` times the added forces, with each face by its share of the mean cell's volume.
+  MACFD_OUTLINE macfd::Vector<Dim> impulse(const Frame<Vector>& at, double dt) const {
+    macfd::Vector<Dim> sums{};
+    if (force_count_ == 0) return sums;
+    clear(probes_[1]);
+    for (Index k = 0; k < force_count_; ++k) terms_[k]->add_residual(at, probes_[1]);
+    const auto formula = [](auto rows, auto weight) {
+      return per_axis<Dim>([&](auto i) { return by_volume(weight * rows[i]); });
+    };
+    std::ranges::copy(sweep<double>(at.now.grid(), formula, sinks_of<Dim>([](int) { return Reduce<Fold::sum>{}; }),
+                                    view(probes_[1].velocity), -dt),
+                      sums.begin());
+    return sums;
+  }
+
  private:
   std::vector<Polymorphic<FlowTerm<Dim, T>>> terms_;
+  Index force_count_ = 0;       ///< they come first
   std::vector<Vector> probes_;  ///< a rough direction, and room for the response
 };
 
