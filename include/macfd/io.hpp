@@ -11,4 +11,5 @@
 #include <macfd/io/picture.hpp>
 #include <macfd/io/progress.hpp>
 #include <macfd/io/stl.hpp>
+#include <macfd/io/text_file.hpp>
 #include <macfd/io/vtk_series.hpp>

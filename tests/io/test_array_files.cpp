@@ -62,32 +62,21 @@ TEST_CASE("a checkpoint gives back its entries and any box of its arrays") {
   CHECK(has(thrown<InvalidInput>([&] { reader.get<double>("step"); }), "wrong kind"));
 }
 
-TEST_CASE("several writers make the same file as one") {
+TEST_CASE("boxes in any order make the same checkpoint as the whole") {
   const Folder folder;
   write_sample(folder / "one");
-  write_npy_array(folder / "one.npy", Ramp<double>(shape).view(), 3);
   for (int axis = 0; axis < 3; ++axis) {
     Indices<3> lower = shape;
     Indices<3> upper = shape;
     Indices<3> first{};
     first[axis] = lower[axis] = 2;
     upper[axis] -= 2;
-    CheckpointWriter owner(folder / "two", entries());
-    CheckpointWriter guest(folder / "two", entries(), Role::guest);
-    guest.write("density", Ramp<double>(lower).view());
-    owner.write("density", Ramp<double>(upper, first).view(), first);
-    owner.write("single", Ramp<float>({3, 1, 1}).view());
-    guest.commit();
-    owner.commit();
+    CheckpointWriter writer(folder / "two", entries());
+    writer.write("density", Ramp<double>(upper, first).view(), first);
+    writer.write("single", Ramp<float>({3, 1, 1}).view());
+    writer.write("density", Ramp<double>(lower).view());
+    writer.commit();
     CHECK(folder.get("two") == folder.get("one"));
-
-    NpyWriter npy_owner(folder / "two.npy", shape);
-    NpyWriter npy_guest(folder / "two.npy", shape, Role::guest);
-    npy_owner.write(Ramp<float>(lower).view());
-    npy_guest.write(Ramp<float>(upper, first).view(), first);
-    npy_guest.commit();
-    npy_owner.commit();
-    CHECK(folder.get("two.npy") == folder.get("one.npy"));
   }
 }
 

@@ -28,6 +28,28 @@ TEST_CASE("numbers are written short and read back exactly") {
   for (const char* bad : {"1.5", "1e3", "9223372036854775808"}) CHECK_FALSE(parse_number<Index>(bad));
 }
 
+TEST_CASE("numbers are read alike where from_chars takes integers only") {
+  std::mt19937_64 random(2);
+  Names texts{"", "1,4", " 1", "1 ", "1e", "0x10", "+1", "1e999", "1e-999", "4e-320", "-.5", "5.", "INF", "-0"};
+  for (int i = 0; i < 500; ++i) texts.push_back(format_number(std::bit_cast<double>(random() >> 2U)));
+  for (const std::string& text : texts) {
+    CAPTURE(text);
+    REQUIRE(read_by_c_library<double>(text) == read_decimal<double>(text));
+    REQUIRE(read_by_c_library<float>(text) == read_decimal<float>(text));
+  }
+}
+
+TEST_CASE("numbers are read as people type them") {
+  CHECK(parse_typed_number("5/3") == 5.0 / 3);
+  CHECK(parse_typed_number("1d-3") == 1e-3);
+  CHECK(parse_typed_number("-1.5D2/4") == -37.5);
+  CHECK(parse_typed_number<Index>("1e3") == 1000);
+  CHECK(parse_typed_number<Index>("9223372036854775807") == std::numeric_limits<Index>::max());
+  for (const char* bad : {"1/0", "0/0", "1/inf", "1/", "/2", "1/2/3", "d", "1,5"}) CHECK_FALSE(parse_typed_number(bad));
+  for (const char* bad : {"2.5", "1e-3", "1e19", "nan", "5/3"}) CHECK_FALSE(parse_typed_number<Index>(bad));
+  CHECK_FALSE(parse_typed_number<int>("1e10"));
+}
+
 TEST_CASE("a file appears whole or not at all") {
   const Folder folder;
   folder.put("result", "old");
@@ -59,6 +81,25 @@ TEST_CASE("only regular files are replaced, and links are followed") {
   std::filesystem::create_symlink(folder.put("real", "old"), folder / "link");
   write_file(folder / "link", "new");
   CHECK(folder.get("real") == "new");
+
+  std::filesystem::create_symlink("unmade", folder / "dangling");
+  std::filesystem::create_symlink("dangling", folder / "chain");
+  write_file(folder / "chain", "made");
+  CHECK(folder.get("unmade") == "made");
+  CHECK((is_symlink(folder / "chain") && is_symlink(folder / "dangling")));
+  std::filesystem::create_symlink("loop", folder / "loop");
+  CHECK(has(thrown<OutputError>([&] { write_file(folder / "loop", "x"); }), "symbolic links"));
+}
+
+TEST_CASE("a replaced file keeps its permissions, and is never more open meanwhile") {
+  using std::filesystem::perms;
+  const Folder folder;
+  const auto mode = static_cast<perms>(GENERATE(0600, 0640, 0444, 0775));
+  permissions(folder.put("result", "old"), mode);
+  AtomicFile file(folder / "result");
+  CHECK((status(file.partial()).permissions() & (perms::group_all | perms::others_all)) == perms::none);
+  file.commit();
+  CHECK(status(folder / "result").permissions() == mode);
 }
 
 TEST_CASE("a folder is made and tried") {
@@ -119,10 +160,14 @@ TEST_CASE("a table is read however it was saved") {
     little += {letter, '\0'};
     big += {'\0', letter};
   }
-  for (const std::string& text : Names{
-           clean, little, big, "\xEF\xBB\xBFy,u\r\n\r\n0.5,-1\r\n1,2e3", "y;u\r0.5;-1\r1;+2000\r;\r",
-           "# Source, 1982. Columns: y,u\n0.5, \u22121 # odd\n1,2000,\n", "\"# a, b. Columns: y,u\",\n0.5,-1\n1,2e3\n",
-           "\"y\",\"u\"\n\"0.5\",-1\n1,\t2e3\n", "  y   u\n 0.5  -1\n 1\t2e3\n"}) {
+  for (const std::string& text :
+       Names{clean, little, big, "\xEF\xBB\xBFy,u\r\n\r\n0.5,-1\r\n1,2e3", "y;u\r0.5;-1\r1;+2000\r;\r",
+             "# Source, 1982. Columns: y,u\n0.5, \u22121 # odd\n1,2000,\n",
+             "\"# a, b. Columns: y,u\",\n0.5,-1\n1,2e3\n", "\"y\",\"u\"\n\"0.5\",-1\n1,\t2e3\n",
+             "  y   u\n 0.5  -1\n 1\t2e3\n", "sep=|\ny|u\n0.5|-1\n1|2d3\n", "\"sep=;\"\ny;u\n0.5;-1\n1;2e3\n",
+             "Cavity at Re 1000\n" + clean, "Results,,\n\n" + clean, "Ghia and others, 1982\nsee Table I\n" + clean,
+             "Table 1\ny u\n0.5 -1\n1 2e3\n", "source,y,u\nGhia,0.5,-1\nrun 2,1,2e3\n",
+             "y,note,u\n0.5,\"a, b\",-1\n1,c,2e3\n", "Cavity flow\n# Columns: y,u\n0.5,-1\n1,2e3\n"}) {
     CAPTURE(text);
     const Table table = read_table(folder.put("t", text));
     CHECK(table.names == Names{"y", "u"});
@@ -143,6 +188,11 @@ TEST_CASE("a bad table is refused with its line") {
   CHECK(has(refusal("0,5\t1,5\n"), "'0,5'"));
   CHECK(has(refusal("1,,2\n"), "column 2"));
   CHECK(has(refusal("1,2\n#DIV/0!,3\n"), "line 2, column 1: '#DIV/0!'"));
+  CHECK(has(refusal("abc,2\n1,2\n"), "line 1, column 1: 'abc'"));
+  CHECK(has(refusal("y,u\nabc,2\n1,2\n"), "line 2, column 1: 'abc'"));
+  CHECK(has(refusal("y,u\n1,2\n2,missing\n"), "line 3, column 2"));
+  CHECK(has(refusal("y,u,v\n1,2\n"), "line 2 has 2 values"));
+  CHECK(has(refusal("1/2,3\n"), "'1/2'"));
   CHECK(has(refusal("1,#N/A\n"), "'#N/A'"));
   CHECK(has(refusal("1.O,2.O\n1,2\n"), "'1.O'"));
   CHECK(has(refusal("# Columns: a,b\n1,2,3\n"), "names 2 columns"));

@@ -137,13 +137,16 @@ TEST_CASE("observers keep another run's files, and carry on through several call
   State<2> state = stirred(scheme);
   History history(folder / "new/history.csv", scheme);
   VtkSeries series(folder / "new/flow.pvd", scheme, 0.02);
-  Checkpointer checkpointer(folder / "new/checkpoint", scheme, {.every = 4});
+  std::vector<Index> saved;
+  Checkpointer checkpointer(folder / "new/checkpoint", scheme,
+                            {.every = 4, .before_saving = [&] { saved.push_back(state.step); }});
   for (const double until : {0.02, 0.03, 0.06})
     stepper.advance(state, {.until = until, .dt = 0.01}, history, series, checkpointer);
   const std::string rows = folder.get("new/history.csv");
   CHECK(read_table(folder / "new/history.csv").column("step") == std::vector<double>{0, 1, 2, 3, 4, 5, 6});
   CHECK(has(folder.get("new/flow.pvd"), R"(timestep="0.06" part="0" file="flow_0003.vti")"));
-  CHECK(Checkpoint(folder / "new/checkpoint").step() == 4);
+  CHECK(Checkpoint(folder / "new/checkpoint").step() == 6);
+  CHECK(saved == std::vector<Index>{2, 3, 4, 6});
 
   CHECK(has(thrown<InvalidInput>([&] { return History(folder / "new/history.csv", scheme); }), "history.csv' exists"));
   CHECK(has(thrown<InvalidInput>([&] { return VtkSeries(folder / "new/flow.pvd", scheme, 1); }), "flow.pvd' exists"));
@@ -160,13 +163,55 @@ TEST_CASE("a signal ends the run after its step, with a checkpoint") {
   const Folder folder;
   const Scheme<2> scheme = channel();
   State<2> state = stirred(scheme);
+  const int number = GENERATE(SIGTERM, SIGHUP, SIGUSR1, SIGUSR2, SIGXCPU);
+  std::signal(number, SIG_DFL);  // under nohup, SIGHUP is ignored
   Checkpointer checkpointer(folder / "checkpoint", scheme);
-  const auto interrupt = [](const State<2>& now, const StepReport&) {
-    if (now.step == 2) REQUIRE(std::raise(SIGTERM) == 0);
+  const auto interrupt = [&](const State<2>& now, const StepReport&) {
+    if (now.step == 2) REQUIRE(std::raise(number) == 0);
   };
   CHECK(Stepper(scheme).advance(state, {.steps = 9, .dt = 0.01}, interrupt, checkpointer).interrupted);
-  CHECK(checkpointer.signal() == SIGTERM);
+  CHECK(checkpointer.signal() == number);
   CHECK(Checkpoint(folder / "checkpoint").step() == 2);
+}
+
+TEST_CASE("the wall time, a failed step and the end of a march each leave a checkpoint") {
+  const Folder folder;
+  const Scheme<2> scheme = channel();
+  State<2> state = stirred(scheme);
+  Checkpointer checkpointer(folder / "checkpoint", scheme);
+  SECTION("the wall time") {
+    Checkpointer hurried(folder / "checkpoint", scheme, {.wall_time = 0});
+    CHECK(Stepper(scheme).advance(state, {.steps = 9, .dt = 0.01}, hurried).steps == 1);
+    CHECK(hurried.is_out_of_time());
+  }
+  SECTION("a failed step") {
+    const auto force = [](double time, Point<2>) { return Vector<2>{time > 0.025 ? std::nan("") : 0, 0}; };
+    const Scheme<2> failing(scheme.grid(), {}, {}, {.sources = {.force = force}});
+    CHECK_THROWS_AS(Stepper(failing).advance(state, {.steps = 9, .dt = 0.01}, checkpointer), StepFailure);
+  }
+  SECTION("a march") { CHECK(Stepper(scheme).march_to_steady(state, {}, checkpointer).steady); }
+  CHECK(state.step > 0);
+  CHECK(Checkpoint(folder / "checkpoint").step() == state.step);
+}
+
+TEST_CASE("guards may end in any order, and leave a program's own handlers alone") {
+  const auto handler_of = [](int number) {
+    struct sigaction action {};
+    ::sigaction(number, nullptr, &action);
+    return action.sa_handler;
+  };
+  const auto own = +[](int /*number*/) {};
+  const auto before = handler_of(SIGTERM);
+  std::signal(SIGUSR1, own);
+  auto first = std::make_unique<InterruptGuard>();
+  auto second = std::make_unique<InterruptGuard>();
+  CHECK(handler_of(SIGUSR1) == own);
+  first.reset();
+  REQUIRE(std::raise(SIGTERM) == 0);
+  CHECK(second->signal() == SIGTERM);
+  second.reset();
+  CHECK(handler_of(SIGTERM) == before);
+  CHECK(std::signal(SIGUSR1, SIG_DFL) == own);
 }
 
 TEST_CASE("a locale with decimal commas changes no byte") {

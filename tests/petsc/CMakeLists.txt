@@ -2,7 +2,7 @@ if(NOT TARGET macfd::petsc)
   return()
 endif()
 
-macfd_add_program(test_petsc test_distribution.cpp test_snes.cpp test_systems.cpp)
+macfd_add_program(test_petsc test_distribution.cpp test_files.cpp test_snes.cpp test_systems.cpp)
 target_link_libraries(test_petsc PRIVATE macfd_test_main macfd::petsc)
 
 # The scripts start the ranks.

@@ -172,6 +172,20 @@ class SimulateMpi(unittest.TestCase):
         self.assertIn("macfd block multigrid", job.stdout)
         self.assert_same("snes")
 
+    def test_threads_change_no_bit_under_snes(self):
+        for threads in ("1", "2"):
+            arguments = f"--case gresho --cells 128,128 --steps 2 --no-pictures -ksp_rtol 1e-4 --output {threads}"
+            job = mpirun(1, ["--bind-to", "none", "env", f"OMP_NUM_THREADS={threads}", f"OPENBLAS_NUM_THREADS={threads}",
+                             EXAMPLES / "simulate_mpi", *arguments.split()], cwd=self.here)
+            self.assertEqual(job.returncode, 0, job.stdout + job.stderr)
+        self.assertTrue((self.here / "1/velocity_x.npy").read_bytes() == (self.here / "2/velocity_x.npy").read_bytes())
+
+    def test_the_wall_time_stops_all_ranks_with_a_checkpoint(self):
+        self.save_flow(16, 16)
+        job = self.run_on(2, f"{FLOW} --steps 1000000 --wall-time 0.2 --output out")
+        self.assertEqual(job.stdout.count("wall time is over"), 1)
+        self.assertTrue((self.here / "out/checkpoint").exists())
+
     def test_one_rank_prints_and_draws(self):
         job = self.run_on(3, "--case gresho --cells 32,32 --steps 1")
         self.assertEqual(job.stdout.count("picture:"), 1)

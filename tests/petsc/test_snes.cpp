@@ -33,9 +33,10 @@ std::pair<State<2>, RunReport> two_steps(const Grid<2>& grid, const Policy& poli
 
 TEST_CASE("SNES finds the library's solution, whatever its options") {
   const State<2> expected = two_steps(Grid<2>(channel), Newton{}).first;
-  const std::string options = GENERATE("", "-ksp_type bcgs -snes_linesearch_type basic", "-snes_mf_operator",
-                                       "-pc_type asm -snes_lag_preconditioner 2", "-pc_type fieldsplit",
-                                       "-snes_type newtontr -snes_tr_delta0 100", "-pc_type none");
+  const std::string options = GENERATE(
+      "", "-ksp_type bcgs -snes_linesearch_type basic", "-snes_mf_operator", "-pc_type asm -snes_lag_preconditioner 2",
+      "-pc_type fieldsplit", "-snes_type newtontr -snes_tr_delta0 100", "-pc_type none",
+      "-snes_type newtontrdc -snes_trdc_delta0 100 -snes_trdc_deltaM 100", "-ksp_type bicg -pc_type none");
   INFO(options);
   CHECK(ranks::distance<2>(two_steps(ranks::distributed(channel), snes_with(options)).first, expected) < 1e-9);
 }

@@ -11,9 +11,7 @@ namespace detail {
 template <int Dim, Floating T>
 void write_npy_values(const std::filesystem::path& path, const Storage<Dim, T>& field) {
   const Grid<Dim>& grid = field.grid();
-  write_shared<NpyWriter>(
-      grid, [&](NpyWriter& file) { file.write(values_of(field), first_of(grid)); }, path,
-      whole_extents(grid, field.rule.axes));
+  write_npy_box(path, whole_extents(grid, field.rule.axes), values_of(field), first_of(grid), grid.partition());
 }
 
 }  // namespace detail

@@ -4,7 +4,6 @@
 #include <macfd/io/output_file.hpp>
 
 #include <filesystem>
-#include <memory>
 
 // Who writes which file. On a distributed grid every function here but `is_root` is collective.
 
@@ -42,19 +41,6 @@ void on_root(const Grid<Dim>& grid, const Work& work) {
 namespace detail {
 
 using frontend::on_root;
-
-/// Writes one file, to which `fill` adds each process's box. The writer is made from `arguments` and a Role.
-template <class Writer, int Dim, std::invocable<Writer&> Fill, class... Arguments>
-void write_shared(const Grid<Dim>& grid, const Fill& fill, const Arguments&... arguments) {
-  std::unique_ptr<Writer> writer;
-  on_root(grid, [&] { writer = std::make_unique<Writer>(arguments..., Role::owner); });
-  together(grid.partition(), [&] {
-    if (!is_root(grid)) writer = std::make_unique<Writer>(arguments..., Role::guest);
-    fill(*writer);
-    if (!is_root(grid)) writer->commit();
-  });
-  on_root(grid, [&] { writer->commit(); });
-}
 
 inline bool is_present(const std::filesystem::path& path) {
   std::error_code unreadable;

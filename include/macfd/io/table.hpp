@@ -1,10 +1,13 @@
 #pragma once
 
 #include <macfd/io/files/characters.hpp>
-#include <macfd/io/files/input_file.hpp>
+#include <macfd/io/text_file.hpp>
 
 #include <algorithm>
 #include <filesystem>
+#include <functional>
+#include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -31,44 +34,18 @@ struct Table {
 
 namespace detail {
 
-/// The file as UTF-8, without a byte-order mark, with plain spaces and minus signs, and "\n" at the end of a line.
-inline std::string read_text(InputFile& file) {
-  std::string_view bytes = file.head(file.size());
-  std::string text;
-  if (bytes.starts_with("\xFF\xFE") || bytes.starts_with("\xFE\xFF")) {
-    const std::size_t low = bytes.front() == '\xFF' ? 0 : 1;
-    for (std::size_t at = 2; at + 1 < bytes.size(); at += 2) {
-      const unsigned code =
-          static_cast<unsigned char>(bytes[at + low]) + 256U * static_cast<unsigned char>(bytes[at + 1 - low]);
-      if (code >= 0x800) text += static_cast<char>(0xE0U | code >> 12U);
-      if (code >= 0x80) text += static_cast<char>((code < 0x800 ? 0xC0U : 0x80U) | (code >> 6U & 0x3FU));
-      text += static_cast<char>(code < 0x80 ? code : 0x80U | (code & 0x3FU));
-    }
-  } else {
-    text = bytes;
-  }
-  if (text.find('\0') != std::string::npos) file.refuse("is not a text file; save it as CSV in UTF-8");
-  using Swap = std::pair<std::string_view, std::string_view>;
-  constexpr std::array swaps{Swap{"\xEF\xBB\xBF", ""}, Swap{"\r\n", "\n"}, Swap{"\r", "\n"}, Swap{"\xC2\xA0", " "},
-                             Swap{"\xE2\x88\x92", "-"}};
-  std::string plain;
-  for (bytes = text; !bytes.empty();) {
-    const auto* swap =
-        std::find_if(swaps.begin(), swaps.end(), [&](const Swap& s) { return bytes.starts_with(s.first); });
-    plain += swap == swaps.end() ? bytes.substr(0, 1) : swap->second;
-    bytes.remove_prefix(swap == swaps.end() ? 1 : swap->first.size());
-  }
-  return plain;
+/// The first of semicolon, tab, comma and space that the line has, so a decimal comma stays in its cell, where it is
+/// refused.
+inline char separator_of(std::string_view line) {
+  const auto has = [&](char letter) { return trimmed(line).find(letter) != std::string_view::npos; };
+  if (has(';')) return ';';
+  if (has('\t') && line.find(",\t") == std::string_view::npos) return '\t';
+  return has(',') ? ',' : ' ';
 }
 
-/// The cells of a line, without quotes and without empty ones at its end. The first of semicolon, tab, comma and space
-/// that the line has separates them, so a decimal comma stays in its cell, where it is refused.
-inline std::vector<std::string_view> split_cells(std::string_view line) {
-  const auto has = [&](char letter) { return trimmed(line).find(letter) != std::string_view::npos; };
-  const bool comma_then_tab = line.find(",\t") != std::string_view::npos;
-  char separator = has(',') ? ',' : ' ';
-  if (has('\t') && !comma_then_tab) separator = '\t';
-  if (has(';')) separator = ';';
+/// The cells of a line, without quotes and without empty ones at its end.
+inline std::vector<std::string_view> split_cells(std::string_view line, std::optional<char> given = {}) {
+  const char separator = given.value_or(separator_of(line));
   std::vector<std::string_view> cells;
   while (!line.empty()) {
     if (separator == ' ') line = trimmed(line);
@@ -94,59 +71,117 @@ inline std::size_t comment_start(std::string_view line) {
   return std::any_of(errors.begin(), errors.end(), is_here) ? line.size() : at;
 }
 
-inline bool is_header(const std::vector<std::string_view>& cells) {
-  return std::none_of(cells.begin(), cells.end(), [](std::string_view cell) {
-    return parse_number(cell).has_value() || cell.find_first_of("0123456789+-.") == 0;
-  });
+/// Whether a cell is a word, and neither a number nor a damaged one.
+inline bool is_word(std::string_view cell) {
+  return !cell.empty() && !parse_number(cell) && cell.find_first_of("0123456789+-.#") != 0;
 }
 
-inline void add_row(Table& table, const std::vector<std::string_view>& cells, const InputFile& file, Index line) {
-  if (table.columns.empty()) table.columns.resize(table.names.empty() ? cells.size() : table.names.size());
-  if (cells.size() != table.columns.size()) {
-    file.refuse("line ", line, " has ", cells.size(), " values, but the table has ", table.columns.size(), " columns");
+/// A line of a table that is not blank.
+struct TableLine {
+  Index number;
+  char separator;
+  std::vector<std::string_view> cells;
+
+  bool has_numbers() const {
+    return std::ranges::any_of(cells, [](std::string_view cell) { return !cell.empty() && !is_word(cell); });
   }
-  for (std::size_t i = 0; i < cells.size(); ++i) {
-    const std::optional<double> value = parse_number(cells[i]);
+};
+
+/// Skips comments, and follows a spreadsheet's first line `sep=;`. `named` gets the names after "Columns:".
+inline std::vector<TableLine> table_lines(std::string_view text, std::vector<std::string_view>& named) {
+  std::vector<TableLine> lines;
+  std::optional<char> separator;
+  for (Index number = 1; !text.empty(); ++number) {
+    const std::string_view line = text.substr(0, text.find('\n'));
+    text.remove_prefix(std::min(text.size(), line.size() + 1));
+    if (const std::string_view bare = line.substr(line.starts_with('"') ? 1 : 0);
+        lines.empty() && bare.size() > 4 && lower_case(bare.substr(0, 4)) == "sep=") {
+      separator = bare[4];
+      continue;
+    }
+    const std::string_view content = line.substr(0, comment_start(line));
+    TableLine found{number, separator.value_or(separator_of(content)), split_cells(content, separator)};
+    constexpr std::string_view marker = "Columns:";
+    if (const std::size_t at = line.find(marker); found.cells.empty() && at != std::string_view::npos)
+      named = split_cells(line.substr(at + marker.size(), line.find('"', at) - at - marker.size()));
+    if (!found.cells.empty()) lines.push_back(std::move(found));
+  }
+  return lines;
+}
+
+/// Takes the titles and the header off the front, and returns the header if there is one.
+///
+/// A title begins with a word. It stands above a header, or is one cell beside the rows' several. So neither a damaged
+/// row nor a header of the wrong length passes for one.
+inline std::optional<TableLine> take_heading(std::span<const TableLine>& lines) {
+  constexpr std::size_t most_lines = 10;
+  const auto last_row = std::find_if(lines.rbegin(), lines.rend(), std::mem_fn(&TableLine::has_numbers));
+  if (last_row == lines.rend()) {
+    lines = {};
+    return std::nullopt;
+  }
+  const auto is_one_phrase = [&](const TableLine& line) {
+    return last_row->cells.size() > 1 && is_word(line.cells[0]) &&
+           (line.cells.size() == 1 || (line.separator == ' ' && last_row->separator != ' '));
+  };
+  const auto is_like_row = [&](const TableLine& line) {
+    return line.has_numbers() && !is_one_phrase(line) &&
+           (!is_word(line.cells[0]) || (is_word(last_row->cells[0]) && line.cells.size() == last_row->cells.size()));
+  };
+  std::optional<TableLine> header;
+  std::size_t taken = 0;
+  for (std::size_t k = 0; k < std::min(most_lines, lines.size()) && !is_like_row(lines[k]); ++k) {
+    const bool names = !lines[k].has_numbers() &&
+                       (!is_one_phrase(lines[k]) || (!header && lines[k].cells.size() == last_row->cells.size()));
+    if (names) header = lines[k];
+    if (names || (taken == k && is_one_phrase(lines[k]))) taken = k + 1;
+  }
+  lines = lines.subspan(taken);
+  return header;
+}
+
+inline std::vector<double> read_column(std::span<const TableLine> rows, std::size_t column, const InputFile& file) {
+  std::vector<double> values;
+  for (const TableLine& row : rows) {
+    const std::string_view cell = row.cells[column];
+    // A slash in a table is more often a date's than a fraction's.
+    const auto value = cell.find('/') == std::string_view::npos ? parse_typed_number(cell) : std::nullopt;
     if (!value) {
-      file.refuse("line ", line, ", column ", i + 1, ": ", excerpt(cells[i]),
+      file.refuse("line ", row.number, ", column ", column + 1, ": ", excerpt(cell),
                   " is not a number; write numbers as 0.5 or 1e-3, and start comments with #");
     }
-    table.columns[i].push_back(*value);
+    values.push_back(*value);
   }
+  return values;
 }
 
 }  // namespace detail
 
-/// Reads numbers separated by commas, semicolons, tabs or spaces. Blank lines and comments from # on are skipped.
-/// A header line names the columns, or else a comment that ends in "Columns: a,b,c". Throws InvalidInput with the line.
+/// Reads numbers separated by commas, semicolons, tabs or spaces. Blank lines, comments from # on, titles and columns
+/// of words are skipped. A header line names the columns, or else a comment that ends in "Columns: a,b,c". Throws
+/// InvalidInput with the line.
 inline Table read_table(const std::filesystem::path& path) {
-  detail::InputFile file(path);
-  const std::string text = detail::read_text(file);
-  Table table;
-  std::vector<std::string_view> commented_names;
-  std::string_view rest = text;
-  for (Index number = 1; !rest.empty(); ++number) {
-    const std::string_view line = rest.substr(0, rest.find('\n'));
-    rest.remove_prefix(std::min(rest.size(), line.size() + 1));
-    const std::vector<std::string_view> cells = detail::split_cells(line.substr(0, detail::comment_start(line)));
-    constexpr std::string_view marker = "Columns:";
-    if (const std::size_t at = line.find(marker); cells.empty() && at != std::string_view::npos) {
-      commented_names = detail::split_cells(line.substr(at + marker.size(), line.find('"', at) - at - marker.size()));
-    }
-    if (cells.empty()) continue;
-    if (table.columns.empty() && table.names.empty() && detail::is_header(cells)) {
-      table.names.assign(cells.begin(), cells.end());
-    } else {
-      detail::add_row(table, cells, file, number);
-    }
+  using namespace detail;
+  InputFile file(path);
+  const std::string text = read_text(file);
+  std::vector<std::string_view> names;
+  const std::vector<TableLine> lines = table_lines(text, names);
+  std::span<const TableLine> rows = lines;
+  const std::optional<TableLine> header = take_heading(rows);
+  if (rows.empty()) file.refuse("has no rows of numbers");
+  const std::size_t width = (header ? *header : rows[0]).cells.size();
+  for (const TableLine& row : rows) {
+    if (row.cells.size() != width)
+      file.refuse("line ", row.number, " has ", row.cells.size(), " values, but the table has ", width, " columns");
   }
-  if (table.columns.empty()) file.refuse("has no rows of numbers");
-  if (table.names.empty() && !commented_names.empty()) {
-    if (commented_names.size() != table.columns.size()) {
-      file.refuse("names ", commented_names.size(), " columns after 'Columns:', but its rows have ",
-                  table.columns.size());
-    }
-    table.names.assign(commented_names.begin(), commented_names.end());
+  if (header) names = header->cells;
+  if (!names.empty() && names.size() != width)
+    file.refuse("names ", names.size(), " columns after 'Columns:', but its rows have ", width);
+  Table table;
+  for (std::size_t k = 0; k < width; ++k) {
+    if (std::ranges::all_of(rows, [&](const TableLine& row) { return is_word(row.cells[k]); })) continue;
+    table.columns.push_back(read_column(rows, k, file));
+    if (!names.empty()) table.names.emplace_back(names[k]);
   }
   return table;
 }

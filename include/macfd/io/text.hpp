@@ -4,10 +4,13 @@
 
 #include <macfd/core/error.hpp>
 #include <macfd/grid/box.hpp>
+#include <macfd/io/files/decimals.hpp>
 
+#include <algorithm>
 #include <array>
 #include <charconv>
 #include <cmath>
+#include <limits>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -58,10 +61,31 @@ inline std::string short_label(double value) {
 template <class T = double>
 std::optional<T> parse_number(std::string_view text) {
   if (text.starts_with('+') && !text.starts_with("+-")) text.remove_prefix(1);
-  T value{};
-  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
-  if (error != std::errc{} || end != text.data() + text.size()) return std::nullopt;
-  return value;
+  return detail::read_decimal<T>(text);
+}
+
+/// The text with its ASCII letters in lower case.
+inline std::string lower_case(std::string_view text) {
+  std::string lower(text);
+  for (char& letter : lower) letter = letter >= 'A' && letter <= 'Z' ? static_cast<char>(letter - 'A' + 'a') : letter;
+  return lower;
+}
+
+/// As `parse_number`, for what a person or a Fortran program writes: also "5/3" and "1d-3", and "1e3" for an integer.
+template <class T = double>
+std::optional<T> parse_typed_number(std::string_view text) {
+  if (const std::optional<T> plain = parse_number<T>(text)) return plain;
+  std::string spelt = lower_case(text);
+  std::ranges::replace(spelt, 'd', 'e');
+  const std::size_t slash = spelt.find('/');
+  const std::optional<double> above = parse_number(spelt.substr(0, slash));
+  const std::optional<double> below = slash == std::string::npos ? 1 : parse_number(spelt.substr(slash + 1));
+  if (!above || !below || !std::isfinite(*below)) return std::nullopt;
+  const double value = *above / *below;
+  const bool fits = value >= static_cast<double>(std::numeric_limits<T>::lowest()) &&
+                    value <= static_cast<double>(std::numeric_limits<T>::max());
+  if (!fits || (std::integral<T> && (value != std::trunc(value) || std::abs(value) > 0x1p53))) return std::nullopt;
+  return static_cast<T>(value);
 }
 
 /// Text from a user or a file, quoted and made fit for a one-line message.
@@ -79,7 +103,9 @@ inline std::string excerpt(std::string_view text) {
 namespace detail {
 using frontend::excerpt;
 using frontend::format_number;
+using frontend::lower_case;
 using frontend::parse_number;
+using frontend::parse_typed_number;
 using frontend::short_label;
 }  // namespace detail
 }  // namespace macfd

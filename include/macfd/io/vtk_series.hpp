@@ -43,7 +43,7 @@ class VtkSeries {
 
   double next_time(double now) const { return every_.next_time(now); }
 
-  /// A march to a steady state lands on no times, so there the step that passes one gives its frame.
+  /// If the program takes its own steps, the one that passes a time gives its frame.
   void operator()(const State<Dim, T>& state, const StepReport& /*report*/) {
     if (every_.next_time(state.time) == next_) return;
     add_frame(state);

@@ -1,11 +1,14 @@
 #pragma once
 
+#include <macfd/core/types.hpp>
 #include <macfd/petsc/error.hpp>
 
 #include <algorithm>
 #include <array>
 #include <limits>
+#include <numeric>
 #include <span>
+#include <vector>
 
 namespace macfd::detail {
 
@@ -55,6 +58,29 @@ class Communicator {
     check_mpi(MPI_Bcast(&length, 1, MPI_INT, from, handle_));
     text.resize(length);
     check_mpi(MPI_Bcast(text.data(), length, MPI_CHAR, from, handle_));
+  }
+
+  /// Sends each rank its share of `bytes`, which has `counts[k]` for rank k, and returns all that was sent to this one.
+  std::string deal(std::string_view bytes, std::span<const Index> counts) const {
+    std::vector<Index> coming(size_);
+    check_mpi(MPI_Alltoall(counts.data(), 1, MPI_INT64_T, coming.data(), 1, MPI_INT64_T, handle_));
+    const Index total = std::accumulate(coming.begin(), coming.end(), Index{0});
+    double most = static_cast<double>(std::max<Index>(total, std::ssize(bytes)));
+    maximum({&most, 1});
+    if (most > std::numeric_limits<int>::max())
+      throw OutputError(message("a rank's part of one array has ", most, " bytes, too many to send; use more ranks"));
+    const auto with_starts = [](std::span<const Index> sizes) {
+      std::array<std::vector<int>, 2> both{std::vector<int>(sizes.begin(), sizes.end()),
+                                           std::vector<int>(sizes.size())};
+      std::exclusive_scan(both[0].begin(), both[0].end(), both[1].begin(), 0);
+      return both;
+    };
+    const auto out = with_starts(counts);
+    const auto in = with_starts(coming);
+    std::string received(total, '\0');
+    check_mpi(MPI_Alltoallv(bytes.data(), out[0].data(), out[1].data(), MPI_BYTE, received.data(), in[0].data(),
+                            in[1].data(), MPI_BYTE, handle_));
+    return received;
   }
 
   /// If any rank has a failure, the lowest such rank rethrows it, and the others throw one of its kind and text.

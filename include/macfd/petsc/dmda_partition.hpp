@@ -24,6 +24,11 @@ class DmdaPartition final : public Partition<Dim> {
   void exchange(float* origin, const Indices<Dim>& /*strides*/, int width) const override { fill(origin, width); }
   void exchange(double* origin, const Indices<Dim>& /*strides*/, int width) const override { fill(origin, width); }
 
+  int rank() const override { return communicator_->rank(); }
+  int size() const override { return communicator_->size(); }
+  std::string deal(std::string_view bytes, std::span<const Index> counts) const override {
+    return communicator_->deal(bytes, counts);
+  }
   void sum(std::span<double> values) const override { communicator_->sum(values); }
   void maximum(std::span<double> values) const override { communicator_->maximum(values); }
   void agree(const std::exception_ptr& failure) const override { communicator_->agree(failure); }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <macfd/linear/serial_algebra.hpp>
 #include <macfd/nonlinear/policy.hpp>
 #include <macfd/petsc/vector_problem.hpp>
 
@@ -60,7 +61,11 @@ class SnesDriver {
     decided_ = false;
     vectors_.begin();
     vectors_.write(iterate.x, x_);
-    const PetscErrorCode code = SNESSolve(snes_, nullptr, x_);
+    threads_ = thread_count();
+    const PetscErrorCode code = [&] {
+      const SerialAlgebra serial;  // PETSc's norms and factorisations go to BLAS
+      return SNESSolve(snes_, nullptr, x_);
+    }();
     if (failure_) std::rethrow_exception(failure_);
     check(code);
     vectors_.read(x_, iterate.x);
@@ -89,7 +94,8 @@ class SnesDriver {
 
   Mat make_shell(PetscInt size) {
     check(MatCreateShell(ranks(), size, size, PETSC_DETERMINE, PETSC_DETERMINE, this, shell_.out()));
-    check(MatShellSetOperation(shell_, MATOP_MULT, reinterpret_cast<void (*)()>(&multiply)));
+    check(MatShellSetOperation(shell_, MATOP_MULT, reinterpret_cast<void (*)()>(&multiply<false>)));
+    check(MatShellSetOperation(shell_, MATOP_MULT_TRANSPOSE, reinterpret_cast<void (*)()>(&multiply<true>)));
     return shell_;
   }
 
@@ -131,6 +137,7 @@ class SnesDriver {
   static PetscErrorCode guarded(void* context, const F& f) {
     SnesDriver& self = *static_cast<SnesDriver*>(context);
     try {
+      const ThreadCount own_threads(self.threads_);
       f(self);
       return PetscErrorCode{};
     } catch (...) {
@@ -153,10 +160,13 @@ class SnesDriver {
     });
   }
 
+  template <bool Transposed>
   static PetscErrorCode multiply(Mat shell, Vec v, Vec product) {
     void* context = nullptr;
     if (const PetscErrorCode code = MatShellGetContext(shell, &context)) return code;
-    return guarded(context, [&](SnesDriver& self) { self.vectors_.multiply(v, product); });
+    return guarded(context, [&](SnesDriver& self) {
+      Transposed ? self.vectors_.multiply_transposed(v, product) : self.vectors_.multiply(v, product);
+    });
   }
 
   static PetscErrorCode prepare(PC pc) {
@@ -196,6 +206,7 @@ class SnesDriver {
   Owned<Vec, VecDestroy> r_;
   Owned<Mat, MatDestroy> shell_;
   Owned<SNES, SNESDestroy> snes_;
+  int threads_ = thread_count();  ///< of the library's own loops
   Goal goal_;
   SolveReport report_;
   bool decided_ = false;  ///< whether the goal ended the solve

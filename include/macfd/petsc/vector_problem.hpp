@@ -22,7 +22,10 @@ class VectorProblem {
   const FlatLayout<Dim>& layout() const { return layout_; }
 
   void use_multigrid() { multigrid_.emplace(problem_, 1, 1); }
-  Mat use_matrix() { return assembled_.emplace(problem_).matrix(); }
+  Mat use_matrix() {
+    always_assembles_ = true;
+    return assembled_.emplace(problem_).matrix();
+  }
   bool has_matrix() const { return assembled_.has_value(); }
 
   void read(Vec from, List& to) const {
@@ -40,7 +43,7 @@ class VectorProblem {
   }
 
   /// To be called when another step has been posed.
-  void begin() { linearised_ = false; }
+  void begin() { linearised_ = is_assembled_ = false; }
 
   /// Returns false, and writes nothing, unless x is admissible.
   bool residual(Vec x, Vec r) {
@@ -53,10 +56,8 @@ class VectorProblem {
 
   void move_to(Vec x) {
     read(x, point_);
-    linearised_ = false;
-    if (!assembled_) return;
-    linearise();
-    assembled_->assemble();
+    begin();
+    if (always_assembles_) assemble();
   }
 
   void multiply(Vec v, Vec product) {
@@ -64,6 +65,13 @@ class VectorProblem {
     read(v, in_);
     problem_.jacobian_product(in_, out_);
     write(out_, product);
+  }
+
+  /// Trust regions and a few Krylov methods ask for this. It needs the matrix, which is then made.
+  void multiply_transposed(Vec v, Vec product) {
+    if (!assembled_) assembled_.emplace(problem_);
+    assemble();
+    check(MatMultTranspose(assembled_->matrix(), v, product));
   }
 
   void prepare() {
@@ -94,6 +102,12 @@ class VectorProblem {
     linearised_ = true;
   }
 
+  void assemble() {
+    if (std::exchange(is_assembled_, true)) return;
+    linearise();
+    assembled_->assemble();
+  }
+
   StepProblem<Dim, T, List>& problem_;
   FlatLayout<Dim> layout_;
   List point_;
@@ -101,7 +115,9 @@ class VectorProblem {
   List out_;
   std::optional<MultigridGmresSolver<Dim, T, List>> multigrid_;
   std::optional<AijJacobian<Dim, T, List>> assembled_;
+  bool always_assembles_ = false;
   bool linearised_ = false;
+  bool is_assembled_ = false;
 };
 
 }  // namespace macfd::detail

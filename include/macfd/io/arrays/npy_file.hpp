@@ -2,6 +2,7 @@
 
 #include <macfd/io/arrays/npy_header.hpp>
 #include <macfd/io/arrays/stored_array.hpp>
+#include <macfd/io/files/shared_output.hpp>
 
 #include <algorithm>
 #include <cmath>
@@ -128,39 +129,24 @@ class NpyReader {
   NpyHeader header_;
 };
 
-/// Writes a float64 .npy file in C order, box by box, from one process or from several.
-class NpyWriter {
- public:
-  NpyWriter(const std::filesystem::path& path, std::span<const Index> shape, Role role = Role::owner)
-      : file_(path, role) {
-    require(!shape.empty() && shape.size() <= 3 && byte_count(shape, sizeof(double)) > 0, "an array of shape ",
-            python_tuple(shape), " cannot be written to '", path.string(), "'");
-    const std::string header = npy_header_bytes(shape);
-    stored_ = {std::ssize(header), three_axes(shape), three_axes(npy_strides(shape, false))};
-    if (role == Role::owner) file_.write(header);
-  }
-
-  /// Writes `view` as the box from `first` on.
-  template <class T>
-  void write(ArrayView<T> view, const Indices<3>& first = {}) {
-    write_box<double>(file_, stored_, first, view);
-  }
-
-  /// Guests commit first; the owner's commit makes the file appear.
-  void commit() { file_.commit(); }
-
- private:
-  AtomicFile file_;
-  StoredArray stored_;
-};
+/// Writes a float64 .npy file in C order, of which this process has `view` as the box from `first` on.
+template <class T>
+void write_npy_box(const std::filesystem::path& path, std::span<const Index> shape, ArrayView<T> view,
+                   const Indices<3>& first = {}, const Processes* processes = nullptr) {
+  require(!shape.empty() && shape.size() <= 3 && byte_count(shape, sizeof(double)) > 0, "an array of shape ",
+          python_tuple(shape), " cannot be written to '", path.string(), "'");
+  const std::string header = npy_header_bytes(shape);
+  SharedOutput file(path, processes);
+  file.on_owner([&] { file.put(0, header); });
+  file.write<double>({std::ssize(header), three_axes(shape), three_axes(npy_strides(shape, false))}, first, view);
+  file.commit();
+}
 
 /// Writes the whole of `view` as an array with `dimension` axes.
 template <class T>
 void write_npy_array(const std::filesystem::path& path, ArrayView<T> view, int dimension) {
   require(dimension >= 1 && dimension <= 3, "an array has 1 to 3 axes, not ", dimension);
-  NpyWriter writer(path, std::span(view.shape).first(static_cast<std::size_t>(dimension)));
-  writer.write(view);
-  writer.commit();
+  write_npy_box(path, std::span(view.shape).first(static_cast<std::size_t>(dimension)), view);
 }
 
 }  // namespace macfd::detail

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <macfd/core/error.hpp>
+#include <macfd/core/function_ref.hpp>
 #include <macfd/io/arrays/array_view.hpp>
 #include <macfd/io/files/input_file.hpp>
 #include <macfd/io/output_file.hpp>
@@ -81,14 +82,18 @@ void for_each_stored_line(const StoredArray& stored, const Indices<3>& first, Ar
   }
 }
 
-/// Writes `view` as the box from `first` on of a gapless array of little-endian `Stored`.
+/// Calls `f(offset, bytes)` for lines that hold `view` as the box from `first` on of a gapless array of little-endian
+/// `Stored`.
 template <class Stored, class T>
-void write_box(OutputFile& file, const StoredArray& stored, const Indices<3>& first, ArrayView<T> view) {
+void for_each_encoded_line(const StoredArray& stored, const Indices<3>& first, ArrayView<T> view,
+                           FunctionRef<Index, std::string_view> f) {
   constexpr Index size = sizeof(Stored);
+  std::string bytes;
   for_each_stored_line(stored, first, view, [&](Index place, Index /*step*/, ArrayView<T> line) {
-    file.seek(stored.offset + place * size);
-    char* const bytes = file.extend(line.shape[0] * size);
-    for (Index i = 0; i < line.shape[0]; ++i) store_little_endian(bytes + i * size, static_cast<Stored>(line(i)));
+    bytes.resize(line.shape[0] * size);
+    char* const to = bytes.data();
+    for (Index i = 0; i < line.shape[0]; ++i) store_little_endian(to + i * size, static_cast<Stored>(line(i)));
+    f(stored.offset + place * size, bytes);
   });
 }
 

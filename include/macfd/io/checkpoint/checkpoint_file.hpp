@@ -2,6 +2,7 @@
 
 #include <macfd/io/arrays/stored_array.hpp>
 #include <macfd/io/checkpoint/checkpoint_directory.hpp>
+#include <macfd/io/files/shared_output.hpp>
 
 #include <zlib.h>
 
@@ -33,21 +34,56 @@ inline std::uint32_t checksum(InputFile& file, Index count) {
   return sum;
 }
 
-/// Writes a checkpoint, from one process or from several. All of them give the same directory.
+/// The CRC-32 of a file, from pieces that come in any order and from any process. It is linear, so each piece adds its
+/// own, carried past the bytes that follow it.
+class ScatteredChecksum {
+ public:
+  explicit ScatteredChecksum(Index size) : size_(size) {}
+
+  void add(Index offset, std::string_view bytes) {
+    if (offset >= size_) return;  // the checksum itself
+    if (offset != end_) {
+      done_ = mine();
+      running_ = 0;
+    }
+    running_ = checksum(bytes, running_);
+    end_ = offset + std::ssize(bytes);
+  }
+
+  std::uint32_t total(const Processes* processes) const {
+    std::array<double, 32> bits{};
+    for (unsigned k = 0; k < bits.size(); ++k) bits[k] = mine() >> k & 1U;
+    if (processes != nullptr) processes->sum(bits);
+    std::uint32_t sum = 0;
+    for (unsigned k = 0; k < bits.size(); ++k) sum |= (static_cast<std::uint32_t>(bits[k]) & 1U) << k;
+    return sum;
+  }
+
+ private:
+  std::uint32_t mine() const { return done_ ^ static_cast<std::uint32_t>(::crc32_combine(running_, 0, size_ - end_)); }
+
+  Index size_;
+  Index end_ = 0;              ///< of the last piece
+  std::uint32_t running_ = 0;  ///< of the pieces that adjoin it
+  std::uint32_t done_ = 0;
+};
+
+/// Writes a checkpoint, from one process or from several. All of them give the same directory, and make the same calls.
 class CheckpointWriter {
  public:
-  CheckpointWriter(const std::filesystem::path& path, CheckpointDirectory directory, Role role = Role::owner)
-      : CheckpointWriter(path, std::move(directory), 1, role) {}
-
-  CheckpointWriter(const std::filesystem::path& path, CheckpointDirectory directory, std::uint32_t version, Role role)
-      : path_(path), file_(path, role), directory_(std::move(directory)), role_(role) {
-    const std::string entries = encode_directory(directory_);
-    layout_ = CheckpointLayout(directory_, checkpoint_preamble_size + std::ssize(entries));
+  CheckpointWriter(const std::filesystem::path& path, CheckpointDirectory directory, std::uint32_t version = 1,
+                   const Processes* processes = nullptr)
+      : path_(path),
+        directory_(std::move(directory)),
+        entries_(encode_directory(directory_)),
+        layout_(directory_, checkpoint_preamble_size + std::ssize(entries_)),
+        meant_(layout_.end),
+        file_(path, processes, [this](Index offset, std::string_view bytes) { meant_.add(offset, bytes); }) {
     require(layout_.end > 0, "an array for '", path.string(), "' is empty or too large");
-    if (role == Role::guest) return;
     const std::string preamble = std::string(checkpoint_magic) + little_endian(version) +
-                                 little_endian(layout_.end + checksum_size) + little_endian<Index>(std::ssize(entries));
-    file_.write(preamble + little_endian(checksum(preamble)) + entries);
+                                 little_endian(layout_.end + checksum_size) +
+                                 little_endian<Index>(std::ssize(entries_));
+    file_.on_owner([&] { file_.put(0, preamble + little_endian(checksum(preamble)) + entries_); });
   }
 
   /// Writes `view` as the box from `first` on of an array in the directory, in that array's precision.
@@ -55,22 +91,24 @@ class CheckpointWriter {
   void write(const std::string& name, ArrayView<T> view, const Indices<3>& first = {}) {
     const auto stored = layout_.arrays.find(name);
     require(stored != layout_.arrays.end(), "the checkpoint's directory has no array ", excerpt(name));
-    const bool single = std::get<CheckpointArray>(directory_.at(name)).single_precision;
-    (single ? write_box<float, T> : write_box<double, T>)(file_, stored->second, first, view);
+    if (std::get<CheckpointArray>(directory_.at(name)).single_precision)
+      file_.write<float>(stored->second, first, view);
+    else
+      file_.write<double>(stored->second, first, view);
     written_.insert(name);
   }
 
-  /// Guests commit first. The owner then reads the file once for its checksum, and makes it appear.
+  /// The checksum is that of what the processes meant to write. Of several, one may lose a write without an error, as
+  /// on NFS, so the owner reads their file back before it replaces the last good one.
   void commit() {
-    if (role_ == Role::owner) {
-      for (const auto& array : layout_.arrays) {
-        require(written_.contains(array.first), "the checkpoint's array ", excerpt(array.first), " was not written");
-      }
-      file_.flush();
-      file_.seek(layout_.end);
-      file_.write(little_endian(checksum_of_partial_file()));
-    }
-    file_.commit();
+    for (const auto& array : layout_.arrays)
+      require(written_.contains(array.first), "the checkpoint's array ", excerpt(array.first), " was not written");
+    const std::uint32_t sum = meant_.total(file_.processes());
+    file_.commit([&] {
+      if (file_.processes() != nullptr && checksum_of_partial_file() != sum)
+        cannot_write(path_, "it does not hold what the processes wrote, so its file system loses writes");
+      file_.put(layout_.end, little_endian(sum));
+    });
   }
 
  private:
@@ -84,10 +122,11 @@ class CheckpointWriter {
   }
 
   std::filesystem::path path_;
-  AtomicFile file_;
   CheckpointDirectory directory_;
-  Role role_;
+  std::string entries_;
   CheckpointLayout layout_;
+  ScatteredChecksum meant_;
+  SharedOutput file_;
   std::set<std::string> written_;
 };
 

@@ -106,17 +106,17 @@ void save_state(const std::filesystem::path& path, const StateType& state, const
                         [&]<class S>(const std::string& name, const Storage<Dim, S>& field) {
                           entries[name] = CheckpointArray{stored_shape(grid, field.rule.axes), std::same_as<S, float>};
                         });
-  const auto fill = [&](CheckpointWriter& file) {
-    for (int axis = 0; is_root(grid) && axis < Dim; ++axis) {
-      const std::vector<double>& faces = grid.along(axis).faces;
-      if (!faces.empty())
-        file.write(axis_entry("grid.faces", axis), ArrayView<const double>{faces.data(), {std::ssize(faces), 1, 1}});
-    }
-    for_each_stored_field(state, highest_degree<Dim>, [&](const std::string& name, const auto& field) {
-      file.write(name, off_upper_walls(field), first_of(grid));
-    });
-  };
-  write_shared<CheckpointWriter>(grid, fill, path, entries, version_for(state, parameters));
+  CheckpointWriter file(path, std::move(entries), version_for(state, parameters), grid.partition());
+  for (int axis = 0; axis < Dim; ++axis) {
+    const std::vector<double>& faces = grid.along(axis).faces;
+    if (faces.empty()) continue;
+    file.write(axis_entry("grid.faces", axis),
+               ArrayView<const double>{faces.data(), {is_root(grid) ? std::ssize(faces) : 0, 1, 1}});
+  }
+  for_each_stored_field(state, highest_degree<Dim>, [&](const std::string& name, const auto& field) {
+    file.write(name, off_upper_walls(field), first_of(grid));
+  });
+  file.commit();
 }
 
 }  // namespace macfd::detail

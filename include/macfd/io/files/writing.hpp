@@ -11,6 +11,7 @@
 #include <cerrno>
 #include <cstdio>
 #include <filesystem>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <system_error>
@@ -26,8 +27,8 @@ namespace macfd::detail {
 class OutputFile {
  public:
   /// Opens `path` with these further open(2) flags. Messages speak of `name`.
-  OutputFile(const std::filesystem::path& path, int flags, std::filesystem::path name)
-      : name_(std::move(name)), file_(::open(path.c_str(), O_WRONLY | O_CLOEXEC | flags, 0666)) {
+  OutputFile(const std::filesystem::path& path, int flags, std::filesystem::path name, mode_t mode = 0666)
+      : name_(std::move(name)), file_(::open(path.c_str(), O_WRONLY | O_CLOEXEC | flags, mode)) {
     check(file_.get() >= 0);
   }
 
@@ -85,6 +86,8 @@ class OutputFile {
   }
 
  protected:
+  int descriptor() const { return file_.get(); }
+
   void check(bool succeeded) const {
     if (!succeeded) cannot_write(name_, error_text(errno));
   }
@@ -105,7 +108,8 @@ enum class Role { owner, guest };
 class AtomicFile : public OutputFile {
  public:
   explicit AtomicFile(const std::filesystem::path& path, Role role = Role::owner)
-      : OutputFile(prepared(path, role), role == Role::owner ? O_CREAT | O_EXCL : 0, path),
+      : OutputFile(prepared(path, role), role == Role::owner ? O_CREAT | O_EXCL : 0, path,
+                   replaced(path) ? 0600 : 0666),
         target_(resolved(path)),
         partial_(partial_of(target_)),
         pending_(role == Role::owner) {}
@@ -120,6 +124,7 @@ class AtomicFile : public OutputFile {
 
   /// Makes this process's bytes durable. The owner then gives the file its name.
   void commit() {
+    if (pending_) inherit_access();
     close();
     if (!pending_) return;
     check(std::rename(partial_.c_str(), target_.c_str()) == 0);
@@ -129,11 +134,32 @@ class AtomicFile : public OutputFile {
   }
 
  private:
-  /// A link stays a link: the file behind it is replaced.
+  /// A link stays a link: the file behind it is replaced, or made.
   static std::filesystem::path resolved(const std::filesystem::path& path) {
-    std::error_code missing;
-    const std::filesystem::path real = std::filesystem::canonical(path, missing);
-    return missing ? path : real;
+    constexpr int most_links = 40;
+    std::filesystem::path real = path;
+    for (int links = 0; links < most_links; ++links) {
+      std::error_code no_link;
+      const std::filesystem::path next = std::filesystem::read_symlink(real, no_link);
+      if (no_link) return real;
+      real = real.parent_path() / next;
+    }
+    cannot_write(path, error_text(ELOOP));
+  }
+
+  static std::optional<struct stat> replaced(const std::filesystem::path& path) {
+    struct stat old {};
+    return ::stat(path.c_str(), &old) == 0 ? std::optional(old) : std::nullopt;
+  }
+
+  /// Gives the file the owner, the group and the permissions of the one that it replaces; until now it was private.
+  /// Another group gets none. A file system without permissions may refuse all that.
+  void inherit_access() const {
+    const std::optional<struct stat> old = replaced(target_);
+    if (!old) return;
+    const bool same_group = ::fchown(descriptor(), old->st_uid, old->st_gid) == 0 ||
+                            ::fchown(descriptor(), static_cast<uid_t>(-1), old->st_gid) == 0;
+    ::fchmod(descriptor(), old->st_mode & (same_group ? 0777U : 0707U));
   }
 
   static std::filesystem::path partial_of(const std::filesystem::path& target) {
