@@ -17,7 +17,7 @@ State<2> steady_cavity(Index cells, double grading, double reynolds, double mach
   const Scheme scheme(grid, law, Viscosity{.mu = 1 / reynolds}, Centred{});
   auto state = scheme.project([](Point<2>) { return 1.0; }, [](Point<2>) { return Vector<2>{}; });
 
-  const SteadyReport report = Stepper(scheme).march_to_steady(state, {.residual = 1e-6});
+  const SteadyReport report = Stepper(scheme).march_to_steady(state);
   std::cout << report << "\nsteady residual: " << report.residual << '\n';
   if (!report.steady) throw std::runtime_error("the flow has not become steady");
   return state;
@@ -44,8 +44,8 @@ int main(int argc, char** argv) {
 
   return flows::run(options, argc, argv, [&] {
     const std::string re = std::to_string(reynolds);
-    const std::array references{flows::read_reference(tables[0], "u_Re" + re, 1),
-                                flows::read_reference(tables[1], "v_Re" + re, 1)};
+    const std::array references{flows::read_reference(tables[0], {"y"}, {"u_Re" + re, "Re" + re, "u"}, 1),
+                                flows::read_reference(tables[1], {"x"}, {"v_Re" + re, "Re" + re, "v"}, 1)};
     flows::require_memory_for(std::pow(cells, 2));
     const State<2> state = steady_cavity(cells, grading, reynolds, mach);
 
@@ -58,6 +58,7 @@ int main(int argc, char** argv) {
       std::cout << "least " << name << " on its centreline: " << std::ranges::min(line.y) << '\n';
       plot.curves.push_back({name, line.x, line.y});
       if (const auto& reference = references[axis]) {
+        std::cout << "the table for " << name << " is " << reference->columns << '\n';
         std::cout << "largest difference from the table in " << name << ": " << line.distance_to(*reference) << '\n';
         plot.curves.push_back({name + ", table", reference->x, reference->y, CurveStyle::markers});
       }

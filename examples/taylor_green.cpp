@@ -64,7 +64,8 @@ int main(int argc, char** argv) {
 
   return flows::run(options, argc, argv, [&] {
     if (cells % 2 != 0) throw InvalidInput("--cells must be even, but is " + std::to_string(cells));
-    const auto reference = flows::read_reference(table, "dissipation", until);
+    const auto reference = flows::read_reference(table, {"t", "time"},
+                                                 {"dissipation", "dissipation_Re" + std::to_string(reynolds)}, until);
     flows::require_memory_for(std::pow(cells / 2, 3));
     const Dissipation rates = decay(cells, reynolds, until);
 
@@ -76,6 +77,7 @@ int main(int argc, char** argv) {
     show("viscous", rates.viscous, CurveStyle::dashed, plot);
     if (reference) {
       show("table", *reference, reference->x.size() > 100 ? CurveStyle::line : CurveStyle::markers, plot);
+      std::cout << "the table is " << reference->columns << '\n';
       std::cout << "largest difference of the total from the table: " << rates.total.distance_to(*reference) << '\n';
     }
     if (!picture.empty()) write_plot(picture, plot);

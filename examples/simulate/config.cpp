@@ -1,8 +1,7 @@
+#include <macfd/io/text_file.hpp>
 #include <simulate/config.hpp>
 #include <simulate/option_table.hpp>
 #include <simulate/values.hpp>
-
-#include <fstream>
 
 #ifdef MACFD_HAS_TOML
 #include <toml++/toml.h>
@@ -21,24 +20,12 @@ const Option* find_option(std::string_view name) {
   return found == std::end(options) || name == "config" ? nullptr : found;
 }
 
-std::string whole_file(const fs::path& path) {
-  constexpr std::uintmax_t largest = 1 << 20;
-  std::error_code error;
-  const std::uintmax_t size = fs::file_size(path, error);
-  require(!error, "'", path.string(), "' cannot be read: ", error.message());
-  require(size <= largest, "'", path.string(), "' has ", size, " bytes, too many for a file of options");
-  std::string text(size, ' ');
-  require(std::ifstream(path, std::ios::binary).read(text.data(), std::ssize(text)).good(), "'", path.string(),
-          "' cannot be read");
-  return text;
-}
-
 /// The `name = value` lines of the last paragraph.
 RunSettings last_paragraph(const std::string& text) {
   RunSettings lines;
   bool ended = false;
   for (std::string_view line : split(text, '\n')) {
-    line = line.substr(0, line.find_last_not_of(" \r") + 1);
+    line = line.substr(0, line.find_last_not_of(' ') + 1);
     if (ended && !line.empty()) lines.clear();
     ended = line.empty();
     if (const std::size_t equals = line.find(" ="); equals != std::string_view::npos)
@@ -86,7 +73,7 @@ void add_options(const toml::table& table, RunSettings& all) {  // NOLINT(misc-n
       add_options(*value.as_table(), all);
       continue;
     }
-    std::string name(key.str());
+    std::string name = lower_case(key.str());
     std::ranges::replace(name, '_', '-');
     const auto line = value.source().begin.line;
     const Option* const option = find_option(name);
@@ -122,7 +109,7 @@ RunSettings toml_options([[maybe_unused]] const std::string& text, const fs::pat
 }  // namespace
 
 RunSettings read_config(const fs::path& path) {
-  const std::string text = whole_file(path);
+  const std::string text = read_text_file(path, 1 << 20);
   const Values record{last_paragraph(text)};
   const bool recorded = record.text("program").starts_with("simulate");  // in TOML that would need quotes
   Values all{recorded ? options_of(record.texts) : toml_options(text, path)};
@@ -134,7 +121,7 @@ RunSettings read_config(const fs::path& path) {
     if (kind != "F.npy" && kind != "SHAPE" && kind != "VALUES" && kind != "DIR" && kind != "FILE") continue;
     std::vector<std::string> entries = option.repeats ? all.each(name) : std::vector{value};
     for (std::string& entry : entries)
-      entry = (kind == "SHAPE" ? names_file(entry) : kind != "VALUES" || !parse_number(entry))
+      entry = (kind == "SHAPE" ? names_file(entry) : kind != "VALUES" || !parse_typed_number(entry))
                   ? (folder / entry).string()
                   : entry;
     value = joined(entries, ";");

@@ -38,7 +38,7 @@ template <int Dim>
 std::optional<CellField<Dim>> given_values(const Grid<Dim>& grid, const std::string& name, const std::string& text) {
   if (text.empty()) return std::nullopt;
   CellField<Dim> values(grid);
-  if (const std::optional<double> number = frontend::parse_number(text))
+  if (const std::optional<double> number = frontend::parse_typed_number(text))
     values = *number;
   else
     naming("--" + name, [&] { frontend::read_positive(text, values, name); });

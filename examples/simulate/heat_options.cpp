@@ -25,6 +25,7 @@ void read_walls(Settings& s, Values& values, const Values& given) {
   heat.sides.resize(s.cells.size());
   for (const std::string name : {"wall-temperature", "wall-heat-flux"}) {
     if (!values.has(name)) continue;
+    if (given.has(name)) values.repeat_for_axes(name, s.cells.size());
     std::vector<std::string_view> axes =
         given.has(name) ? values.per_axis(name, s.cells.size()) : split(values.texts[name]);
     axes.resize(s.cells.size(), "adiabatic");
@@ -91,7 +92,7 @@ void read_initial_data(Settings& s, const Values& values) {
           "give two of --density, --pressure and --temperature, not all three");
   for (const char* name : {"pressure", "temperature"}) {
     if (!values.has(name)) continue;
-    if (frontend::parse_number(values.text(name)))
+    if (frontend::parse_typed_number(values.text(name)))
       values.number(name, positive);
     else
       s.inputs.emplace_back(values.text(name));

@@ -29,8 +29,9 @@ std::string footer(const std::string& program) {
     text += "  " + program + ' ' + example + '\n';
   }
   return text +
-         "\nExit status: 0 done; 2 bad input; 3 a step could not be solved or output could not be written;\n"
-         "130 or 143 stopped by SIGINT or SIGTERM, with a checkpoint.";
+         "\nExit status: 0 done, or out of --wall-time;\n2 bad input; 3 a step could not be solved or output could not "
+         "be written;\n"
+         "128 plus its number stopped by SIGINT, SIGTERM, SIGHUP, SIGUSR1, SIGUSR2 or SIGXCPU, with a checkpoint.";
 }
 
 }  // namespace
@@ -41,6 +42,7 @@ std::optional<macfd::RunSettings> read_command_line(int argc, const char* const*
   app.set_version_flag("--version", "macfd " + std::string(macfd::version));
   app.footer(footer(program));
   app.allow_extras();
+  app.option_defaults()->ignore_case();
   macfd::RunSettings given;
   for (const Option& option : options) {
     const std::string flag = std::string("--") + option.name;

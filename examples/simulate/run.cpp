@@ -37,6 +37,9 @@ class Recorder {
     if (!settings.measurements.probes.empty())
       monitors_.push_back(probe_monitor(folder / "probes.csv", grid, settings));
     if (settings.measurements.wall_forces) monitors_.push_back(wall_monitor<Dim>(folder / "walls.csv", grid, any));
+    std::optional<double> time_left = settings.wall_time;
+    const std::chrono::duration<double> spent = std::chrono::steady_clock::now() - settings.started;
+    if (time_left) time_left = std::max(*time_left - spent.count(), 0.0);
     const auto open = [&](const auto& scheme) {
       history_.emplace(folder / "history.csv", scheme, Existing::resume);
       if (settings.write_every) series_.emplace(folder / "series.pvd", scheme, *settings.write_every, Existing::resume);
@@ -44,7 +47,8 @@ class Recorder {
                             CheckpointOptions{.every = settings.checkpoint_every,
                                               .settings = settings.record,
                                               .existing = Existing::resume,
-                                              .before_saving = [this] { sync(); }});
+                                              .before_saving = [this] { sync(); },
+                                              .wall_time = time_left});
     };
     std::visit(open, any);
   }
@@ -97,18 +101,23 @@ RunSettings full_settings(const AnyScheme<Dim>& any, const Settings& settings, c
   return all;
 }
 
-/// Returns why the run fell short of its end, if it did so without a signal.
+/// How the steps ended.
+struct Ending {
+  bool complete = false;
+  std::string failure{};  ///< why they fell short, unless an observer stopped them
+};
+
 template <int Dim>
-std::string take_steps(Stepper<Dim>& stepper, State<Dim>& state, Recorder<Dim>& recorder, const Settings& settings,
-                       std::ostream& out) {
+Ending take_steps(Stepper<Dim>& stepper, State<Dim>& state, Recorder<Dim>& recorder, const Settings& settings,
+                  std::ostream& out) {
   const AdvanceOptions& run = settings.advance;
   Progress progress(out, settings.steady ? AdvanceOptions{} : run);
   try {
     if (!settings.steady) {
       const RunReport report = stepper.advance(state, run, progress, recorder);
       progress.finish();
-      out << report << '\n';
-      return "";
+      out << report << "\nthe largest correction of the mass is " << report.mass_correction << '\n';
+      return {!report.interrupted || state.time == run.until || report.steps == run.steps};
     }
     const SteadyOptions options{.residual = *settings.steady,
                                 .dt = state.last_dt() > 0 ? state.last_dt() : run.dt,
@@ -116,13 +125,15 @@ std::string take_steps(Stepper<Dim>& stepper, State<Dim>& state, Recorder<Dim>& 
                                 .max_steps = run.steps.value_or(SteadyOptions{}.max_steps)};
     const SteadyReport report = stepper.march_to_steady(state, options, progress, recorder);
     progress.finish();
-    out << static_cast<const RunReport&>(report) << "\nthe steady residual is " << report.residual << '\n';
-    if (report.steady || report.interrupted) return "";
-    return frontend::message("the flow is not steady after step ", state.step, ": its residual is ", report.residual);
+    out << static_cast<const RunReport&>(report) << "\nthe steady residual is " << report.residual
+        << ", beside forces of " << report.forces << '\n';
+    if (report.steady || report.interrupted) return {report.steady};
+    return {.failure = frontend::message("the flow is not steady after step ", state.step, ": its residual is ",
+                                         report.residual)};
   } catch (const StepFailure& failure) {
-    return failure.what();
+    return {.failure = failure.what()};
   } catch (const InvalidInput& error) {
-    return error.what();
+    return {.failure = error.what()};
   }
 }
 
@@ -223,7 +234,7 @@ int run(Settings& settings, const Makers<Dim>& make, const Console& console) {
   naming("--output", [&] { recorder.open(state); });
   const RunSettings all = full_settings(scheme, settings, console);
   frontend::on_root(grid, [&] { record_settings(folder / "settings.txt", all); });
-  for (const std::string& warning : std::visit([](const auto& typed) { return typed.warnings(); }, scheme))
+  for (const std::string& warning : std::visit([&](const auto& typed) { return typed.warnings(state); }, scheme))
     console.complain("warning: " + warning);
   bool takes_density = false;
   for (int k = 0; k < 2 * Dim; ++k) takes_density = takes_density || grid.boundaries()[k / 2][k % 2].density;
@@ -236,7 +247,7 @@ int run(Settings& settings, const Makers<Dim>& make, const Console& console) {
       << (settings.lumped ? ", lumped, " : ", ") << settings.time << ", " << settings.solver << " with "
       << settings.linear << ", " << thread_count() << (thread_count() == 1 ? " thread\n" : " threads\n");
 
-  const std::string failure = take_steps(stepper, state, recorder, settings, out);
+  const auto [complete, failure] = take_steps(stepper, state, recorder, settings, out);
   const std::string resume = "continue with --restart " + (folder / "checkpoint").string();
   if (checkpointer.signal() != 0) {
     console.complain(frontend::message("stopped by a signal after step ", state.step, "; ", resume));
@@ -247,6 +258,10 @@ int run(Settings& settings, const Makers<Dim>& make, const Console& console) {
     checkpointer.save(state);
     out << "step " << state.step << " is saved; " << resume << '\n';
     return failed;
+  }
+  if (!complete) {
+    out << "the wall time is over after step " << state.step << "; " << resume << '\n';
+    return 0;
   }
   if (settings.checkpoint || (settings.checkpoint_every > 0 && state.step % settings.checkpoint_every != 0))
     checkpointer.save(state);

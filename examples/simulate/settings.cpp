@@ -3,6 +3,7 @@
 #include <simulate/cases.hpp>
 #include <simulate/geometry.hpp>
 #include <simulate/heat_options.hpp>
+#include <simulate/spelling.hpp>
 
 namespace simulate {
 namespace {
@@ -21,11 +22,13 @@ void require_compatible(const Values& given) {
 }
 
 /// The settings of the run that is continued.
-RunSettings open_checkpoint(Settings& s, const Values& given) {
+RunSettings open_checkpoint(Settings& s, Values given) {
   s.restart = given.text("restart");
+  if (std::error_code unreadable; std::filesystem::is_directory(s.restart, unreadable)) s.restart /= "checkpoint";
   s.checkpoint = naming("--restart", [&] { return std::make_shared<Checkpoint>(s.restart); });
   const Values saved{s.checkpoint->settings()};
   require(saved.text("program") == "simulate", "--restart: '", s.restart.string(), "' was written by another program");
+  given.repeat_for_axes("boundary", s.checkpoint->dim());
   for (const char* name : {"case", "density", "velocity", "pressure", "temperature", "tracer", "cells", "length",
                            "boundary", "faces-x", "faces-y", "faces-z", "grading", "resolution", "probe"}) {
     require(!given.has(name) || given.text(name) == saved.text(name), "--", name,
@@ -41,11 +44,11 @@ const Case* find_case(const std::string& name) {
 }
 
 void read_cells(Settings& s, Values& values, const Values& given) {
-  require(has_heat(s, values) || given.has("density") == given.has("velocity"), "give both --density and --velocity");
+  require(has_heat(s, values) || given.has("density") || !given.has("velocity"), "--velocity needs --density");
   const char* const array = s.checkpoint ? nullptr : first_array(values);
   s.size_option = s.checkpoint ? "--restart" : frontend::message("--", array ? array : "cells");
   if (given.has("cells") || !array) {
-    require(values.has("cells"), "give --case, or --density and --velocity, or --cells, or --restart; see --help");
+    require(values.has("cells"), "give --case, --density, --cells or --restart; see --help");
     for (const std::string_view count : split(values.texts["cells"]))
       s.cells.push_back(to_number<Index>("cells", count, positive_count));
   }
@@ -75,6 +78,7 @@ void complete_lists(const Settings& s, Values& values, const Values& given) {
       sides.push_back(format_number(static_cast<double>(count) / static_cast<double>(s.cells[0])));
     values.texts["length"] = joined(sides, ",");
   }
+  values.repeat_for_axes("boundary", s.cells.size());
   for (const char* name : {"length", "boundary", "grading"}) {
     if (given.has(name) || !values.has(name)) continue;
     std::vector<std::string_view> entries = split(values.texts[name]);
@@ -140,7 +144,9 @@ void read_terms(Settings& s, const Values& values) {
 
 void read_steps(Settings& s, Values& values, const Values& given) {
   AdvanceOptions& run = s.advance;
-  s.steady = values.number("steady", positive);
+  s.steady = values.text("steady") == "auto" ? SteadyOptions::automatic
+                                             : values.number("steady", {"a positive number or auto", 0});
+  s.wall_time = values.number("wall-time", {"a positive number of seconds", 0});
   if (s.flow && s.flow->steps_per_cell > 0 && !s.steady && !values.has("dt") && !values.has("cfl")) {
     double h = std::numeric_limits<double>::infinity();
     for (std::size_t i = 0; i < s.cells.size(); ++i) {
@@ -180,7 +186,8 @@ void read_steps(Settings& s, Values& values, const Values& given) {
 
 }  // namespace
 
-Settings resolve(const RunSettings& options) {
+Settings resolve(const RunSettings& typed) {
+  const RunSettings options = respelt(typed);
   const Values given{options};
   require_compatible(given);
   Settings s;

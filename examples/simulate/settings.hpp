@@ -5,6 +5,7 @@
 #include <macfd/model/heat/gas.hpp>
 #include <macfd/time/options.hpp>
 
+#include <chrono>
 #include <filesystem>
 #include <memory>
 #include <optional>
@@ -96,7 +97,9 @@ struct Settings {
   std::string time;
 
   macfd::AdvanceOptions advance;  ///< its steps are those still to take
-  std::optional<double> steady;
+  std::optional<double> steady;   ///< the residual of a march
+  std::optional<double> wall_time;
+  std::chrono::steady_clock::time_point started = std::chrono::steady_clock::now();
   double tolerance = 0;
   std::string solver;
   std::string linear;
@@ -115,7 +118,7 @@ struct Settings {
 
 /// Lays the options that were given over a checkpoint's or a case's, and those over the defaults. Throws InvalidInput,
 /// which names the option.
-Settings resolve(const macfd::RunSettings& given);
+Settings resolve(const macfd::RunSettings& typed);
 
 /// Returns `work()`. If that throws InvalidInput, the message gets `option` in front, unless it names one.
 template <std::invocable Work>

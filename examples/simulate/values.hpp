@@ -25,7 +25,7 @@ inline constexpr Range positive_count{"a whole number of at least 1", 0};
 template <class T>
 T to_number(std::string_view name, std::string_view text, const Range& range) {
   using namespace macfd::frontend;
-  const std::optional<T> value = parse_number<T>(text);
+  const std::optional<T> value = parse_typed_number<T>(text);
   const bool comma = std::floating_point<T> && text.find(',') != std::string_view::npos;
   require(value && static_cast<double>(*value) > range.above && static_cast<double>(*value) <= range.most, "--", name,
           " needs ", range.words, ", not ", excerpt(text), comma ? "; the decimal mark is a point" : "");
@@ -61,9 +61,7 @@ inline macfd::Point<3> to_place(std::string_view name, std::string_view text, st
 
 /// Whether a text names a file with this extension, in either case.
 inline bool has_extension(std::string_view text, std::string_view extension) {
-  const auto lower = [](unsigned char letter) { return static_cast<char>(std::tolower(letter)); };
-  return text.size() > extension.size() &&
-         std::ranges::equal(text.substr(text.size() - extension.size()), extension, {}, lower);
+  return text.size() > extension.size() && macfd::frontend::lower_case(text).ends_with(extension);
 }
 
 inline bool names_file(std::string_view text) { return has_extension(text, ".npy") || has_extension(text, ".stl"); }
@@ -108,6 +106,12 @@ struct Values {
     return {parts.begin(), parts.end()};
   }
 
+  /// Lets a list's only entry serve every axis.
+  void repeat_for_axes(const std::string& name, std::size_t axes) {
+    if (has(name) && split(text(name)).size() == 1)
+      texts[name] = macfd::frontend::joined(std::vector(axes, text(name)), ",");
+  }
+
   /// The entries of a list that must have one for each axis.
   std::vector<std::string_view> per_axis(const std::string& name, std::size_t axes) const {
     std::vector<std::string_view> parts = split(texts.at(name));
@@ -121,7 +125,7 @@ struct Values {
 inline const char* first_array(const Values& values) {
   if (values.has("density")) return "density";
   for (const char* name : {"pressure", "temperature"}) {
-    if (values.has(name) && !macfd::frontend::parse_number(values.text(name))) return name;
+    if (values.has(name) && !macfd::frontend::parse_typed_number(values.text(name))) return name;
   }
   return nullptr;
 }

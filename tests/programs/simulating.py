@@ -3,6 +3,7 @@
 import os
 import pathlib
 import resource
+import signal
 import subprocess
 import tempfile
 import unittest
@@ -66,6 +67,7 @@ class Simulation(unittest.TestCase):
 
     def start(self, options, *more, pictures=False, limits=None, environment=None, cwd=None):
         def apply_limits():
+            signal.signal(signal.SIGHUP, signal.SIG_DFL)  # under nohup it is ignored
             for which, value in (limits or {}).items():
                 resource.setrlimit(which, (value, value))
 

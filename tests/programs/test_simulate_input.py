@@ -10,14 +10,14 @@ from simulating import PROGRAM, Simulation, results
 
 GOOD = "--case gresho --cells 8,8 --output out"
 NUMBERS = "gamma a mach mu lambda alpha diffusion dt cfl until steps steady tolerance threads lid".split()
-NUMBERS += "min-dt max-dt write-every checkpoint-every".split()
+NUMBERS += "min-dt max-dt write-every checkpoint-every wall-time".split()
 OUT_OF_RANGE = """
     gamma 1; a 0; mach 0; mach 1e-200; mu 0; mu -1; lambda -1.5; alpha -1e6; diffusion -1e-9; dt 0; dt -1; dt 1e-300;
-    cfl 0; until -1; steps -1; steps 2.5; steps 99999999999999999999; steady 0; tolerance 0; tolerance 1; threads 0;
+    cfl 0; until -1; steps -1; steps 2.5; steps 99999999999999999999; steady 0; tolerance 0; tolerance 1; threads 0; wall-time 0;
     threads 5000; lid 1; min-dt 1; max-dt 1; write-every 0; write-every 1e-30; checkpoint-every 0; cells 8; cells 8,8,8;
-    cells 0,8; cells -8,8; cells 8,; cells 8x8; cells 8.5,8; cells 4000000000,4000000000; length 1; length 1,0;
-    length 1,nan; length 1e-200,1e-200; boundary periodic; boundary periodic,wall; boundary periodic/slip,slip;
-    case greshoo; convection centered; time rk4; solver nweton; linear lu; restart missing"""
+    cells 0,8; cells -8,8; cells 8,; cells 8x; cells 8.5,8; cells 4000000000,4000000000; length 1; length 1,0;
+    length 1,nan; length 1e-200,1e-200; boundary slip,slip,slip; boundary periodic,wall; boundary periodic/slip,slip;
+    case greshoo; convection center; time rk4; solver nweton; linear lu; restart missing"""
 
 
 class Input(Simulation):
@@ -47,7 +47,7 @@ class Input(Simulation):
             (f"{GOOD} --output rho.npy", "--output", "rho.npy"),
             ("--case acoustic --boundary no-slip --lid 1", "--lid"),
             ("--case taylor-green --cells 4,4,4 --a 0.01", "--a"),
-            ("--density rho.npy --dt 1 --steps 1", "--velocity"),
+            ("--velocity u.npy --dt 1 --steps 1", "--density"),
             (f"{data} --steps 1", "--dt"),
             (f"{data} --dt 1", "--until"),
             (f"{data} --dt 1 --steps 1 --cells 3,4", "--cells", "rho.npy"),

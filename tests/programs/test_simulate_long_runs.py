@@ -56,7 +56,7 @@ class LongRuns(Simulation):
         self.check_kills("--case cavity --cells 9,8 --mu 0.01 --cfl 0.04 --until 1")
 
     def test_a_signal_finishes_the_step_and_saves_it(self):
-        for number in (signal.SIGINT, signal.SIGTERM):
+        for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGUSR1, signal.SIGUSR2, signal.SIGXCPU):
             folder = self.folder / number.name
             process = self.start(f"{ENDLESS} --time bdf2 --output {folder}")
             wait_for_rows(process, folder, 5)
@@ -70,6 +70,18 @@ class LongRuns(Simulation):
             self.simulate(f"{ENDLESS} --time bdf2 --steps {last + 4} --output out --overwrite")
             (folder / "checkpoint").unlink()
             self.assert_same_results(folder, self.out)
+
+    def test_the_wall_time_stops_a_run_that_then_goes_on_unchanged(self):
+        options = f"{SMALL} --time bdf2 --cfl 0.1 --steps 3"
+        self.simulate(f"{options} --output whole")
+        self.assertIn("--restart out/checkpoint", self.simulate(f"{options} --wall-time 1e-9 --output out")[0])
+        self.assertIn("wall time is over after step 2", self.simulate("--restart out")[0])
+        self.assertIn("results: out", self.simulate("--restart out")[0])
+        (self.out / "checkpoint").unlink()
+        self.assert_same_results(self.out, self.folder / "whole")
+        start = time.monotonic()
+        self.simulate(f"{ENDLESS} --wall-time 0.3")
+        self.assertGreater(time.monotonic() - start, 0.3)
 
     def refused_while_running(self, folder):
         self.assertIn("in use", self.simulate(f"{ENDLESS} --overwrite --output {folder}", status=2)[1])

@@ -32,6 +32,25 @@ class Examples(unittest.TestCase):
         self.assertLess(self.figure(done, "table in u"), 0.01)
         self.assertEqual((self.folder / "cavity.png").read_bytes()[1:4], b"PNG")
 
+    def test_cavity_finds_its_columns_by_name_and_says_which(self):
+        cavity = "cavity --cells 8 --reference-u table.csv"
+        expected = None
+        for text, columns in [
+            ("0.5,0\n", "column 2 against column 1"),
+            ("y,u_re100,u_re1000\n0.5,9,0\n", "'u_re1000' against 'y'"),
+            ("u_Re1000,y\n0,0.5\n", "'u_Re1000' against 'y'"),
+            ("sep=;\nThe cavity in 1982\nsource;p;U (m/s);Y\nGhia;9;0;0.5\n", "'U (m/s)' against 'Y'"),
+            ("speed,y\n0,0.5\n", "'speed' against 'y'"),
+        ]:
+            (self.folder / "table.csv").write_text(text)
+            done = self.run_program(cavity)
+            self.assertIn(columns, done.stdout)
+            expected = expected or self.figure(done, "table in u")
+            self.assertEqual(self.figure(done, "table in u"), expected)
+        for text in ("y,u_re100\n0.5,0\n", "x,v\n0.5,0\n", "y,a,b\n0.5,0,0\n", "y,u,U\n0.5,0,0\n"):
+            (self.folder / "table.csv").write_text(text)
+            self.assertIn("column", self.run_program(cavity, status=2).stderr)
+
     def test_taylor_green_peak_is_within_3_per_cent_of_brachet(self):
         # Brachet et al., J. Fluid Mech. 130 (1983) 411-452, read from a figure.
         (self.folder / "brachet.csv").write_text("t,dissipation\n1.01456,0.0077847\n4.84076,0.0129779\n")
