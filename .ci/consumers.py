@@ -34,19 +34,19 @@ def copy_of_checkout(folder):
 
 
 def check_flags(build, optimise, openmp):
-    """macfd may add its include path, the language standard and OpenMP to a consumer's command line, and no more."""
+    """macfd may add its include path as a system one, the language standard and OpenMP to a consumer's command line, and no more."""
     for entry in json.loads((build / "compile_commands.json").read_text()):
         given = {word for word in entry["command"].split() if re.match("-[WfmOD]", word)}
-        forced = given - {*WARNINGS, *optimise, "-fopenmp", "-fopenmp=libomp"}
-        if forced or openmp != any(word.startswith("-fopenmp") for word in given):
+        forced = given - {*WARNINGS, "-Wshadow", *optimise, "-fopenmp", "-fopenmp=libomp"}
+        if forced or " -I" in entry["command"] or openmp != any(word.startswith("-fopenmp") for word in given):
             sys.exit(f"Wrong flags for a consumer: {entry['command']}")
 
 
-def consume(project, name, options, optimise=(), openmp=True, runs=False):
+def consume(project, name, options, optimise=(), openmp=True, runs=False, library=()):
     build = project.parent / f"build-{name}"
     usage = build / "usage"
     run(*CMAKE, "-S", project, "-B", build, *options, f"-DOPTIMISE={';'.join(optimise)}",
-        f"-DCMAKE_CXX_FLAGS={' '.join(WARNINGS)}", "-DCMAKE_EXPORT_COMPILE_COMMANDS=ON")
+        f"-DCMAKE_CXX_FLAGS={' '.join([*WARNINGS, '-Wshadow', *library])}", "-DCMAKE_EXPORT_COMPILE_COMMANDS=ON")
     check_flags(build, optimise, openmp)
     run("/usr/bin/time", "-o", usage, "-f", "%U %S %M", "ninja", "-j1", "-C", build, "CMakeFiles/first.dir/main.cpp.o")
     run("ninja", "-j1", "-C", build)
@@ -66,16 +66,19 @@ with tempfile.TemporaryDirectory() as temporary:
     if re.findall(r"#include <(macfd/.*)>", program) != ["macfd/scheme.hpp"]:
         sys.exit("The README's first program must include <macfd/scheme.hpp>, and nothing else of the library")
     write(project / "main.cpp", program)
-    # Whatever the headers define without `inline` is then defined twice.
-    write(project / "second.cpp", "#include <macfd/scheme.hpp>\n")
+    # Whatever the headers define without `inline` is then defined twice. Nothing of theirs may clash with the others.
+    write(project / "second.cpp", "#include <sys/ioctl.h>\n#include <macfd/scheme.hpp>\n#include <lapacke.h>\n"
+          "#ifdef _LIBCPP_VERSION\n#include <macfd/io.hpp>\n"
+          'double half() { return macfd::frontend::parse_number("0.5").value(); }\n#endif\n')
 
     source = copy_of_checkout(folder / "source")
     moved = install_and_move(source, folder)
     package = ["-DWAY=package", f"-DCMAKE_PREFIX_PATH={moved}"]
     in_parallel(lambda way: consume(project, **way), [
         dict(name="installed", options=package, optimise=["-O3", "-march=native"], runs=True),
-        dict(name="installed-clang", options=[*package, "-DCMAKE_CXX_COMPILER=clang++"], optimise=["-O1"], runs=True),
-        dict(name="subdirectory-no-openmp", options=["-DWAY=subdirectory", f"-DFROM={source}", "-DMACFD_OPENMP=OFF"],
-             openmp=False),
-        dict(name="fetched", options=["-DWAY=fetch", f"-DFROM={source.as_uri()}"]),
+        dict(name="installed-libc++", options=[*package, "-DCMAKE_CXX_COMPILER=clang++-19", "-DMACFD_OPENMP=OFF"],
+             library=["-stdlib=libc++"], optimise=["-O1"], openmp=False, runs=True),
+        dict(name="subdirectory-g++11", options=["-DWAY=subdirectory", f"-DFROM={source}", "-DCMAKE_CXX_COMPILER=g++-11"],
+             optimise=["-O1"], runs=True),
+        dict(name="fetched-clang", options=["-DWAY=fetch", f"-DFROM={source.as_uri()}", "-DCMAKE_CXX_COMPILER=clang++"]),
     ])

@@ -29,7 +29,7 @@ with tempfile.TemporaryDirectory() as temporary:
     def check(header):
         start = next((precompiled[heavy] for heavy in HEAVY if heavy in reached_from(header)), [])
         source = write(folder / f"{header}.cpp", f"#include <{header}>\n" * 2)
-        run("g++", *flags(), *WARNINGS, *start, "-fsyntax-only", source)
+        run("g++", *flags(), *WARNINGS, "-Wshadow", *start, "-fsyntax-only", source)
 
     headers = sorted(str(path.relative_to(INCLUDE)) for path in INCLUDE.rglob("*.hpp"))
     in_parallel(prepare, HEAVY)

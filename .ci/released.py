@@ -19,7 +19,7 @@ from common import INCLUDE, INCLUDE_LINE, ROOT, flags, in_parallel, run, write
 from docs import units
 
 sys.path.append(str(ROOT / "tests/petsc"))
-from launch import mpirun
+from launch import mpirun  # noqa: E402
 
 RELEASE = "b7803d6"
 RESULTS = ROOT / "tests/data/released/results.json"
@@ -109,7 +109,7 @@ def build(release: pathlib.Path) -> None:
 
     def translate(source: pathlib.Path) -> None:
         # The precompiled header must show a source no header that it does not include itself.
-        options = ["-Winvalid-pch", "-include", start] if includes_scheme(source, examples) else []
+        options = ["-Winvalid-pch", "-include", str(start)] if includes_scheme(source, examples) else []
         if source.stem == "advection_diffusion":
             options.append("-O2")  # its kernels are its own, so the optimised instances do not help it
         output = ["-fsyntax-only"] if source in snippets else ["-c", "-o", source.with_suffix(".o")]
@@ -152,10 +152,14 @@ def results_of(programs: pathlib.Path, line: str) -> list[str]:
     return [" ".join(text.split()) for text in lines if text]
 
 
+def last_digit(number: str) -> float:
+    return 10.0 ** int(decimal.Decimal(number).as_tuple().exponent)
+
+
 def same_number(found: str, expected: str, tolerance: float) -> bool:
     """Whether they differ by no more than the solver's tolerance and the rounding of the last digit explain."""
     value = float(expected)
-    rounding = 0 if value == 0 or expected.isdigit() else 10.0 ** decimal.Decimal(expected).as_tuple().exponent
+    rounding = 0 if value == 0 or expected.isdigit() else last_digit(expected)
     return abs(float(found) - value) <= tolerance * (1 + AMPLIFICATION * abs(value)) + rounding
 
 

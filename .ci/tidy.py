@@ -23,7 +23,8 @@ FLAGS = [*flags(), *WARNINGS, *(f"-I{folder}" for folder in FOLDERS), '-DMACFD_T
 JOINED = {ROOT / folder: ROOT / host for host, folders in {
     "examples": ["examples/mpi", "benchmarks"],
     "tests/solvers": ["tests/operators", "tests/validation", "tests/petsc", "tests/hard_steps", "tests/tools"],
-    "tests/properties": ["tests/io", "tests/output", "tests/systems", "tests/geometry", "tests/heat"],
+    "tests/properties": ["tests/io", "tests/output", "tests/systems", "tests/geometry", "tests/heat",
+                         "tests/sanitized"],
 }.items() for folder in folders}
 
 
