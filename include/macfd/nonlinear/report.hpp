@@ -16,15 +16,17 @@ enum class StopReason {
   budget_exhausted,  ///< the iterations ran out
   not_finite,        ///< it became NaN or infinite
   not_positive,      ///< the density or the temperature is not positive, or a sink takes more than there is
+  guarantee_broken,  ///< the result has too much energy, or has lost more mass than its residual explains
 };
 
 constexpr std::string_view to_string(StopReason reason) {
-  constexpr std::array<std::string_view, 6> names{"converged",
+  constexpr std::array<std::string_view, 7> names{"converged",
                                                   "converged to round-off",
                                                   "the residual stalled",
                                                   "the iteration budget is exhausted",
                                                   "the residual is not finite",
-                                                  "the density cannot stay positive (or, with heat, the temperature)"};
+                                                  "the density cannot stay positive (or, with heat, the temperature)",
+                                                  "the result breaks the balance of mass or of energy"};
   return names[static_cast<std::size_t>(reason)];
 }
 
