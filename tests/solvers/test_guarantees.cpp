@@ -63,8 +63,8 @@ TEST_CASE("one very long step brings the Gresho vortex to rest") {
 TEST_CASE("momentum along a free periodic axis is exact at any step and tolerance") {
   std::mt19937 random(3);
   const std::vector<double> faces = graded_to_walls({.cells = 9, .strength = 1});
-  for (int trial = 0; trial < 24; ++trial) {
-    const double dt = std::array{0.01, 1.0, 1e3, 1e9}[trial % 4];
+  for (int trial = 0; trial < 30; ++trial) {
+    const double dt = std::array{0.01, 1.0, 1e3, 1e9, 1e20}[trial % 5];
     const double tolerance = std::array{0.5, 1e-2, 1e-8}[trial % 3];
     GridOptions<2> box{.cells = {9, 9}, .boundaries = {.y = random() % 2 == 0 ? periodic : slip}};
     if (random() % 2 == 0) box.faces = {faces, faces};

@@ -84,6 +84,7 @@ template <class Problem, LinearPolicy<Problem> Linear>
 class AndersonSolver {
  public:
   using Vector = typename Problem::Vector;
+  static constexpr bool reports_its_result = true;
 
   MACFD_SETUP AndersonSolver(Problem& problem, const Linear& linear, int max_iterations, int depth)
       : problem_(problem),

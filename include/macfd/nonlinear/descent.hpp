@@ -42,6 +42,7 @@ template <class Problem, LinearPolicy<Problem> Linear>
 class Descent {
  public:
   using Vector = typename Problem::Vector;
+  static constexpr bool reports_its_result = true;
 
   Descent(Problem& problem, const Linear& linear, Linearisation how, int max_iterations)
       : problem_(problem),

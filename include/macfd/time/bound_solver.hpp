@@ -19,6 +19,7 @@ struct BoundSolver {
     struct Bound {
       decltype(policy.bind(problem)) solver;
     };
+    reports_its_result = requires { requires decltype(Bound::solver)::reports_its_result; };
     solve_ = [bound = std::shared_ptr<Bound>(new Bound{policy.bind(problem)})](
                  Iterate<Vector>& current, const Goal& goal) { return bound->solver.solve(current, goal); };
   }
@@ -43,6 +44,7 @@ struct BoundSolver {
 
   Problem problem;
   Iterate<Vector> iterate;
+  bool reports_its_result = false;  ///< the last norm in its report is known to be that of the iterate it leaves
 
  private:
   std::function<SolveReport(Iterate<Vector>&, const Goal&)> solve_;

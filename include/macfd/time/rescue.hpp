@@ -72,6 +72,17 @@ class Rescue {
   static constexpr double on_the_way = 1e-4;
 
   StepProblem<Dim, T, Vector>& problem() { return solver_.problem; }
+  double cells_crossed() { return difference_.dt * (problem().crossing_rate(state_) + problem().signal_rate(state_)); }
+
+  /// How many times longer the step is than those that the constants below suit, or 1.
+  double overlength() {
+    constexpr double most_cells = 1e4;
+    return std::max(1.0, cells_crossed() / most_cells);
+  }
+
+  /// The further solves that it takes to climb over that ratio.
+  int solves_for_overlength() { return static_cast<int>(2 * std::log2(std::min(overlength(), 1e300))); }
+
   bool stalled() const { return report_.reason == StopReason::stalled; }
   void pose(double share = 1) {
     problem().pose(state_, {.dt = share * difference_.dt, .extrapolation = difference_.extrapolation}, report_.time);
@@ -117,8 +128,8 @@ class Rescue {
   /// Damps by the inertia itself: each pseudo-step is the step, shortened. That resists in proportion to the local
   /// density, and so suits large contrasts, which no one viscosity does.
   void march_in_short_steps(int most_linear_iterations) {
-    constexpr int most_solves = 80;     // a march that has not settled by then wanders for ever
-    constexpr double first_rate = 100;  // in pseudo-steps a step
+    const int most_solves = 80 + solves_for_overlength();  // a march that has not settled by then wanders for ever
+    const double first_rate = 100 * overlength();          // in pseudo-steps a step
     march(state_, most_solves, most_linear_iterations, 3, [&](double strength, const Vector& last) {
       const double share = 1 / (1 + strength * first_rate);
       problem().shorten(share, last);
@@ -129,12 +140,12 @@ class Rescue {
   /// Follows the solution from the old state as the step grows to its full size. If it stalls, it leaves the last
   /// solution that it reached.
   void continue_in_dt() {
-    constexpr int most_solves = 60;
-    constexpr double least_stride = 1e-5;
+    const int most_solves = 60 + solves_for_overlength();
+    const double least_stride = 1e-5 / overlength();
     constexpr double least_relative_stride = 1e-3;  // a shorter one means that a fold lies ahead
     Vector reached = state_;
     double done = 0;
-    double stride = 0.25;
+    double stride = 0.25 / overlength();
     for (int solves = 0; solves < most_solves && stride > least_stride + least_relative_stride * done; ++solves) {
       const double position = std::min(1.0, done + stride);
       pose(position);
@@ -156,8 +167,7 @@ class Rescue {
   void follow_path(const Paths& paths, int most_factorisations) {
     constexpr int most_starts = 4;
     const Vector reached = solver_.iterate.x;
-    const double cells_crossed = difference_.dt * (problem().crossing_rate(state_) + problem().signal_rate(state_));
-    double share = 1 / std::max(1.0, cells_crossed);
+    double share = 1 / std::max(1.0, cells_crossed());
     for (int starts = 0; starts < most_starts && stalled(); ++starts) {
       pose(share /= 4);
       const double reference = problem().residual(state_, solver_.iterate.residual);

@@ -134,7 +134,8 @@ class StepSolver {
     constexpr int most_rounds = 20;  // by then any solver that does what it is asked has met rounding
     Iterate<Vector>& iterate = solver_.iterate;
     const std::span<const double> norms = report.residuals.norms();
-    const double size = norms.empty() ? problem().residual(iterate.x, iterate.residual) : norms.back();
+    const bool trusted = solver_.reports_its_result && !norms.empty();
+    const double size = trusted ? norms.back() : problem().residual(iterate.x, iterate.residual);
     const auto fail = [&](StopReason reason) {
       report.reason = reason;
       return false;
@@ -145,7 +146,7 @@ class StepSolver {
     report.mass_correction = std::same_as<Vector, Unknowns<Dim, T>>
                                  ? defects_[0]
                                  : std::ranges::max(defects_, {}, [](double defect) { return std::abs(defect); });
-    if (!problem().explains_defects(size)) return fail(StopReason::guarantee_broken);
+    if (!problem().explains_defects(norms.empty() ? size : norms.back())) return fail(StopReason::guarantee_broken);
     const Verdict verdict = has_inequality ? problem().judge(state, iterate.x, size, iterate.residual) : Verdict::kept;
     if (verdict == Verdict::kept) return false;
     const bool at_floor = report.reason == StopReason::round_off || size <= problem().round_off();
