@@ -112,6 +112,7 @@ def build(release: pathlib.Path) -> None:
         options = ["-Winvalid-pch", "-include", str(start)] if includes_scheme(source, examples) else []
         if source.stem == "advection_diffusion":
             options.append("-O2")  # its kernels are its own, so the optimised instances do not help it
+        output: list[str | pathlib.Path]
         output = ["-fsyntax-only"] if source in snippets else ["-c", "-o", source.with_suffix(".o")]
         run(*compiler, *options, *output, source)
 

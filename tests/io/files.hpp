@@ -1,6 +1,7 @@
 #pragma once
 
 #include <macfd/io/arrays/array_view.hpp>
+#include <macfd/io/checkpoint/checkpoint_file.hpp>
 #include <support/refusals.hpp>
 
 #include <sys/resource.h>
@@ -91,5 +92,14 @@ class Ramp {
   macfd::Indices<3> shape_;
   std::vector<T> values_;
 };
+
+/// A changed checkpoint with its two checksums made right, so that the reader goes on into it.
+inline std::string resealed(std::string bytes) {
+  using namespace macfd::detail;
+  if (bytes.size() < 36) return bytes;
+  bytes.replace(28, 4, little_endian(checksum(bytes.substr(0, 28))));
+  bytes.resize(bytes.size() - 4);
+  return bytes + little_endian(checksum(bytes));
+}
 
 }  // namespace io_test

@@ -31,12 +31,6 @@ void write_sample(const std::filesystem::path& path) {
 }
 
 /// The file with both checksums made right again.
-std::string resealed(std::string bytes) {
-  bytes.replace(28, 4, little_endian(checksum(bytes.substr(0, 28))));
-  bytes.resize(bytes.size() - 4);
-  return bytes + little_endian(checksum(bytes));
-}
-
 std::string npy_with(const std::string& dictionary, std::size_t data_bytes) {
   return std::string(npy_magic) + '\1' + '\0' + little_endian(static_cast<std::uint16_t>(dictionary.size())) +
          dictionary + std::string(data_bytes, '\0');

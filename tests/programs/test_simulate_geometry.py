@@ -98,14 +98,18 @@ class Geometry(Simulation):
         faces = 3 + 2 * np.linspace(0, 1, 21) ** 1.5
         np.save(self.folder / "x.npy", faces)
         self.simulate("--cells 20,10 --length 2,1 --faces-x x.npy --boundary slip,slip --gravity 1,0"
-                      " --body sqrt((x-4)^2+(y-0.5)^2)-0.3 --dt 0.1 --steps 1 --write-every 0.1 --output out", pictures=True)
+                      " --body sqrt((x-4)^2+(y-0.5)^2)-0.3 --dt 0.1 --steps 1 --write-every 0.1 --output out",
+                      pictures=True)
         assert_array_equal(np.load(self.out / "faces_x.npy"), faces)
         reader = vtkXMLRectilinearGridReader()
         reader.SetFileName(str(frames(self.out)[-1][1]))
         reader.Update()
         grid = reader.GetOutput()
         assert_array_equal(vtk_to_numpy(grid.GetXCoordinates()), faces)
-        cells = lambda name: vtk_to_numpy(grid.GetCellData().GetArray(name)).reshape(10, 20).T
+
+        def cells(name):
+            return vtk_to_numpy(grid.GetCellData().GetArray(name)).reshape(10, 20).T
+
         assert_allclose(cells("density"), np.load(self.out / "density.npy"), rtol=1e-6)
         x, y = np.meshgrid((faces[1:] + faces[:-1]) / 2, (np.arange(10) + 0.5) / 10, indexing="ij")
         assert_array_equal(cells("body") > 0, np.hypot(x - 4, y - 0.5) <= 0.3)

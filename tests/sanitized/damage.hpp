@@ -1,7 +1,6 @@
 #pragma once
 
 #include <io/files.hpp>
-#include <macfd/io/checkpoint/checkpoint_file.hpp>
 #include <support/random.hpp>
 
 #include <functional>
@@ -24,12 +23,6 @@ inline std::string damaged(std::string bytes, Random& random) {
     if (kind == 7) bytes.resize(at);
   }
   return bytes;
-}
-
-/// A damaged checkpoint with its last checksum made right, so that the reader goes on into it.
-inline std::string resealed(std::string bytes) {
-  bytes.resize(bytes.size() - std::min<std::size_t>(bytes.size(), 4));
-  return bytes + detail::little_endian(detail::checksum(bytes));
 }
 
 /// The sample is read, and each damaged copy is read or refused with InvalidInput. Both must happen.

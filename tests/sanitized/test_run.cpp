@@ -44,7 +44,7 @@ TEST_CASE("damaged checkpoints are loaded or refused") {
   save_checkpoint(folder / "saved", scheme, after_steps(scheme, 1));
   testing::check_reader(
       folder.get("saved"), [&](const std::filesystem::path& path) { load_checkpoint(path, scheme); },
-      testing::resealed);
+      io_test::resealed);
 }
 
 // The sanitizer must end these two, so CMakeLists.txt starts each by name.

@@ -77,16 +77,6 @@ std::vector<double> contents(const State<Dim, T>& state) {
   return all;
 }
 
-/// Sets the number of threads for one scope.
-class Threads {
- public:
-  explicit Threads(int count) { set_thread_count(count); }
-  ~Threads() { set_thread_count(before_); }
-
- private:
-  int before_ = thread_count();
-};
-
 /// A nonlinear policy that is Newton's, unless `verdict(dt)` names a reason to fail for.
 struct Sabotaged {
   std::function<std::optional<StopReason>(double)> verdict;

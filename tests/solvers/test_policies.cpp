@@ -122,7 +122,7 @@ TEST_CASE("results do not depend on the number of threads, which the solvers lea
   const auto check = [](const Indices<2>& cells, const auto& policy) {
     const Scheme scheme(Grid<2>({.cells = cells}), Isentropic{}, Viscosity{});
     const auto run = [&](int count) {
-      const Threads threads(count);
+      const detail::ThreadCount threads(count);
       const int before = thread_count();
       std::vector<double> result = three_steps(scheme, policy, 0.01);
       CHECK(thread_count() == before);

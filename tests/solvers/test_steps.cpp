@@ -37,7 +37,7 @@ void check_energy_identity(const Law& law) {
 
 template <class SchemeType, class Policy>
 std::size_t allocations_in_steps(const SchemeType& scheme, const Policy& policy) {
-  const Threads threads(2);
+  const detail::ThreadCount threads(2);
   auto state = waves(scheme);
   Stepper stepper(scheme, policy, Bdf2{});
   const std::size_t before = allocations();

@@ -46,11 +46,11 @@ struct Seams {
 };
 
 inline Seams seams_of(const std::vector<Triangle>& triangles) {
-  struct Edge {
+  struct FacetEdge {
     std::array<Corner, 2> ends;
     int way;
   };
-  std::vector<Edge> edges;
+  std::vector<FacetEdge> edges;
   edges.reserve(3 * triangles.size());
   for (const Triangle& corners : triangles) {
     for (int k = 0; k < 3; ++k) {
@@ -58,7 +58,7 @@ inline Seams seams_of(const std::vector<Triangle>& triangles) {
       if (low != high) edges.push_back({{low, high}, low == corners[k] ? 1 : -1});
     }
   }
-  std::ranges::sort(edges, {}, &Edge::ends);
+  std::ranges::sort(edges, {}, &FacetEdge::ends);
   Seams seams;
   for (auto edge = edges.begin(); edge != edges.end();) {
     const std::array<Corner, 2> ends = edge->ends;

@@ -14,6 +14,9 @@ struct Slice {
   std::optional<Index> index{};  ///< along that axis; by default the middle
 };
 
+// To g++, a scoped enumerator shadows the operator of the same name.
+#pragma GCC diagnostic push
+#pragma GCC diagnostic ignored "-Wshadow"
 /// What a picture of a state shows.
 enum class Quantity {
   density,
@@ -21,6 +24,7 @@ enum class Quantity {
   vorticity,   ///< in 3D its component normal to the slice
   divergence,  ///< div_T u
 };
+#pragma GCC diagnostic pop
 
 namespace detail {
 
