@@ -30,7 +30,6 @@ void write_sample(const std::filesystem::path& path) {
   writer.commit();
 }
 
-/// The file with both checksums made right again.
 std::string npy_with(const std::string& dictionary, std::size_t data_bytes) {
   return std::string(npy_magic) + '\1' + '\0' + little_endian(static_cast<std::uint16_t>(dictionary.size())) +
          dictionary + std::string(data_bytes, '\0');

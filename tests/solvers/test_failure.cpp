@@ -32,7 +32,7 @@ struct FusedLaw {
 /// the stepper must go on as one that never failed.
 template <class SchemeType, class Policy = Newton<>>
 void check_recovery(const SchemeType& scheme, Fuse& fuse, const Policy& policy = {}) {
-  const Threads threads(2);
+  const detail::ThreadCount threads(2);
   Stepper fresh(scheme, policy, Bdf2{}, {.tolerance = 1e-4});
   Stepper used(scheme, policy, Bdf2{}, {.tolerance = 1e-4});
   auto expected = waves(scheme);
