@@ -21,6 +21,14 @@ void require_compatible(const Values& given) {
     require(!given.has(one) || !given.has(other), "give --", one, " or --", other, ", not both");
 }
 
+/// Whether two lists say the same, however their numbers are written.
+bool says_the_same(std::string_view one, std::string_view other) {
+  return std::ranges::equal(split(one), split(other), [](std::string_view a, std::string_view b) {
+    const std::optional<double> number = frontend::parse_typed_number(a);
+    return a == b || (number && number == frontend::parse_typed_number(b));
+  });
+}
+
 /// The settings of the run that is continued.
 RunSettings open_checkpoint(Settings& s, Values given) {
   s.restart = given.text("restart");
@@ -31,7 +39,7 @@ RunSettings open_checkpoint(Settings& s, Values given) {
   given.repeat_for_axes("boundary", s.checkpoint->dim());
   for (const char* name : {"case", "density", "velocity", "pressure", "temperature", "tracer", "cells", "length",
                            "boundary", "faces-x", "faces-y", "faces-z", "grading", "resolution", "probe"}) {
-    require(!given.has(name) || given.text(name) == saved.text(name), "--", name,
+    require(!given.has(name) || says_the_same(given.text(name), saved.text(name)), "--", name,
             " cannot change in a restart; the checkpoint has ", saved.has(name) ? excerpt(saved.text(name)) : "none");
   }
   return saved.texts;

@@ -93,7 +93,7 @@ class Heat(Simulation):
                 ("--cv 0", "--cv", "'0'"), ("--conductivity -1", "--conductivity"), ("--pressure -1", "--pressure"),
                 ("--temperature cold.npy", "--temperature", "positive", "(0, 0)"), ("--mach 0.1", "--mach"),
                 ("--wall-temperature adiabatic,1/0", "--wall-temperature", "'0'"),
-                ("--wall-temperature 1,1", "--wall-temperature", "x axis"), ("--wall-temperature 1", "2 axes"),
+                ("--wall-temperature 1,1", "--wall-temperature", "x axis"), ("--wall-temperature 1,1,1", "2 axes"),
                 ("--wall-temperature adiabatic,1 --wall-heat-flux adiabatic,1", "both"),
                 ("--lambda -0.011", "--lambda", "-0.01"), ("--density rho.npy --temperature 1", "not all three"),
                 ("--body-temperature 1", "needs --body"), ("--outside-pressure 1", "needs an inflow or an outflow"),

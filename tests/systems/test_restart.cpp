@@ -49,9 +49,11 @@ TEST_CASE("a system restarts bit for bit, from a Checkpointer's file") {
   const Folder folder;
   const Waves system{Grid<2>(box)};
   SystemState whole = ripple(system);
-  Checkpointer checkpointer(folder / "saved", system, {.every = 4});
+  SystemState begun = whole;
+  Checkpointer checkpointer(folder / "saved", system);
   std::ostringstream log;
-  Stepper(system, Newton{}, Bdf2{}).advance(whole, {.steps = 7, .dt = 0.03}, Progress(log), checkpointer);
+  Stepper(system, Newton{}, Bdf2{}).advance(whole, {.steps = 7, .dt = 0.03});
+  Stepper(system, Newton{}, Bdf2{}).advance(begun, {.steps = 4, .dt = 0.03}, Progress(log), checkpointer);
 
   SystemState resumed = load_checkpoint(folder / "saved", system);
   CHECK(resumed.step == 4);

@@ -112,8 +112,9 @@ inline std::vector<TableLine> table_lines(std::string_view text, std::vector<std
 /// Takes the titles and the header off the front, and returns the header if there is one.
 ///
 /// A title begins with a word. It stands above a header, or is one cell beside the rows' several. So neither a damaged
-/// row nor a header of the wrong length passes for one.
-inline std::optional<TableLine> take_heading(std::span<const TableLine>& lines) {
+/// row nor a header of the wrong length passes for one. A phrase with a word for each column is the header, unless a
+/// comment has named them.
+inline std::optional<TableLine> take_heading(std::span<const TableLine>& lines, bool is_named) {
   constexpr std::size_t most_lines = 10;
   const auto last_row = std::find_if(lines.rbegin(), lines.rend(), std::mem_fn(&TableLine::has_numbers));
   if (last_row == lines.rend()) {
@@ -131,8 +132,8 @@ inline std::optional<TableLine> take_heading(std::span<const TableLine>& lines) 
   std::optional<TableLine> header;
   std::size_t taken = 0;
   for (std::size_t k = 0; k < std::min(most_lines, lines.size()) && !is_like_row(lines[k]); ++k) {
-    const bool names = !lines[k].has_numbers() &&
-                       (!is_one_phrase(lines[k]) || (!header && lines[k].cells.size() == last_row->cells.size()));
+    const bool fits = !is_named && !header && lines[k].cells.size() == last_row->cells.size();
+    const bool names = !lines[k].has_numbers() && (!is_one_phrase(lines[k]) || fits);
     if (names) header = lines[k];
     if (names || (taken == k && is_one_phrase(lines[k]))) taken = k + 1;
   }
@@ -167,7 +168,7 @@ inline Table read_table(const std::filesystem::path& path) {
   std::vector<std::string_view> names;
   const std::vector<TableLine> lines = table_lines(text, names);
   std::span<const TableLine> rows = lines;
-  const std::optional<TableLine> header = take_heading(rows);
+  const std::optional<TableLine> header = take_heading(rows, !names.empty());
   if (rows.empty()) file.refuse("has no rows of numbers");
   const std::size_t width = (header ? *header : rows[0]).cells.size();
   for (const TableLine& row : rows) {
