@@ -23,8 +23,9 @@ It is headers only: install a later one anywhere, and add that folder to CMAKE_P
 
   macfd_lapack_integer_bits(bits)
   if(bits STREQUAL "64")
+    list(JOIN LAPACK_LIBRARIES " " libraries)
     list(APPEND found "macfd needs a LAPACK with the usual 32-bit integers, but this one has 64-bit integers: \
-${LAPACK_LIBRARIES}. Set BLA_SIZEOF_INTEGER to 4, or choose another with BLA_VENDOR.")
+${libraries}. Set BLA_SIZEOF_INTEGER to 4, or choose another with BLA_VENDOR.")
   endif()
   list(JOIN found "\n" text)
   set(${problem} "${text}" PARENT_SCOPE)
