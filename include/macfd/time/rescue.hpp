@@ -74,10 +74,13 @@ class Rescue {
   StepProblem<Dim, T, Vector>& problem() { return solver_.problem; }
   double cells_crossed() { return difference_.dt * (problem().crossing_rate(state_) + problem().signal_rate(state_)); }
 
-  /// How many times longer the step is than those that the constants below suit, or 1.
+  /// How many times shorter than usual the first steps of a rescue are. That is 1 unless they could not be solved
+  /// otherwise, since a march that starts shorter can also end at a fold that the usual one passes.
   double overlength() {
-    constexpr double most_cells = 1e4;
-    return std::max(1.0, cells_crossed() / most_cells);
+    constexpr double most_cells = 1e8;
+    constexpr double usual_cells = 1e4;
+    const double cells = cells_crossed();
+    return cells > most_cells ? cells / usual_cells : 1;
   }
 
   /// The further solves that it takes to climb over that ratio.
