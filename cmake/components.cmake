@@ -1,10 +1,17 @@
-# The optional targets, for the source tree and for an installed copy alike. They are headers only, so an installed
-# copy offers whichever ones the consumer's machine has the libraries for.
+# The optional targets, for the source tree and for an installed copy alike. None is built before it is used, so an
+# installed copy offers whichever ones the consumer's machine has the libraries for.
+
+include("${CMAKE_CURRENT_LIST_DIR}/compiled.cmake")
 
 # Defines macfd::<component>, or sets the variable named by `missing` to what it lacks.
 function(macfd_find_component component missing)
   set(${missing} "" PARENT_SCOPE)
   if(TARGET macfd::${component})
+    return()
+  endif()
+
+  if(component STREQUAL "compiled")
+    macfd_add_compiled_targets()
     return()
   endif()
 
@@ -48,7 +55,7 @@ function(macfd_find_component component missing)
       set(includes ${MACFD_PETSC_INCLUDE_DIRS})
     endif()
   else()
-    set(needs "to be one of io, eigen, formula and petsc")
+    set(needs "to be one of io, eigen, formula, petsc and compiled")
   endif()
   if(NOT libraries)
     set(${missing} "${needs}" PARENT_SCOPE)

@@ -10,5 +10,6 @@ write_basic_package_version_file("${version_file}" COMPATIBILITY SameMajorVersio
 install(DIRECTORY include/macfd DESTINATION "${CMAKE_INSTALL_INCLUDEDIR}")
 install(TARGETS macfd EXPORT macfd-targets INCLUDES DESTINATION "${CMAKE_INSTALL_INCLUDEDIR}")
 install(EXPORT macfd-targets NAMESPACE macfd:: DESTINATION "${package_folder}")
-install(FILES cmake/macfd-config.cmake cmake/components.cmake cmake/requirements.cmake "${version_file}"
-        DESTINATION "${package_folder}")
+install(FILES cmake/macfd-config.cmake cmake/compiled.cmake cmake/components.cmake cmake/requirements.cmake
+              "${version_file}" DESTINATION "${package_folder}")
+install(FILES cmake/prebuilt/instances.hpp DESTINATION "${package_folder}/prebuilt")

@@ -1,4 +1,4 @@
-# find_package(macfd [COMPONENTS io eigen formula petsc]). Set MACFD_OPENMP to OFF beforehand to do without threads.
+# find_package(macfd [COMPONENTS io eigen formula petsc compiled]). Set MACFD_OPENMP to OFF beforehand to do without threads.
 
 include(CMakeFindDependencyMacro)
 find_dependency(xtensor)

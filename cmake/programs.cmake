@@ -41,11 +41,9 @@ if(MACFD_ONLY_DIMENSION)
   set(dimensions ${MACFD_ONLY_DIMENSION})
 endif()
 foreach(dim ${dimensions})
-  foreach(group HEAT_LUMPED LUMPED HEAT_PAPER PAPER TERMS SOLVER HEAT SYSTEMS)
-    set(source "${CMAKE_CURRENT_BINARY_DIR}/prebuilt/${group}_${dim}d.cpp")
-    file(CONFIGURE OUTPUT "${source}" CONTENT "#include \"${MACFD_PREBUILT_HEADER}\"\nMACFD_${group}_INSTANCES(, ${dim})\n")
-    list(APPEND instances "${source}")
-  endforeach()
+  macfd_instance_sources(sources "${CMAKE_CURRENT_BINARY_DIR}/prebuilt" ${dim}
+                         HEAT_LUMPED LUMPED HEAT_PAPER PAPER TERMS SOLVER HEAT SYSTEMS)
+  list(APPEND instances ${sources})
 endforeach()
 add_library(macfd_prebuilt STATIC EXCLUDE_FROM_ALL ${instances})
 target_compile_options(macfd_prebuilt PRIVATE -Wshadow)
@@ -89,12 +87,10 @@ function(macfd_add_program name)
   endif()
 endfunction()
 
-# Compiles a program's own code at a lower level, such as -O1. Of an inline function the linker keeps the first copy
-# that it sees, so the optimised instances go first.
+# Compiles a program's own code at a lower level, such as -O1.
 function(macfd_optimise_less name level)
   target_compile_options(${name} PRIVATE $<$<NOT:$<CONFIG:Debug>>:${level}>)
-  target_link_options(${name} PRIVATE
-                      "$<$<PLATFORM_ID:Linux>:LINKER:--whole-archive,$<TARGET_FILE:macfd_prebuilt>,--no-whole-archive>")
+  macfd_link_first(${name} PRIVATE macfd_prebuilt)
 endfunction()
 
 # Calls `add(<prefix><stem> FILE)` for each file that matches the pattern.

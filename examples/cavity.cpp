@@ -14,10 +14,14 @@ State<2> steady_cavity(Index cells, double grading, double reynolds, double mach
   const std::vector<double> faces = graded_to_walls({.cells = cells, .strength = grading});
   const Grid<2> grid({.boundaries = {.x = no_slip, .y = {no_slip, sliding_wall<2>({1, 0})}}, .faces = {faces, faces}});
   const Isentropic law{.gamma = 1.4, .a = flows::a_for_mach(mach, 1.4)};
-  const Scheme scheme(grid, law, Viscosity{.mu = 1 / reynolds}, Centred{});
-  auto state = scheme.project([](Point<2>) { return 1.0; }, [](Point<2>) { return Vector<2>{}; });
+  const auto scheme_on = [&](const Grid<2>& on) { return Scheme(on, law, Viscosity{.mu = 1 / reynolds}, Centred{}); };
+  const auto stepper_on = [&](const Grid<2>& on) { return Stepper(scheme_on(on)); };
+  auto state = scheme_on(grid).project([](Point<2>) { return 1.0; }, [](Point<2>) { return Vector<2>{}; });
 
-  const SteadyReport report = Stepper(scheme).march_to_steady(state);
+  const CoarseStart start = start_from_coarse_grids(state, stepper_on);
+  const SteadyReport report = stepper_on(grid).march_to_steady(state, start.options);
+  std::cout << "on " << start.grids << " coarser grids: " << start.linear_iterations << " linear iterations, in "
+            << start.seconds << " s\n";
   std::cout << report << "\nsteady residual: " << report.residual << '\n';
   if (!report.steady) throw std::runtime_error("the flow has not become steady");
   return state;

@@ -25,7 +25,8 @@ int main() {
     drag.push_back(force[0] / 0.05);  // over half the density, the mean speed squared and the diameter
     lift.push_back(force[1] / 0.05);
   };
-  Stepper(scheme, Newton{}, Bdf2{}, {.tolerance = 1e-3}).advance(state, {.until = 8, .dt = 0.0025}, measure);
+  Stepper(scheme, Newton{}, Bdf2{}, {.tolerance = StepperOptions::automatic})
+      .advance(state, {.until = 8, .dt = 0.0025}, measure);
 
   const Period period = last_period(time, lift).value();
   std::cout << "largest drag coefficient: " << peak_in(period, time, drag) << " (FeatFlow: 3.2274)\n"

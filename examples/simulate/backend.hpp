@@ -16,21 +16,28 @@ class AnySolver {
 
   struct Bound {
     std::function<macfd::SolveReport(macfd::Iterate<macfd::Unknowns<Dim>>&, const macfd::Goal&)> solve;
+    bool reports_its_result = false;
+    bool uses_library_loops = false;
   };
 
   template <class Policy>
   requires(!std::same_as<Policy, AnySolver>) explicit AnySolver(const Policy& policy)
       : bind_([policy](Problem& problem) {
-          using Solver = decltype(policy.bind(problem));
-          const std::shared_ptr<Solver> solver(new Solver(policy.bind(problem)));  // it need not be movable
-          return Bound{[solver](auto& iterate, const macfd::Goal& goal) { return solver->solve(iterate, goal); }};
-        }) {}
-
-  Bound bind(Problem& problem) const { return bind_(problem); }
-
- private:
-  std::function<Bound(Problem&)> bind_;
+    using Solver = decltype(policy.bind(problem));
+    const std::shared_ptr<Solver> solver(new Solver(policy.bind(problem)));  // it need not be movable
+    return Bound{[solver](auto& iterate, const macfd::Goal& goal) { return solver->solve(iterate, goal); },
+                 requires {requires Solver::reports_its_result; },
+                       requires {
+    requires Solver::uses_library_loops; }
 };
+}) {}
+
+Bound bind(Problem& problem) const { return bind_(problem); }
+
+private:
+std::function<Bound(Problem&)> bind_;
+}
+;
 
 /// The pair of policies that --solver and --linear name.
 template <int Dim>

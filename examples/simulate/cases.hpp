@@ -100,7 +100,8 @@ Case cylinder(const char* name, const char* summary, macfd::RunSettings defaults
                    {"mach", "0.002"},
                    {"diffusion", "0"},
                    {"convection", "centred"},
-                   {"inertia", "lumped"}});
+                   {"inertia", "lumped"},
+                   {"tolerance", "auto"}});
   return {
       .name = name,
       .summary = summary,
@@ -116,8 +117,12 @@ Case cylinder(const char* name, const char* summary, macfd::RunSettings defaults
 /// Air in SI units, between two walls at different temperatures. It starts at rest at one atmosphere.
 inline Case heated_air(const char* name, const char* summary, macfd::RunSettings defaults,
                        double (*temperature)(Place, const Settings&)) {
-  defaults.insert(
-      {{"cv", "717.5"}, {"gravity", "0,-9.81"}, {"diffusion", "0"}, {"convection", "limited"}, {"inertia", "lumped"}});
+  defaults.insert({{"cv", "717.5"},
+                   {"gravity", "0,-9.81"},
+                   {"diffusion", "0"},
+                   {"convection", "limited"},
+                   {"inertia", "lumped"},
+                   {"tolerance", "auto"}});
   return {.name = name,
           .summary = summary,
           .dimensions = {2, 2},
@@ -188,7 +193,8 @@ inline std::vector<Case> all() {
                     {"mu", "0.001"},
                     {"mach", "0.05"},
                     {"cfl", "2"},
-                    {"steady", "auto"}}},
+                    {"steady", "auto"},
+                    {"start", "coarse"}}},
       {.name = "shear-layer",
        .summary = "two periodic shear layers that roll up (2D)",
        .dimensions = {2, 2},
@@ -211,13 +217,13 @@ inline std::vector<Case> all() {
        .defaults = {{"cells", "512"}, {"boundary", "slip"}, {"mu", "0.0001"}, {"until", "0.2"}},
        .steps_per_cell = 4,
        .density = [](Place x, const Settings&) { return x[0] < 0.5 ? 1 : 0.125; }},
-      cylinder<vortex_street>(
-          "cylinder", "the vortex street behind a cylinder at Re = 100: Schafer and Turek's 2D-2 (2D)",
-          {{"resolution", "32"}, {"time", "bdf2"}, {"dt", "0.0016"}, {"until", "5"}, {"tolerance", "1e-3"}}),
+      cylinder<vortex_street>("cylinder",
+                              "the vortex street behind a cylinder at Re = 100: Schafer and Turek's 2D-2 (2D)",
+                              {{"resolution", "32"}, {"time", "bdf2"}, {"dt", "0.0016"}, {"until", "5"}}),
       cylinder<steady_cylinder>("cylinder-steady", "the same at Re = 20: their 2D-1 (2D)",
-                                {{"resolution", "40"}, {"steady", "auto"}}),
+                                {{"resolution", "40"}, {"steady", "auto"}, {"start", "coarse"}}),
       cylinder<deep_cylinder>("cylinder-3d", "the same in a square duct: their 3D-1Z (3D)",
-                              {{"resolution", "20"}, {"steady", "auto"}}),
+                              {{"resolution", "20"}, {"steady", "auto"}, {"start", "coarse"}}),
       {.name = "channel",
        .summary = "flow between two plates at a held flow rate; Re = 2/mu on the full height (2D or 3D)",
        .dimensions = {2, 3},
@@ -231,6 +237,7 @@ inline std::vector<Case> all() {
                     {"diffusion", "0"},
                     {"convection", "centred"},
                     {"inertia", "lumped"},
+                    {"tolerance", "auto"},
                     {"cfl", "0.8"},
                     {"steady", "auto"}},
        .velocity = channel,
@@ -245,6 +252,7 @@ inline std::vector<Case> all() {
                     {"convection", "limited"},
                     {"inertia", "lumped"},
                     {"shock-viscosity", "2"},
+                    {"tolerance", "auto"},
                     {"until", "0.2"}},
        .steps_per_cell = 4,
        .density = [](Place x, const Settings&) { return x[0] < 0.5 ? 1 : 0.125; },
@@ -284,7 +292,7 @@ inline std::vector<Case> all() {
                     {"convection", "limited"},
                     {"inertia", "lumped"},
                     {"time", "bdf2"},
-                    {"tolerance", "1e-4"},
+                    {"tolerance", "auto"},
                     {"dt", "0.02"},
                     {"until", "6"}},
        .density = layered_density,

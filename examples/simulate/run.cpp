@@ -107,9 +107,24 @@ struct Ending {
   std::string failure{};  ///< why they fell short, unless an observer stopped them
 };
 
+/// The options of a march. Where the run starts from coarse grids, this takes the state through those.
+template <int Dim>
+CoarseStart start_march(State<Dim>& state, const Settings& settings) {
+  const AdvanceOptions& run = settings.advance;
+  const SteadyOptions options{.residual = settings.steady.value_or(SteadyOptions::automatic),
+                              .dt = state.last_dt() > 0 ? state.last_dt() : run.dt,
+                              .max_dt = run.max_dt,
+                              .max_steps = run.steps.value_or(SteadyOptions{}.max_steps)};
+  if (settings.start == Settings::Start::given) return {options};
+  const auto on = [&](const Grid<Dim>& grid) {
+    return make_stepper(make_scheme(grid, settings), AnySolver<Dim>(Newton<>{}), settings);
+  };
+  return start_from_coarse_grids(state, on, options);
+}
+
 template <int Dim>
 Ending take_steps(Stepper<Dim>& stepper, State<Dim>& state, Recorder<Dim>& recorder, const Settings& settings,
-                  std::ostream& out) {
+                  const SteadyOptions& options, std::ostream& out) {
   const AdvanceOptions& run = settings.advance;
   Progress progress(out, settings.steady ? AdvanceOptions{} : run);
   try {
@@ -119,10 +134,6 @@ Ending take_steps(Stepper<Dim>& stepper, State<Dim>& state, Recorder<Dim>& recor
       out << report << "\nthe largest correction of the mass is " << report.mass_correction << '\n';
       return {!report.interrupted || state.time == run.until || report.steps == run.steps};
     }
-    const SteadyOptions options{.residual = *settings.steady,
-                                .dt = state.last_dt() > 0 ? state.last_dt() : run.dt,
-                                .max_dt = run.max_dt,
-                                .max_steps = run.steps.value_or(SteadyOptions{}.max_steps)};
     const SteadyReport report = stepper.march_to_steady(state, options, progress, recorder);
     progress.finish();
     out << static_cast<const RunReport&>(report) << "\nthe steady residual is " << report.residual
@@ -221,12 +232,18 @@ int run(Settings& settings, const Makers<Dim>& make, const Console& console) {
   Stepper<Dim> stepper =
       naming("--linear " + settings.linear, [&] { return make_stepper(scheme, make.solver(settings), settings); });
   require_able_to_start(scheme, state, settings);
+  if (const auto obstacle = obstacle_to_coarse_start(state); obstacle && settings.start != Settings::Start::given) {
+    frontend::require(settings.start != Settings::Start::coarse, "--start coarse does not work with ", *obstacle);
+    settings.start = Settings::Start::given;
+    settings.record.erase("start");
+  }
   if (const auto from = settings.measurements.average_from;
       from && (!has_statistics(state) || statistics(state).from != *from))
     naming("--average-from", [&] { start_statistics(state, from); });
   std::optional<FolderLock> lock;
   frontend::on_root(grid, [&] { lock.emplace(folder, settings); });
 
+  const CoarseStart start = start_march(state, settings);
   Recorder<Dim> recorder(folder, grid, scheme, settings);
   const Checkpointer<Dim>& checkpointer = recorder.checkpointer();
   // With the checkpoint first, a killed run has either left nothing or can be restarted.
@@ -246,8 +263,11 @@ int run(Settings& settings, const Makers<Dim>& make, const Console& console) {
       << frontend::joined(grid.cells()) << (settings.heat ? " cells, with heat, " : " cells, ") << settings.convection
       << (settings.lumped ? ", lumped, " : ", ") << settings.time << ", " << settings.solver << " with "
       << settings.linear << ", " << thread_count() << (thread_count() == 1 ? " thread\n" : " threads\n");
+  if (settings.start != Settings::Start::given)
+    out << "started from " << start.grids << " coarser grids, with " << start.linear_iterations
+        << " linear iterations, in " << start.seconds << " s\n";
 
-  const auto [complete, failure] = take_steps(stepper, state, recorder, settings, out);
+  const auto [complete, failure] = take_steps(stepper, state, recorder, settings, start.options, out);
   const std::string resume = "continue with --restart " + (folder / "checkpoint").string();
   if (checkpointer.signal() != 0) {
     console.complain(frontend::message("stopped by a signal after step ", state.step, "; ", resume));

@@ -15,8 +15,12 @@ using frontend::joined;
 using frontend::require;
 
 void require_compatible(const Values& given) {
-  constexpr std::array<std::array<const char*, 2>, 5> rivals{
-      {{"dt", "cfl"}, {"a", "mach"}, {"alpha", "diffusion"}, {"steady", "until"}, {"gravity", "rayleigh"}}};
+  constexpr std::array<std::array<const char*, 2>, 6> rivals{{{"dt", "cfl"},
+                                                              {"dt", "accuracy"},
+                                                              {"a", "mach"},
+                                                              {"alpha", "diffusion"},
+                                                              {"steady", "until"},
+                                                              {"gravity", "rayleigh"}}};
   for (const auto& [one, other] : rivals)
     require(!given.has(one) || !given.has(other), "give --", one, " or --", other, ", not both");
 }
@@ -130,7 +134,10 @@ void read_scheme(Settings& s, Values& values) {
   s.diffusion = values.number("diffusion", not_negative);
   s.convection = values.choice("convection", {"upwind", "centred", "limited"});
   s.time = values.choice("time", {"euler", "bdf2"});
-  s.tolerance = values.number("tolerance", {"a number between 0 and 1", 0, std::nextafter(1.0, 0.0)}).value();
+  s.tolerance =
+      values.text("tolerance") == "auto"
+          ? StepperOptions::automatic
+          : values.number("tolerance", {"a number between 0 and 1, or auto", 0, std::nextafter(1.0, 0.0)}).value();
   s.solver = values.choice("solver", {"newton", "picard", "anderson"});
   s.linear = values.choice("linear", {"multigrid", "sparse", "dense"});
 }
@@ -155,7 +162,8 @@ void read_steps(Settings& s, Values& values, const Values& given) {
   s.steady = values.text("steady") == "auto" ? SteadyOptions::automatic
                                              : values.number("steady", {"a positive number or auto", 0});
   s.wall_time = values.number("wall-time", {"a positive number of seconds", 0});
-  if (s.flow && s.flow->steps_per_cell > 0 && !s.steady && !values.has("dt") && !values.has("cfl")) {
+  if (s.flow && s.flow->steps_per_cell > 0 && !s.steady && !values.has("dt") && !values.has("cfl") &&
+      !values.has("accuracy")) {
     double h = std::numeric_limits<double>::infinity();
     for (std::size_t i = 0; i < s.cells.size(); ++i) {
       const std::vector<double>& faces = s.faces[static_cast<int>(i)];
@@ -169,14 +177,15 @@ void read_steps(Settings& s, Values& values, const Values& given) {
          .dt = values.number("dt", positive),
          .cfl = values.number("cfl", positive),
          .min_dt = values.number("min-dt", positive),
-         .max_dt = values.number("max-dt", positive).value_or(AdvanceOptions{}.max_dt)};
-  require(s.steady || run.dt || run.cfl, "give the step: --dt or --cfl");
+         .max_dt = values.number("max-dt", positive).value_or(AdvanceOptions{}.max_dt),
+         .accuracy = values.number("accuracy", {"a number between 0 and 1", 0, std::nextafter(1.0, 0.0)})};
+  require(s.steady || run.dt || run.cfl || run.accuracy, "give the step: --dt or --cfl or --accuracy");
   require(s.steady || run.until || run.steps, "give the end: --until, --steps or --steady");
-  for (const char* name : {"cfl", "time", "min-dt"})
+  for (const char* name : {"cfl", "accuracy", "time", "min-dt"})
     require(!s.steady || !given.has(name), "--", name,
             " has no use in a march to a steady state; give --until or --steps");
   for (const char* name : {"min-dt", "max-dt"})
-    require(s.steady || run.cfl || !given.has(name), "--", name, " needs --cfl");
+    require(s.steady || !run.dt || !given.has(name), "--", name, " needs --cfl or --accuracy");
   require(run.min_dt.value_or(0) <= run.max_dt, "--min-dt ", run.min_dt.value_or(0), " is above --max-dt ", run.max_dt);
   s.write_every = values.number("write-every", positive);
   for (const char* name : {"dt", "max-dt", "write-every"}) {
@@ -190,6 +199,20 @@ void read_steps(Settings& s, Values& values, const Values& given) {
   if (run.steps) *run.steps -= s.checkpoint->step();
   require(run.steps.value_or(0) >= 0, "--steps ", values.text("steps"), " lies before the checkpoint's step ",
           s.checkpoint->step(), "; it counts from the very start");
+}
+
+/// A case's own choice gives way to what it does not go with: a restart, the user's initial data, or frames of the
+/// march.
+void read_start(Settings& s, Values& values, const Values& given) {
+  if (!values.has("start") || values.choice("start", {"given", "coarse"}) == "given") return;
+  if (given.has("start")) {
+    require(s.steady.has_value(), "--start coarse needs --steady");
+    if (!s.checkpoint) s.start = Settings::Start::coarse;
+  } else if (s.steady && !s.checkpoint && s.density.empty() && !s.write_every) {
+    s.start = Settings::Start::coarse_if_possible;
+  } else {
+    values.texts.erase("start");
+  }
 }
 
 }  // namespace
@@ -229,6 +252,7 @@ Settings resolve(const RunSettings& typed) {
   read_terms(s, values);
   read_heat(s, values, given);
   read_steps(s, values, given);
+  read_start(s, values, given);
   read_measurements(s, values);
   s.threads = values.number<int>("threads", {"a whole number from 1 to 4096", 0, 4096});
   s.checkpoint_every = values.number<Index>("checkpoint-every", positive_count).value_or(0);

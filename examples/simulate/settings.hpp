@@ -98,6 +98,7 @@ struct Settings {
 
   macfd::AdvanceOptions advance;  ///< its steps are those still to take
   std::optional<double> steady;   ///< the residual of a march
+  enum class Start { given, coarse, coarse_if_possible } start = Start::given;
   std::optional<double> wall_time;
   std::chrono::steady_clock::time_point started = std::chrono::steady_clock::now();
   double tolerance = 0;

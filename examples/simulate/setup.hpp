@@ -40,7 +40,8 @@ macfd::MemoryEstimateOptions memory_options(const macfd::Grid<Dim>& grid, const 
           .tracers = tracers,
           .terms = terms,
           .extra_fields = for_output + (settings.gravity.empty() ? 0 : Dim),
-          .heat = settings.heat.has_value()};
+          .heat = settings.heat.has_value(),
+          .relaxes = settings.lumped && settings.tolerance == macfd::StepperOptions::automatic};
 }
 
 template <std::size_t N>

@@ -80,9 +80,9 @@ struct Values {
 
   /// Lays `upper` over these. One option of a group there hides the group's others here.
   void overlay(const macfd::RunSettings& upper) {
-    static const std::vector<std::vector<std::string>> groups{{"dt", "cfl"},           {"until", "steps", "steady"},
-                                                              {"a", "mach"},           {"alpha", "diffusion"},
-                                                              {"cells", "resolution"}, {"gravity", "rayleigh"}};
+    static const std::vector<std::vector<std::string>> groups{
+        {"dt", "cfl", "accuracy"}, {"until", "steps", "steady"}, {"a", "mach"},
+        {"alpha", "diffusion"},    {"cells", "resolution"},      {"gravity", "rayleigh"}};
     for (const std::vector<std::string>& group : groups) {
       if (std::ranges::none_of(group, [&](const std::string& name) { return upper.contains(name); })) continue;
       for (const std::string& name : group) texts.erase(name);

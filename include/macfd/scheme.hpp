@@ -2,6 +2,7 @@
 
 // Everything that a first program needs: grids, fields, operators, the scheme, its solvers, its energy and errors.
 
+#include <macfd/analysis/coarse_start.hpp>
 #include <macfd/analysis/energy_budget.hpp>
 #include <macfd/analysis/error_observer.hpp>
 #include <macfd/analysis/loads.hpp>

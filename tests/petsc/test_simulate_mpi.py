@@ -113,6 +113,16 @@ class SimulateMpi(unittest.TestCase):
             self.run_on(2, f"{options} {heat} {sides} --steps 4 --output snes")
             self.assert_same("snes")
 
+    def test_automatic_steps_and_a_coarse_start_agree_with_the_serial_run(self):
+        vortex = ("--case shear-layer --cells 24,20 --mu 0.003 --inertia lumped --convection centred --time bdf2"
+                  " --tolerance auto --accuracy 1e-3 --until 0.2")
+        for name, flow in {"vortex": vortex, "cavity": "--case cavity --cells 34,36 --mu 0.01"}.items():
+            for ranks in (0, 3):
+                self.run_on(ranks, f"{flow} --no-pictures --output {name}-{ranks}")
+            ours, theirs = (self.here / f"{name}-{ranks}" for ranks in (3, 0))
+            np.testing.assert_allclose(np.load(ours / "velocity_x.npy"), np.load(theirs / "velocity_x.npy"), atol=1e-5)
+            self.assertEqual(*(len((folder / "history.csv").read_text().splitlines()) for folder in (ours, theirs)))
+
     def test_snes_takes_geometry_too(self):
         self.save_flow(17, 13)
         run = f"{FLOW} --boundary inflow/outflow,slip --inflow-x 0.3 --grading 1,1 --body abs(x-0.5)+y-0.3 --steps 2"

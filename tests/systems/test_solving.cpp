@@ -221,6 +221,7 @@ TEST_CASE("what a system cannot do is refused by name, and leaves the state alon
   CHECK_THROWS_WITH(Stepper(leaky).step(state, 0.1), ContainsSubstring("c is declared conserved, but its equation"));
   CHECK_THROWS_WITH(solve_steady(leaky, state), ContainsSubstring("march_to_steady"));
   CHECK_THROWS_WITH(Stepper(leaky).advance(state, {.steps = 1, .cfl = 1}), ContainsSubstring("crossing_rate"));
+  CHECK_THROWS_WITH(Stepper(leaky).advance(state, {.steps = 1, .accuracy = 0.01}), ContainsSubstring("needs max_dt"));
   CHECK(minimum(state.scalar("c")) == 1);
   CHECK(state.step == 0);
   CHECK_THROWS_WITH(state.scalar("d"), ContainsSubstring("no unknown 'd' in cells; the fields are c"));
@@ -231,4 +232,17 @@ TEST_CASE("what a system cannot do is refused by name, and leaves the state alon
   CHECK_THROWS_WITH(SystemState(Poisson{Grid<2>({.cells = {4, 4}})}), ContainsSubstring("the grid has no wall there"));
   SystemState other = ripple(Waves{walled(4)});
   CHECK_THROWS_WITH(Stepper(Poisson{walled(4)}).step(other, 1), ContainsSubstring("mismatched unknowns"));
+}
+
+TEST_CASE("a system's steps follow an accuracy, and the error falls with it") {
+  const Porous<1> system{Grid<1>({.cells = {32}})};
+  const auto solution = [&](double accuracy, double tolerance) {
+    SystemState state = hump(system);
+    Stepper(system, Newton{}, Bdf2{}, {.tolerance = tolerance}).advance(state, {.until = 0.02, .accuracy = accuracy});
+    return state;
+  };
+  const SystemState exact = solution(1e-7, 1e-10);
+  const double rough = distance<1>(solution(1e-3, StepperOptions::automatic), exact);
+  CHECK(rough < 1e-2);
+  CHECK(distance<1>(solution(1e-5, StepperOptions::automatic), exact) < rough / 10);
 }

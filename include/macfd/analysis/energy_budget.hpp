@@ -102,9 +102,11 @@ MACFD_OUTLINE EnergyBudget own_budget(const FlowSetup<Dim, T>& setup, const Law&
   };
   const Coefficients& k = setup.coefficients;
   const auto rho = view(state.density);
-  const auto sums = integrals<9>(setup.grid, formula, rho, view(state.velocity), before.density(),
-                                 Inertia::velocity_at(before), pressure(law, rho), potential(law, rho),
-                                 potential(law, before.density()), k.epsilon, k.caution, reference_slope(setup));
+  const auto quick = fastest(law);
+  const auto sums =
+      integrals<9>(setup.grid, formula, rho, view(state.velocity), before.density(), Inertia::velocity_at(before),
+                   apply_law<Of::pressure>(quick, rho), apply_law<Of::potential>(quick, rho),
+                   apply_law<Of::potential>(quick, before.density()), k.epsilon, k.caution, reference_slope(setup));
   const double dt = state.last_dt();
   std::array viscous{shear_power(setup.grid, state, no_slip), shear_power(setup.grid, state, BoundaryKind::inflow),
                      drag_power(setup.grid, state)};

@@ -21,6 +21,7 @@ struct MemoryEstimateOptions {
   int extra_fields = 0;    ///< the scalar fields that the program itself holds
   bool bodies = false;     ///< whether the grid is still to get bodies; one that has them says so itself
   bool heat = false;       ///< whether the scheme has heat; laws of the temperature count as `terms`
+  bool relaxes = false;    ///< whether the tolerance is automatic and the inertia lumped
 };
 
 /// The bytes of a run's fields.
@@ -71,6 +72,10 @@ inline constexpr double heat_term_fields = 4 + Dim + 2;
 /// cycle as a tracer does.
 template <int Dim>
 inline constexpr double heat_finest_level_fields = 3 + 2 * Dim;
+
+/// The relaxation of short steps keeps a residual and two velocities, beside a cycle's workspace.
+template <int Dim>
+inline constexpr double relaxation_fields = 1 + 3 * Dim;
 
 /// The GMRES iterations that an ordinary solve stays within. The rest of the basis is never written, and takes no
 /// pages.
@@ -128,6 +133,9 @@ MemoryEstimate estimate_memory(const Grid<Dim>& grid, const MemoryEstimateOption
   if (options.heat) bytes += values * sizeof(double) * (heat_fields<Dim> + (options.terms ? heat_term_fields<Dim> : 0));
   const bool bodies = options.bodies || grid.solid();
   if (bodies && !grid.solid()) bytes += values * Dim * (sizeof(double) + sizeof(float));  // the faces' marks
+  if (options.relaxes && Dim > 1 && !options.heat && !traces && !options.terms && !bodies && !grid.has_open_sides())
+    bytes += sizeof(float) *
+             (relaxation_fields<Dim> * values + (detail::line_axis_of(grid) >= 0 ? 6 : 3) * values_on_all_levels(grid));
   if (!options.multigrid) return {bytes, bytes};
   double finest = finest_level_fields;
   double levelled =

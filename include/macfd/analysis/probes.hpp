@@ -20,18 +20,6 @@ void require_in_box(const Grid<Dim>& grid, const Point<Dim>& x) {
   }
 }
 
-/// Whether all the faces of a cell in the box or its first layer of halo are in bodies.
-template <int Dim>
-bool is_sealed(const Grid<Dim>& grid, Indices<Dim> cell) {
-  bool sealed = grid.solid() != nullptr;
-  for (int k = 0; sealed && k < 2 * Dim; ++k) {
-    Indices<Dim> face = cell;
-    face[k / 2] += k % 2;
-    sealed = is_solid(grid, k / 2, face);
-  }
-  return sealed;
-}
-
 template <int Dim, Floating T>
 MACFD_OUTLINE std::vector<double> values_at(const Storage<Dim, T>& field, const WallRule& rule,
                                             std::span<const Point<Dim>> places) {
@@ -45,14 +33,7 @@ MACFD_OUTLINE std::vector<double> values_at(const Storage<Dim, T>& field, const 
       const Index cell = grid.along(axis).cell_at(x[axis]);
       mine = mine && cell >= grid.box().first[axis] && cell < grid.box().end(axis);
     }
-    std::array<double, 2> sums{};
-    const auto add = [&](const Indices<Dim>& index, double weight) {
-      constexpr double negligible = 1e-100;  // so that a probe deep in a body has the value that is stored there
-      weight *= rule.axes == Cell::axes && is_sealed(grid, index) ? negligible : 1;
-      sums = {sums[0] + weight * field[index], sums[1] + weight};
-    };
-    if (mine) for_each_corner(grid, rule.axes, x, add);
-    values.push_back(mine ? sums[0] / sums[1] : 0);
+    values.push_back(mine ? interpolated(field, x) : 0);
   }
   sum_over_processes(grid, values);
   return values;

@@ -10,7 +10,9 @@ template <class Inertia, int Dim, Floating T>
 MACFD_OUTLINE double kinetic_energy_with(const State<Dim, T>& state) {
   const Level<Dim, T> now(state, 0);
   const auto formula = [](auto rho, auto v) { return components(twice_kinetic<Inertia>(rho, v)); };
-  return integrals<1>(state.grid(), formula, now.density(), Inertia::velocity_at(now))[0] / 2;
+  return integrals < 1, Dim == 3
+                            ? Copies::second_for_plain
+                            : Copies::one > (state.grid(), formula, now.density(), Inertia::velocity_at(now))[0] / 2;
 }
 
 /// The density from which a grid with open sides measures the potential energy: that outside the middle of its first
@@ -41,6 +43,19 @@ MACFD_OUTLINE double mass(const State<Dim, T>& state) {
   return integral(state.density);
 }
 
+namespace detail {
+
+template <class S, int Dim, Floating T>
+double with_potential_energy(double kinetic, const S& scheme, const State<Dim, T>& state) {
+  const double closed = kinetic + integral(apply_law<Of::potential>(fastest(scheme.law()), state.density));
+  const std::optional<double> outside = reference_density(scheme.grid());
+  if (!outside) return closed;
+  const ScalarLaw& law = Access::setup(scheme).law;
+  return closed - law.slope(*outside) * mass(state) + law.pressure(*outside) * scheme.grid().volume();
+}
+
+}  // namespace detail
+
 /// ∫ρū.
 template <int Dim, Floating T>
 Vector<Dim> momentum(const State<Dim, T>& state) {
@@ -67,11 +82,7 @@ double kinetic_energy(const Scheme<Dim, T, Law, Convection, Inertia>& scheme, co
 /// E: the kinetic energy plus ∫H(ρ) or, on a grid with open sides, plus ∫B(ρ | the outside density).
 template <int Dim, Floating T, PressureLaw Law, ConvectionPolicy Convection, InertiaPolicy Inertia>
 double energy(const Scheme<Dim, T, Law, Convection, Inertia>& scheme, const State<Dim, T>& state) {
-  const double closed = kinetic_energy(scheme, state) + integral(potential(scheme.law(), state.density));
-  const std::optional<double> outside = detail::reference_density(scheme.grid());
-  if (!outside) return closed;
-  const detail::ScalarLaw& law = detail::Access::setup(scheme).law;
-  return closed - law.slope(*outside) * mass(state) + law.pressure(*outside) * scheme.grid().volume();
+  return detail::with_potential_energy(kinetic_energy(scheme, state), scheme, state);
 }
 
 }  // namespace macfd

@@ -1,17 +1,11 @@
 #pragma once
 
-#include <macfd/core/types.hpp>
+#include <macfd/core/blocks.hpp>
 
 #include <atomic>
-#include <cstdlib>
-#include <cstring>
-#include <new>
 
 #ifdef MACFD_ADDRESS_SANITIZER
 #include <sanitizer/asan_interface.h>
-#elif defined(__linux__)
-#include <sys/mman.h>
-#define MACFD_MAPS_PAGES  // the sanitizer knows nothing of the bounds of a mapping
 #endif
 
 namespace macfd::detail {
@@ -22,43 +16,6 @@ struct AllocationCount {
   std::atomic<std::size_t> bytes{0};
 };
 inline AllocationCount allocated;
-
-/// Blocks start at multiples of this.
-inline constexpr std::size_t block_alignment = 4096;
-
-#ifdef MACFD_MAPS_PAGES
-// calloc may hand out, and so clear, pages that were used before; a mapping is untouched until it is written.
-// Mappings that adjoin share huge pages, which saves most page faults, as long as nothing is written in between.
-inline constexpr std::size_t least_mapped = std::size_t{32} << 10;
-#endif
-
-inline char* zeroed_block(std::size_t bytes) {
-#ifdef MACFD_MAPS_PAGES
-  if (bytes >= least_mapped) {
-    void* mapped = mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-    if (mapped == MAP_FAILED) throw std::bad_alloc();
-    madvise(mapped, bytes, MADV_HUGEPAGE);
-    return static_cast<char*>(mapped);
-  }
-#endif
-  char* whole = static_cast<char*>(std::calloc(bytes + block_alignment, 1));
-  if (whole == nullptr) throw std::bad_alloc();
-  char* block = whole + block_alignment - reinterpret_cast<std::uintptr_t>(whole) % block_alignment;
-  std::memcpy(block - sizeof whole, &whole, sizeof whole);
-  return block;
-}
-
-inline void release_block(char* block, [[maybe_unused]] std::size_t bytes) {
-#ifdef MACFD_MAPS_PAGES
-  if (bytes >= least_mapped) {
-    munmap(block, bytes);
-    return;
-  }
-#endif
-  char* whole = nullptr;
-  std::memcpy(&whole, block - sizeof whole, sizeof whole);
-  std::free(whole);
-}
 
 /// Zeroed memory whose element `Lead` starts a cache line, with a margin on either side that packs may read.
 ///

@@ -1,10 +1,11 @@
 #pragma once
 
 #include <macfd/core/error.hpp>
-#include <macfd/core/function_ref.hpp>
+#include <macfd/core/team.hpp>
 #include <macfd/core/types.hpp>
 
 #include <exception>
+#include <utility>
 
 #ifdef _OPENMP
 #include <omp.h>
@@ -84,12 +85,9 @@ MACFD_OUTLINE inline void parallel_for(Index count, [[maybe_unused]] Index work,
   if (count > 1 && work >= least_parallel_work && thread_count() > 1) {
     std::exception_ptr failure;
     Index failed_at = count;
-    const unsigned mode = FloatMode::current();
-#pragma omp parallel
-    {
+    const auto share = [&failure, &failed_at, count, body, mode = FloatMode::current()](int thread, int threads) {
       const FloatMode as_the_caller(mode);
-#pragma omp for schedule(static) nowait
-      for (Index i = 0; i < count; ++i) {
+      for (Index i = count * thread / threads; i < count * (thread + 1) / threads; ++i) {
         try {
           body(i);
         } catch (...) {
@@ -100,12 +98,49 @@ MACFD_OUTLINE inline void parallel_for(Index count, [[maybe_unused]] Index work,
           }
         }
       }
+    };
+    if (Team* const team = std::exchange(Team::led(), nullptr)) {
+      team->share(share);
+      Team::led() = team;
+    } else {
+#pragma omp parallel
+      share(omp_get_thread_num(), omp_get_num_threads());
     }
     if (failure) std::rethrow_exception(failure);
     return;
   }
 #endif
   for (Index i = 0; i < count; ++i) body(i);
+}
+
+/// Calls `body()`, whose loops over `work` values all go to one Team. Other parallel regions that it opens get one
+/// thread.
+MACFD_OUTLINE inline void with_team([[maybe_unused]] Index work, FunctionRef<> body) {
+#ifdef _OPENMP
+  if (work >= least_parallel_work && thread_count() > 1 && omp_get_level() == 0) {
+    Team team;
+    std::exception_ptr failure;
+    const int threads = thread_count();
+#pragma omp parallel
+    if (omp_get_thread_num() == 0) {
+      omp_set_num_threads(threads);  // a list in OMP_NUM_THREADS has another number for this level
+      team.set_size(omp_get_num_threads());
+      Team::led() = &team;
+      try {
+        body();
+      } catch (...) {
+        failure = std::current_exception();
+      }
+      Team::led() = nullptr;
+      team.dismiss();
+    } else {
+      team.serve(omp_get_thread_num());
+    }
+    if (failure) std::rethrow_exception(failure);
+    return;
+  }
+#endif
+  body();
 }
 
 }  // namespace detail

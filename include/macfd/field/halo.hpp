@@ -43,17 +43,19 @@ class Lines {
       const Index count = grid.box().count[other] + 2 * widths[other] + grid.touches_side(other, 1);
       across_[slot++] = {other, -widths[other], count, field.strides()[other]};
     }
+    // Each thread fills the ends of the rows that it works on, which are in its own cache.
+    if (Dim == 2 && axis == 0 && grid.box().size() >= least_parallel_work) across_[1].count = thread_count();
   }
 
   /// The lines come in slabs, which threads can share out.
   Index slabs() const { return across_[1].count; }
-  Index size() const { return across_[0].count * across_[1].count; }
+  Index work() const { return Dim == 2 ? field_.grid().box().size() : 2 * across_[0].count * across_[1].count; }
 
   /// Calls `f(line)` for each line of a slab, with the address of the line's value 0. Lines that lie side by side
   /// are vectorised, unless `Vectorise` is false.
   template <bool Vectorise = true, class F>
   MACFD_ALWAYS_INLINE void each(Index slab, const F& f) const {
-    const Across inner = across_[0];
+    const Across inner = within(slab);
     T* first = field_.origin() + (across_[1].first + slab) * across_[1].stride + inner.first * inner.stride;
     if constexpr (Vectorise) {
       if (inner.stride == 1) {
@@ -72,8 +74,9 @@ class Lines {
   void each_with_data(const WallRule& rule, Index slab, int side, const F& f) const {
     Indices<Dim> index{};
     if constexpr (Dim == 3) index[across_[1].axis] = across_[1].first + slab;
-    for (Index k = 0; k < across_[0].count; ++k) {
-      if constexpr (Dim > 1) index[across_[0].axis] = across_[0].first + k;
+    const Across inner = within(slab);
+    for (Index k = 0; k < inner.count; ++k) {
+      if constexpr (Dim > 1) index[inner.axis] = inner.first + k;
       f(&field_[index], given_at(field_.grid(), rule, axis_, side, index));
     }
   }
@@ -85,6 +88,14 @@ class Lines {
     Index count = 1;
     Index stride = 0;
   };
+
+  /// The lines of one slab.
+  Across within(Index slab) const {
+    Across lines = across_[0];
+    if (Dim != 2 || slabs() == 1) return lines;
+    const Index before = lines.count * slab / slabs();
+    return {lines.axis, lines.first + before, lines.count * (slab + 1) / slabs() - before, lines.stride};
+  }
 
   const Storage<Dim, T>& field_;
   int axis_;
@@ -173,7 +184,7 @@ void fill_along(const Storage<Dim, T>& field, const WallRule& rule, int axis, co
   const Lines<Dim, T> lines(field, axis, widths);
   const Index stride = field.strides()[axis];
   const Index end = grid.box().count[axis] * stride;
-  parallel_for(lines.slabs(), 2 * lines.size(), [&](Index slab) {
+  parallel_for(lines.slabs(), lines.work(), [&](Index slab) {
     if (wraps) wrap(lines, slab, stride, end, width);
     // Loops go on to the faces of an open upper side, and so reach one cell further.
     for (Index layer = 0; layer <= width + 1; ++layer) {

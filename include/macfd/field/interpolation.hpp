@@ -29,4 +29,28 @@ void for_each_corner(const Grid<Dim>& grid, unsigned axes, const Point<Dim>& x, 
   });
 }
 
+/// Whether all the faces of a cell in the box or its first layer of halo are in bodies.
+template <int Dim>
+bool is_sealed(const Grid<Dim>& grid, Indices<Dim> cell) {
+  bool sealed = grid.solid() != nullptr;
+  for (int k = 0; sealed && k < 2 * Dim; ++k) {
+    Indices<Dim> face = cell;
+    face[k / 2] += k % 2;
+    sealed = is_solid(grid, k / 2, face);
+  }
+  return sealed;
+}
+
+/// The value at x of a field whose halo is filled. Cells that lie wholly in a body are left out.
+template <int Dim, Floating T>
+double interpolated(const Storage<Dim, T>& field, const Point<Dim>& x) {
+  std::array<double, 2> sums{};
+  for_each_corner(field.grid(), field.rule.axes, x, [&](const Indices<Dim>& index, double weight) {
+    constexpr double negligible = 1e-100;  // so that a place deep in a body has the value that is stored there
+    weight *= field.rule.axes == Cell::axes && is_sealed(field.grid(), index) ? negligible : 1;
+    sums = {sums[0] + weight * field[index], sums[1] + weight};
+  });
+  return sums[0] / sums[1];
+}
+
 }  // namespace macfd::detail

@@ -55,7 +55,8 @@ class FlowAuditor {
 
   BudgetColumns columns(const State<dim, T>& state) {
     const EnergyBudget budget = budget_of(scheme_, state, last_);
-    BudgetColumns all{kinetic_energy(scheme_, state), energy(scheme_, state), {{"energy_defect", budget.defect()}}};
+    const double kinetic = kinetic_energy(scheme_, state);
+    BudgetColumns all{kinetic, with_potential_energy(kinetic, scheme_, state), {{"energy_defect", budget.defect()}}};
     for (const auto& [name, loss] : energy_losses) all.lines.emplace_back(name, budget.*loss);
     all.lines.insert(all.lines.end(), {{"source_work", budget.source_work}, {"wall_work", budget.wall_work}});
     if (state.grid().has_open_sides()) {

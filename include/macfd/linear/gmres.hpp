@@ -1,6 +1,6 @@
 #pragma once
 
-#include <macfd/core/types.hpp>
+#include <macfd/core/blocks.hpp>
 #include <macfd/linear/policy.hpp>
 
 #include <algorithm>
@@ -93,6 +93,7 @@ class Gmres {
         gram_((restart + 1) * (restart + 1)),
         weights_(restart + 2),
         products_(restart + 2) {
+    [[maybe_unused]] const PackedBlocks packed;
     basis_.reserve(restart + 1);
     directions_.reserve(restart);
     for (std::size_t k = 0; k <= restart; ++k) basis_.push_back(make_vector());

@@ -15,7 +15,7 @@ class BarotropicStep : public FlowStep<Dim, T> {
                               Vector& spare) override {
     if (promise_ == Promise::none) return Verdict::kept;
     this->fill(x, this->time);
-    this->fill(old, old.time);
+    for (int k = 1; k <= Dim; ++k) fill_for_cell_average(part(old, k), this->parts[k].rule.at(old.time));
     const Motion motion = motion_of<Dim, T>(x, x, 1, old, 0);
     const double friction = this->dt * this->coefficients_.mu * motion.shear / 2;
     const bool from_cells = old.past.levels == 0 && old.past.initial_velocity;
@@ -32,6 +32,16 @@ class BarotropicStep : public FlowStep<Dim, T> {
     return sums.defect <= friction + sums.in_time + rounding ? Verdict::kept : Verdict::doubtful;
   }
 
+  /// The residual in single precision, if `is_bare`.
+  MACFD_OUTLINE double rounded_residual(const Vector& x, Unknowns<Dim, float>& r) const {
+    this->fill(x, this->time);
+    const double size = write_rows(x, {r, this->row_scales});
+    if (this->terms().empty()) return size;
+    for (const auto& term : this->terms()) term->add_residual(this->frame(x), {r, this->row_scales});
+    fill_halos(r, 0);
+    return norm(r);
+  }
+
  protected:
   /// `dissipates` says that the flux takes energy under this law, and `own_law` that the potential is the program's.
   MACFD_SETUP BarotropicStep(const FlowSetup<Dim, T>& setup, const Stencils& own_stencils, bool dissipates,
@@ -39,13 +49,26 @@ class BarotropicStep : public FlowStep<Dim, T> {
       : FlowStep<Dim, T>(setup, own_stencils),
         promise_(!dissipates                   ? Promise::none
                  : own_law || does_work(setup) ? Promise::up_to_work
-                                               : Promise::no_rise) {}
+                                               : Promise::no_rise),
+        bare_(!setup.grid.has_open_sides() && !setup.grid.solid() &&
+              std::ranges::all_of(setup.terms, [](const auto& term) { return term.kind == TermKind::holding_force; })) {
+  }
+
+  /// Whether the box is closed and empty, and nothing is added to the equations but a held momentum.
+  bool is_bare() const { return bare_; }
+
+  /// Writes the rows of the scheme's own equations, and returns their norm.
+  virtual double write_rows(const Vector& x, const Scaled<Vector>& r) const = 0;
 
   /// Writes H′(ρ), up to a constant.
   virtual void write_slope(const CellField<Dim, T>& density, CellField<Dim, T>& out) const = 0;
 
  private:
   enum class Promise { none, up_to_work, no_rise };
+
+  double own_residual(const Vector& x, std::span<const double> scales, Vector& r) const final {
+    return write_rows(x, {r, scales});
+  }
 
   bool does_work(const FlowSetup<Dim, T>& setup) const {
     const auto is_tracer = [](const TermRecipe<Dim, T>& term) { return term.kind == TermKind::tracer; };
@@ -65,6 +88,7 @@ class BarotropicStep : public FlowStep<Dim, T> {
   }
 
   Promise promise_;
+  bool bare_;
 };
 
 }  // namespace macfd::detail

@@ -38,10 +38,11 @@ MACFD_SETUP unsigned free_axes(const FlowSetup<Dim, T>& setup, const FlowTerms<D
 }
 
 /// Adds to the velocity along these axes the constant with which the momentum has the total that the step asks for,
-/// once the density has been scaled to its own. `impulse` is the sum over the faces of what added forces bring.
+/// once the density has been scaled to its own. `impulse` is the sum over the faces of what added forces bring. A
+/// constant up to `negligible` is left out.
 template <int Dim, Floating T>
 MACFD_OUTLINE void restore_momentum(const Known<Dim, T>& known, double dt, unsigned axes, const Vector<Dim>& impulse,
-                                    const Unknowns<Dim, T>& x) {
+                                    double negligible, const Unknowns<Dim, T>& x) {
   const auto formula = [](auto rho, auto u, auto known_rho, auto known_momentum, auto g, auto step) {
     return outputs_of(
         by_volume(rho), by_volume(known_rho), per_axis<Dim>([&](auto i) { return by_volume(known_momentum[i]); }),
@@ -53,7 +54,7 @@ MACFD_OUTLINE void restore_momentum(const Known<Dim, T>& known, double dt, unsig
       view(x.velocity), known.density(), known.momentum(), known.acceleration(), dt);
   for (int i = 0; i < Dim; ++i) {
     const double shift = (sums[2 + i] + impulse[i]) / sums[1] - sums[2 + Dim + i] / sums[0];
-    if (!is_staggered(axes, i) || shift == 0) continue;
+    if (!is_staggered(axes, i) || std::abs(shift) <= negligible) continue;
     evaluate<T>(x.grid(), x.grid().extents(), components(view_as<0>(part(x, i + 1)) + shift),
                 tuple_of(into(part(x, i + 1))));
   }

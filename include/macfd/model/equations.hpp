@@ -35,7 +35,16 @@ template <class Convected, class Diffused>
 struct MassFlux {
   Convected convected;  ///< Up[ρ, u]
   Diffused diffused;    ///< h^α ∇_E ρ
+
+  template <bool Staged>
+  constexpr auto total() const {
+    return stage_if<Staged>(convected - diffused);
+  }
 };
+
+/// Whether the whole mass flux carries the same velocity. It is then computed once, for both equations.
+template <class Convection>
+inline constexpr bool carries_alike = std::same_as<Convection, Centred>;
 
 template <class Convection>
 constexpr auto mass_flux(const Convection& convection, auto rho, auto u, auto epsilon, auto caution) {
@@ -62,8 +71,12 @@ constexpr auto inertia(const Convection& convection, auto rho, auto u, auto flux
     const auto diffused = Inertia::template to_volumes<I>(flux.diffused);
 
     const auto carried = through_sides<true>(v[i], convected, convection.face_velocity(v[i], convected));
-    const auto momentum_flux =
-        frozen_in_picard(convected) * carried - frozen_in_picard(diffused) * central_value(v[i], diffused);
+    const auto momentum_flux = [&] {
+      if constexpr (carries_alike<Convection>)
+        return frozen_in_picard(Inertia::template to_volumes<I>(flux.template total<!in_cells>())) * carried;
+      else
+        return frozen_in_picard(convected) * carried - frozen_in_picard(diffused) * central_value(v[i], diffused);
+    }();
     const auto balance = per_step(frozen_in_picard(density)) * v[i] +
                          sum_over_axes<rho.dim>([&]<int J>(Axis<J> j) { return difference<J>(momentum_flux[j]); });
 
@@ -77,7 +90,7 @@ constexpr auto flow_equations(const Convection& convection, auto rho, auto u, au
   const auto flux = mass_flux(convection, rho, u, given.epsilon, given.caution);
 
   // clang-format off
-  const auto continuity = time_derivative(rho, given.old_density) + divergence(flux.convected - flux.diffused);
+  const auto continuity = time_derivative(rho, given.old_density) + divergence(flux.template total<carries_alike<Convection> && std::same_as<Inertia,LumpedInertia>>());
 
   const auto momentum = inertia<Inertia>(convection, rho, u, flux, given.old_momentum)
                       + gradient_everywhere(stage_term(p - given.mu_plus_lambda * within_box(divergence(u))))

@@ -23,6 +23,14 @@ class FlowStep : public Discretisation<Unknowns<Dim, T>> {
  public:
   using Vector = Unknowns<Dim, T>;
 
+  /// The sizes of things in a flow, from which the residual's scaling and its round-off follow.
+  struct Magnitudes {
+    double density = 0;  ///< root mean square
+    double largest_density = 0;
+    double speed = 0;     ///< root mean square
+    double momentum = 0;  ///< root mean square of ρu
+  };
+
   MACFD_OUTLINE bool pose(const State<Dim, T>& state) override {
     require(this->step.rate > 0, "the steady equations leave a Scheme's mass open: use march_to_steady");
     const Level<Dim, T> now(state, 0, &this->parts);
@@ -63,6 +71,8 @@ class FlowStep : public Discretisation<Unknowns<Dim, T>> {
   bool adds_at_sides() const override { return outflows_.is_active(); }
 
   const FlowTerms<Dim, T>& terms() const { return terms_; }
+  Coefficients coefficients() const { return coefficients_.damped(this->damping); }
+  const Magnitudes& magnitudes() const { return now_; }
 
   MACFD_OUTLINE double round_off() const override {
     const Coefficients k = coefficients();
@@ -206,7 +216,8 @@ class FlowStep : public Discretisation<Unknowns<Dim, T>> {
     Motion motion;
     if (span > 0) {
       this->fill(state, state.time);
-      this->fill(state.past.previous, state.time - span);
+      for (int k = 1; k <= Dim; ++k)
+        fill_for_cell_average(part(state.past.previous, k), this->parts[k].rule.at(state.time - span));
       motion = motion_of<Dim, T>(state, state, 1, state.past.previous, law_.part);
       units = {1 / (law_.part == 0 ? now_.density : root_mean_square(part(state, law_.part))), 1 / sound};
     } else {
@@ -279,8 +290,6 @@ class FlowStep : public Discretisation<Unknowns<Dim, T>> {
     this->take_stencils();
   }
 
-  Coefficients coefficients() const { return coefficients_.damped(this->damping); }
-
   /// Those of the scheme's own equations.
   StepNumbers numbers() const { return {.rate = 1 / this->dt, .kind = this->step.kind}; }
 
@@ -304,14 +313,6 @@ class FlowStep : public Discretisation<Unknowns<Dim, T>> {
     const auto formula = [](auto rho, auto u) { return magnitude_terms(rho, u); };
     record(sweep<double>(this->grid, formula, sinks, view(x.density), view(x.velocity)));
   }
-
-  /// The sizes of things in a flow, from which the residual's scaling and its round-off follow.
-  struct Magnitudes {
-    double density = 0;  ///< root mean square
-    double largest_density = 0;
-    double speed = 0;     ///< root mean square
-    double momentum = 0;  ///< root mean square of ρu
-  };
 
   Known<Dim, T> known_;
   Coefficients coefficients_;
@@ -356,7 +357,9 @@ class FlowStep : public Discretisation<Unknowns<Dim, T>> {
   void keep_momentum(const Vector& x) const {
     if (free_axes_ == 0) return;
     if (!terms_.empty()) this->fill(x, this->time);
-    restore_momentum<Dim, T>(known_, this->dt, free_axes_, terms_.impulse(this->frame(x), this->dt), x);
+    const double lost_in_rounding = std::numeric_limits<T>::epsilon() / 4 * now_.speed;
+    restore_momentum<Dim, T>(known_, this->dt, free_axes_, terms_.impulse(this->frame(x), this->dt), lost_in_rounding,
+                             x);
   }
 
   void take_sizes(const Vector& state) {

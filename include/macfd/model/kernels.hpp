@@ -78,13 +78,14 @@ MACFD_SETUP const Stencils& flow_stencils() {
 template <class Equations, int Dim, Floating T, PressureLaw Law>
 MACFD_OUTLINE double flow_residual(const Equations& equations, const Law& law, const Coefficients& k,
                                    const StepNumbers& step, const Known<Dim, T>& known, const Unknowns<Dim, T>& x,
-                                   std::span<const double> scales, Unknowns<Dim, T>& out) {
+                                   const Scaled<Unknowns<Dim, T>>& out) {
   using S = FlowShape<Dim>;
-  const auto sinks = sinks_of<Dim + 1>([&](int i) { return StoreAndSquare<T>{into(part(out, i))}; });
+  const auto sinks =
+      sinks_for_parts<S>(parts_from<S>(0), [&]<class L>(L, int n) { return squaring(out.template leaf<L::axes>(n)); });
   const auto fields = given_fields(apply_law<Of::pressure>(fastest(law), view(x.density)), absent, known.density(),
                                    known.momentum(), known.acceleration());
-  const auto squares = sweep_flow<Dim, T>(x.grid(), equations, sinks, factors_of<S, Unknowns<Dim, T>>({out, scales}),
-                                          step, Levels<ViewsOf<S, T>>{views_of<S>(x)}, fields, k);
+  const auto squares = sweep_flow<Dim, T>(x.grid(), equations, sinks, factors_of<S>(out), step,
+                                          Levels<ViewsOf<S, T>>{views_of<S>(x)}, fields, k);
   return std::sqrt(std::accumulate(squares.begin(), squares.end(), 0.0) / static_cast<double>(x.grid().cell_count()));
 }
 

@@ -17,6 +17,27 @@ struct CellVelocity : Leaf<Dim, Cell::axes, std::same_as<T, float>, true> {
   }
 };
 
+/// The second operand if `first` is false, and the first is then not evaluated.
+struct EitherOp : InPlace {
+  bool first;
+
+  template <class C, class O, class A, class B>
+  MACFD_INLINE auto operator()(const C& cursor, O offset, const A& a, const B& b) const {
+    return first ? a.at(cursor, offset) : b.at(cursor, offset);
+  }
+};
+
+/// Fills the halo of a velocity component as far as its mean in the cells needs.
+template <int Dim, Floating T>
+void fill_for_cell_average(const Storage<Dim, T>& component, const WallRule& rule) {
+  HaloWidths widths{1, 1, 1};
+  if (component.grid().is_plain()) {
+    widths = {};
+    widths[std::countr_zero(rule.axes)] = 1;
+  }
+  fill_halo(component, rule, widths);
+}
+
 /// One time level of a state, borrowed, with its halos filled far enough to average ρū to the faces.
 template <int Dim, Floating T>
 struct Level {
@@ -29,7 +50,7 @@ struct Level {
         fill_halo(part(fields, k), {}, 1);
       } else {
         const WallRule& rule = parts ? (*parts)[k].rule : state.past.walls[k - 1];
-        fill_halo(part(fields, k), open ? rule.at(state.time - age * state.last_dt()) : rule.homogeneous(), 1);
+        fill_for_cell_average(part(fields, k), open ? rule.at(state.time - age * state.last_dt()) : rule.homogeneous());
       }
     }
   }
@@ -46,9 +67,12 @@ struct Level {
 
   /// u. Where that is an unknown, data in cells give the u that has their momentum, {ρū}/{ρ}.
   auto face_velocity() const {
-    return where_positive(
-        per_axis<Dim>([&](int i) { return initial[i] ? 1 : 0; }) * at_unknowns(face_average(density())),
-        face_average(density() * cell_velocity()) / face_average(density()), view(fields.velocity));
+    const auto from_cells =
+        where_positive(at_unknowns(face_average(density())),
+                       face_average(density() * cell_velocity()) / face_average(density()), view(fields.velocity));
+    return per_axis<Dim>([&]<int I>(Axis<I> i) {
+      return node<Face<I>::axes>(EitherOp{{}, initial[I] != nullptr}, from_cells[i], view(fields.velocity[i]));
+    });
   }
 
   const Unknowns<Dim, T>& fields;

@@ -16,7 +16,8 @@ struct Motion {
   double largest_density = 0;
 };
 
-/// The motion of x. Its change is `change` − weight · `before`, and ρ is that of `before`. All halos are filled.
+/// The motion of x. Its change is `change` − weight · `before`, and ρ is that of `before`. The halos of x are
+/// filled, and those of the other two velocities as far as their means in the cells need.
 template <int Dim, Floating T>
 MACFD_OUTLINE Motion motion_of(const Unknowns<Dim, T>& x, const Unknowns<Dim, T>& change, double weight,
                                const Unknowns<Dim, T>& before, int pressure_part) {

@@ -97,6 +97,10 @@ struct TabulatedLaw {
   MACFD_INLINE V sound_speed_squared(const V& rho) const {
     return times(law.gamma * law.a, (*power)(rho)) / rho;
   }
+  template <class V>
+  MACFD_INLINE V potential(const V& rho) const {
+    return times(law.a / (law.gamma - 1), (*power)(rho)-rho);
+  }
 };
 
 /// The fastest form of a law, which is valid until the next call.

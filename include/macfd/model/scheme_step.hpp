@@ -1,6 +1,6 @@
 #pragma once
 
-#include <macfd/model/barotropic_step.hpp>
+#include <macfd/model/preconditioner/short_step.hpp>
 
 namespace macfd::detail {
 
@@ -31,6 +31,14 @@ class SchemeStep final : public BarotropicStep<Dim, T> {
     has_sound_speed_ = false;
   }
 
+  std::unique_ptr<Relaxation<Vector>> make_relaxation() const override {
+    if constexpr (std::same_as<Inertia, LumpedInertia> && Dim > 1) {
+      constexpr double upwinding = std::same_as<Convection, Upwind> ? 1 : std::same_as<Convection, Centred> ? 0 : 0.5;
+      if (this->is_bare()) return make_short_step_relaxation<Dim, T>(*this, upwinding);
+    }
+    return nullptr;
+  }
+
  private:
   static constexpr bool own_law = !std::same_as<Law, Isentropic> && !std::same_as<Law, Isothermal>;
   static constexpr bool dissipates =
@@ -50,8 +58,8 @@ class SchemeStep final : public BarotropicStep<Dim, T> {
     return this->known_.template take_levels<Inertia>(now, before, this->step.extrapolation);
   }
 
-  double own_residual(const Vector& x, std::span<const double> scales, Vector& r) const override {
-    return flow_residual(equations_, law_, this->coefficients(), this->numbers(), this->known_, x, scales, r);
+  double write_rows(const Vector& x, const Scaled<Vector>& r) const override {
+    return flow_residual(equations_, law_, this->coefficients(), this->numbers(), this->known_, x, r);
   }
 
   void own_product(const Scaled<Vector>& v, const Scaled<Vector>& product) const override {

@@ -43,6 +43,7 @@ class Descent {
  public:
   using Vector = typename Problem::Vector;
   static constexpr bool reports_its_result = true;
+  static constexpr bool uses_library_loops = std::same_as<Linear, MultigridGmres>;
 
   Descent(Problem& problem, const Linear& linear, Linearisation how, int max_iterations)
       : problem_(problem),

@@ -47,10 +47,10 @@ struct Overwrite {
 };
 
 /// Writes to a field, and sums the squares.
-template <Floating S>
+template <class Sink>
 struct StoreAndSquare {
   static constexpr Fold fold = Fold::sum;
-  Store<S> target;
+  Sink target;
 
   template <class C, class V>
   MACFD_INLINE V put(const C& cursor, const V& value) const {
@@ -59,6 +59,11 @@ struct StoreAndSquare {
 
   MACFD_INLINE const void* place(Index address) const { return target.place(address); }
 };
+
+template <class Sink>
+StoreAndSquare<Sink> squaring(const Sink& target) {
+  return {target};
+}
 
 /// Only folds.
 template <Fold How>

@@ -2,7 +2,9 @@
 
 #include <macfd/system/contribution.hpp>
 #include <macfd/system/measures.hpp>
+#include <macfd/system/relaxation.hpp>
 
+#include <memory>
 #include <optional>
 #include <span>
 #include <vector>
@@ -40,6 +42,9 @@ class Discretisation {
     return Verdict::kept;
   }
   virtual Unsteadiness steady_residual(const StateType& state, Vector& spare) = 0;
+  /// Null if the system has none.
+  virtual std::unique_ptr<Relaxation<Vector>> make_relaxation() const { return nullptr; }
+  virtual bool has_crossing_rate() const { return true; }
   virtual double crossing_rate(const StateType& state) const = 0;
   virtual double signal_rate(const StateType& state) { return crossing_rate(state); }
   virtual Pace pace(const StateType& state, Vector& /*spare*/) { return {.flow = crossing_rate(state)}; }

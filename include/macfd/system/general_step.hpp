@@ -105,8 +105,10 @@ class GeneralStep final : public Discretisation<FieldSet<Dim, T>> {
     return {size, floor, imbalance > 0 ? size / imbalance : 0};
   }
 
+  bool has_crossing_rate() const override { return static_cast<bool>(rate_); }
+
   double crossing_rate(const StateType& state) const override {
-    require(static_cast<bool>(rate_), "this system has no crossing_rate(state) to choose a step by, so give dt");
+    require(has_crossing_rate(), "this system has no crossing_rate(state) to choose a step by, so give dt");
     return rate_(state);
   }
 
@@ -161,10 +163,10 @@ class GeneralStep final : public Discretisation<FieldSet<Dim, T>> {
   }
 
   /// The root mean square of each unknown, over all its components.
-  void measure(const Vector& x, std::vector<double>& sizes) const {
-    std::ranges::fill(sizes, 0.0);
+  void measure(const Vector& x, std::vector<double>& out) const {
+    std::ranges::fill(out, 0.0);
     for (int k = 0; k < this->part_count(); ++k) {
-      double& size = sizes[this->parts[k].number];
+      double& size = out[this->parts[k].number];
       size = std::hypot(size, root_mean_square(part(x, k)));
     }
   }

@@ -51,7 +51,7 @@ struct Past {
   int levels = 0;                                     ///< how many of `steps` have been taken
   int degree = 0;                                     ///< of the next prediction
   double time_error = 0;                              ///< what rounding has dropped from the time
-  double planned_dt = 0;                              ///< the adaptive step before it was cut to land on a time
+  double planned_dt = 0;                              ///< the next adaptive step is at most twice this
   std::optional<Statistics<Vector>> statistics;       ///< see <macfd/time/statistics.hpp>
 };
 

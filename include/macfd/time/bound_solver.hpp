@@ -19,9 +19,12 @@ struct BoundSolver {
     struct Bound {
       decltype(policy.bind(problem)) solver;
     };
-    reports_its_result = requires { requires decltype(Bound::solver)::reports_its_result; };
-    solve_ = [bound = std::shared_ptr<Bound>(new Bound{policy.bind(problem)})](
-                 Iterate<Vector>& current, const Goal& goal) { return bound->solver.solve(current, goal); };
+    const std::shared_ptr<Bound> bound(new Bound{policy.bind(problem)});
+    if constexpr (requires { bool{bound->solver.reports_its_result}; })
+      reports_its_result = bound->solver.reports_its_result;
+    if constexpr (requires { bool{bound->solver.uses_library_loops}; })
+      uses_library_loops = bound->solver.uses_library_loops;
+    solve_ = [bound](Iterate<Vector>& current, const Goal& goal) { return bound->solver.solve(current, goal); };
   }
 
   BoundSolver(const BoundSolver&) = delete;
@@ -45,6 +48,7 @@ struct BoundSolver {
   Problem problem;
   Iterate<Vector> iterate;
   bool reports_its_result = false;  ///< the last norm in its report is known to be that of the iterate it leaves
+  bool uses_library_loops = false;  ///< it is known to open no parallel region of its own
 
  private:
   std::function<SolveReport(Iterate<Vector>&, const Goal&)> solve_;

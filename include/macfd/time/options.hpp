@@ -11,11 +11,15 @@ namespace macfd {
 
 /// What holds for all steps of a stepper.
 struct StepperOptions {
-  /// The reduction of the scaled residual against that of the previous state.
+  /// Stands for solving each step to a fraction of its own truncation error. It is the number just below 1e-3, the
+  /// tolerance of the first steps, which have nothing to estimate that error from.
+  static constexpr double automatic = 1e-3 * (1 - std::numeric_limits<double>::epsilon());
+
+  /// The reduction of the scaled residual against that of the previous state, or `automatic`.
   double tolerance = 1e-8;
 };
 
-/// How far to go, and in which steps: `until`, `steps` or both, and `dt` or `cfl`.
+/// How far to go, and in which steps: `until`, `steps` or both, and either `dt`, or `cfl`, `accuracy` or both.
 struct AdvanceOptions {
   std::optional<double> until{};  ///< the time to reach
   std::optional<Index> steps{};   ///< the most steps to take
@@ -25,6 +29,8 @@ struct AdvanceOptions {
   /// the flow or sound, whichever is faster, crosses `cfl` cells, or of `max_dt` if that is less.
   std::optional<double> min_dt{};
   double max_dt = std::numeric_limits<double>::infinity();  ///< of an adaptive step
+  /// Adaptive steps, each with a truncation error of at most this share of each unknown's root mean square.
+  std::optional<double> accuracy{};
 };
 
 /// When a flow counts as steady, and how to get there.
@@ -42,6 +48,7 @@ struct SteadyOptions {
   Index max_steps = 2000;
   /// That root mean square over the flow's own forces. If neither is given it is 1e-6, and if both are, both must hold.
   std::optional<double> relative{};
+  double tolerance = 0.1;  ///< the reduction of each step's residual; the next step corrects what this one leaves
 };
 
 namespace detail {
@@ -54,7 +61,11 @@ inline double checked_tolerance(const StepperOptions& options) {
 
 inline void require_valid(const AdvanceOptions& options, double now) {
   require(options.until || options.steps, "give until or steps");
-  require(options.dt.has_value() != options.cfl.has_value(), "give either dt or cfl");
+  require(options.dt.has_value() != (options.cfl || options.accuracy),
+          "give either dt or cfl or accuracy; only the last two go together");
+  if (options.accuracy)
+    require(*options.accuracy > 0 && *options.accuracy < 1, "accuracy must lie between 0 and 1, but is ",
+            *options.accuracy);
   if (options.dt) require_positive("dt", *options.dt);
   if (options.cfl) require_positive("cfl", *options.cfl);
   if (options.min_dt) require_positive("min_dt", *options.min_dt);
@@ -74,6 +85,7 @@ inline void require_valid(const SteadyOptions& options) {
   require(std::isfinite(options.growth) && options.growth >= 1, "growth must be finite and at least 1, but is ",
           options.growth);
   require(options.max_dt > 0, "max_dt must be positive, but is ", options.max_dt);
+  checked_tolerance({.tolerance = options.tolerance});
   require(options.max_steps >= 0, "max_steps must not be negative, but is ", options.max_steps);
 }
 

@@ -11,7 +11,9 @@ struct StepReport : SolveReport {
   Index step = 0;   ///< the state's count after the step
   double time = 0;  ///< at the end of the step
   double dt = 0;
-  double reference_residual = 0;  ///< the norm at the previous state, which the tolerance is relative to
+  /// The norm at the previous state, which the tolerance is relative to; or at the first guess, if relaxing that was
+  /// enough.
+  double reference_residual = 0;
   double seconds = 0;             ///< of wall time
   int continuation_solves = 0;    ///< solves of easier systems that only served as first guesses
   int rejected_steps = 0;         ///< larger adaptive steps that failed before this one

@@ -1,9 +1,10 @@
 #pragma once
 
-#include <macfd/time/predictor.hpp>
+#include <macfd/time/options.hpp>
 #include <macfd/time/rescue.hpp>
 #include <macfd/time/solution_path.hpp>
 #include <macfd/time/statistics.hpp>
+#include <macfd/time/truncation.hpp>
 
 #include <chrono>
 
@@ -15,12 +16,17 @@ struct Demands {
   bool at_any_cost = false;  ///< it cannot take a shorter step instead
   bool in_time = true;       ///< the step belongs to a run, and not to a march, and so keeps its inequality
   double most_cells = std::numeric_limits<double>::infinity();  ///< that the solution may cross in the step
+  std::optional<double> accuracy{};                             ///< if it is given, the step's error is measured
+  bool may_miss_accuracy = false;
 };
 
 /// How a step went.
 struct Outcome {
   StepReport report;
-  double excess = 0;  ///< if it is above 1, the step was solved but not taken: it crosses so many times `most_cells`
+  /// If it is above 1, the step was solved but not taken: it crosses so many times `most_cells`, or is too inaccurate.
+  /// The step that would do is shorter by the root of this.
+  double excess = 0;
+  double stretch = std::numeric_limits<double>::infinity();  ///< the factor on this step that `accuracy` allows
 
   bool is_taken() const { return report.succeeded() && !(excess > 1); }
 };
@@ -34,7 +40,9 @@ class StepSolver {
   using StateType = typename Vector::StateType;
 
   template <class S, class Policy>
-  MACFD_SETUP StepSolver(const S& system, const Policy& policy) : solver_(system, policy) {
+  MACFD_SETUP StepSolver(const S& system, const Policy& policy, double tolerance)
+      : solver_(system, policy),
+        relaxation_(tolerance == StepperOptions::automatic ? problem().discretisation().make_relaxation() : nullptr) {
     // Only a program that may have the lumped inertia compiles and links this.
     if constexpr (requires { requires S::Steps::may_shorten; }) {
       if (problem().can_shorten())
@@ -51,7 +59,7 @@ class StepSolver {
     report.step = state.step + 1;
     report.time = time;
     report.dt = dt;
-    try {
+    const auto work = [&] {
       attempt(state, difference, demands, outcome);
       if (difference.extrapolation != 0 &&
           (report.reason == StopReason::not_positive || report.reason == StopReason::stalled)) {
@@ -59,6 +67,9 @@ class StepSolver {
         attempt(state, {.dt = dt}, demands, outcome);
       }
       if (outcome.is_taken()) commit(state, report);
+    };
+    try {
+      with_team(solver_.uses_library_loops ? state.grid().box().size() : 0, work);
     } catch (...) {
       problem().restore(state);
       throw;
@@ -87,32 +98,30 @@ class StepSolver {
     return problem().steady_residual(state, dt, solver_.iterate.residual);
   }
 
-  Pace pace(const StateType& state) { return problem().pace(state, solver_.iterate.residual); }
+  Pace pace(const StateType& state) { return problem().pace(state, solver_.iterate.x); }
 
   Problem& problem() { return solver_.problem; }
 
  private:
+  /// The automatic tolerance allows a residual of this share of the expected truncation error. But the residual must
+  /// fall to the next two shares of that at the previous state and at the first guess, since the last steps may say
+  /// little about this one.
+  static constexpr double share_of_error = 0.3;
+  static constexpr double loosest = 0.05;
+  static constexpr double least_gain = 0.5;
+
   MACFD_OUTLINE void attempt(const StateType& state, const BackwardDifference& difference, const Demands& demands,
                              Outcome& outcome) {
     StepReport& report = outcome.report;
     const bool positive = problem().pose(state, difference, report.time);
-    const double reference = report.reference_residual = problem().residual(state, solver_.iterate.residual);
-    if (!std::isfinite(reference) || !positive) {
-      report.reason = std::isfinite(reference) ? StopReason::not_positive : StopReason::not_finite;
-      report.residuals.push_back(reference);
-      return;
-    }
-    const bool meets_bodies = state.past.levels == 0 && state.grid().solid();
-    bool predicted = false;
-    if (meets_bodies || state.past.degree > 0) {
-      meets_bodies ? guess_beside_bodies(state) : predict(state, problem().parts(), report.dt, solver_.iterate.x);
-      solver_.iterate.norm = problem().residual(solver_.iterate.x, solver_.iterate.residual);
-      predicted = solver_.iterate.norm < reference;
-    }
-    if (meets_bodies && predicted) report.reference_residual = solver_.iterate.norm;
-    Goal goal{.target = demands.tolerance * report.reference_residual, .reference = report.reference_residual};
-    if (predicted) solver_.solve(goal, report);
-    if (!predicted || report.reason == StopReason::stalled) solver_.solve_from(state, goal, report);
+    const bool automatic = demands.in_time && demands.tolerance == StepperOptions::automatic;
+    std::optional<double> allowed;
+    if (automatic) allowed = expected_error<Vector>(state.past, problem().parts(), sizes(), report.dt, difference);
+    if (allowed) *allowed *= share_of_error;
+    const bool relaxes = positive && automatic && relaxation_;
+    Goal goal;
+    bool trusted = relaxes && relax(state, allowed, difference.extrapolation != 0, goal, report);
+    if (!trusted && !solve(state, positive, relaxes, demands.tolerance, allowed, goal, report)) return;
     const bool euler = difference.extrapolation == 0;
     for (int round = 1;; ++round) {
       if (report.reason == StopReason::stalled) {
@@ -120,22 +129,104 @@ class StepSolver {
             .run(demands.at_any_cost && euler ? paths_ : std::nullopt);
       }
       if (!report.succeeded()) return;
-      if (std::isfinite(demands.most_cells))
-        outcome.excess = report.dt * problem().reached_rate(solver_.iterate.x) / demands.most_cells;
-      if (outcome.excess > 1 || !needs_closer_solve(state, demands.in_time && euler, round, goal, report)) return;
+      weigh(state, difference, demands, outcome);
+      trusted = trusted || solver_.reports_its_result;
+      if (outcome.excess > 1 || !needs_closer_solve(state, demands.in_time && euler, trusted, round, goal, report))
+        return;
       solver_.solve(goal, report);
+      trusted = false;
     }
   }
 
+  /// Starts from the best guess at hand, which with `guessed` may be the iterate. `allowed` is the residual that takes
+  /// the place of the tolerance. Returns false if the step cannot be solved at all.
+  bool solve(const StateType& state, bool positive, bool guessed, double tolerance, std::optional<double> allowed,
+             Goal& goal, StepReport& report) {
+    Iterate<Vector>& iterate = solver_.iterate;
+    const double reference = report.reference_residual = problem().residual(state, iterate.residual);
+    if (!std::isfinite(reference) || !positive) {
+      report.reason = std::isfinite(reference) ? StopReason::not_positive : StopReason::not_finite;
+      report.residuals.push_back(reference);
+      return false;
+    }
+    const bool meets_bodies = state.past.levels == 0 && state.grid().solid();
+    bool predicted = false;
+    if (guessed || meets_bodies || state.past.degree > 0) {
+      if (!guessed) meets_bodies ? guess_beside_bodies(state) : predict(state, problem().parts(), report.dt, iterate.x);
+      iterate.norm = problem().residual(iterate.x, iterate.residual);
+      predicted = iterate.norm < reference;
+    }
+    if (meets_bodies && predicted) report.reference_residual = iterate.norm;
+    goal = {.target = tolerance * report.reference_residual, .reference = report.reference_residual};
+    if (allowed) {
+      goal.target = std::min({std::max(*allowed, StepperOptions{}.tolerance * reference), loosest * reference,
+                              least_gain * (predicted ? iterate.norm : reference)});
+    }
+    if (predicted) solver_.solve(goal, report);
+    if (!predicted || report.reason == StopReason::stalled) solver_.solve_from(state, goal, report);
+    return true;
+  }
+
+  /// Writes the first guess to the iterate, and corrects it while that is worth it. Returns whether it then solves the
+  /// step. With `may_foresee`, a last correction that is sure to reach the goal gets no residual of its own; a step
+  /// that has an inequality to keep needs that residual.
+  MACFD_OUTLINE bool relax(const StateType& state, std::optional<double> allowed, bool may_foresee, Goal& goal,
+                           StepReport& report) {
+    constexpr double slowing = 1.3;  // of the convergence, at most, from one iteration to the next
+    constexpr int most_iterations = 8;
+    constexpr double slow = 0.6;  // an iteration that leaves more of the residual than this is the last
+    Vector& x = solver_.iterate.x;
+    state.past.degree > 0 ? predict(state, problem().parts(), report.dt, x) : copy_values<Vector>(state, x);
+    if (!relaxation_->prepare(x)) return false;
+    double size = relaxation_->take_residual(x);
+    goal = {.target = allowed ? std::min(*allowed, least_gain * size) : StepperOptions::automatic * size,
+            .reference = size};
+    SolveReport run;
+    for (double rate = 1; !goal.ends(run, size, problem().round_off(), most_iterations);) {
+      relaxation_->correct(x);
+      ++run.nonlinear_iterations;
+      if (may_foresee && rate <= least_gain && slowing * rate * size <= goal.target) {
+        run.reason = StopReason::converged;
+        break;
+      }
+      const double before = std::exchange(size, relaxation_->take_residual(x));
+      rate = size / before;
+      if (rate > slow) goal.patience = 0;
+    }
+    goal.patience = Goal{}.patience;
+    report.nonlinear_iterations += run.nonlinear_iterations;
+    report.linear_iterations += run.nonlinear_iterations;
+    if (!run.succeeded()) return false;
+    report.reason = run.reason;
+    report.residuals = run.residuals;
+    report.reference_residual = goal.reference;
+    return true;
+  }
+
+  /// Finds out whether the solved step was too long.
+  void weigh(const StateType& state, const BackwardDifference& difference, const Demands& demands, Outcome& outcome) {
+    const double dt = outcome.report.dt;
+    const Vector& x = solver_.iterate.x;
+    outcome.excess = std::isfinite(demands.most_cells) ? dt * problem().reached_rate(x) / demands.most_cells : 0;
+    if (!demands.accuracy) return;
+    const StepError error = error_made(state, x, problem().parts(), sizes(), dt, difference);
+    outcome.stretch = error.stretch(*demands.accuracy);
+    if (error.relative > *demands.accuracy && !demands.may_miss_accuracy)
+      outcome.excess = std::max(outcome.excess, 1 / (outcome.stretch * outcome.stretch));
+  }
+
+  std::span<const double> sizes() { return problem().discretisation().sizes; }
+
   /// Makes the solution's totals exact and checks it. If its inequality needs a closer solve, this tightens the goal
-  /// and readies the iterate; if the step has failed, it says so in the report.
-  bool needs_closer_solve(const StateType& state, bool has_inequality, int round, Goal& goal, StepReport& report) {
+  /// and readies the iterate; if the step has failed, it says so in the report. `trusted` says that
+  /// the last norm in the report bounds the iterate's.
+  bool needs_closer_solve(const StateType& state, bool has_inequality, bool trusted, int round, Goal& goal,
+                          StepReport& report) {
     constexpr double closer = 0.1;
     constexpr int most_rounds = 20;  // by then any solver that does what it is asked has met rounding
     Iterate<Vector>& iterate = solver_.iterate;
     const std::span<const double> norms = report.residuals.norms();
-    const bool trusted = solver_.reports_its_result && !norms.empty();
-    const double size = trusted ? norms.back() : problem().residual(iterate.x, iterate.residual);
+    const double size = trusted && !norms.empty() ? norms.back() : problem().residual(iterate.x, iterate.residual);
     const auto fail = [&](StopReason reason) {
       report.reason = reason;
       return false;
@@ -186,6 +277,7 @@ class StepSolver {
   }
 
   BoundSolver<Dim, T, Vector> solver_;
+  std::unique_ptr<Relaxation<Vector>> relaxation_;
   std::optional<typename Rescue<Dim, T, Vector>::Paths> paths_;
   std::span<const double> defects_;  ///< the problem's, for the solution in the iterate
 };

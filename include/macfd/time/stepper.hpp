@@ -36,7 +36,7 @@ class Stepper {
     if constexpr (detail::checked_system<S>() && detail::checked_solver<Solver, StepProblem<Dim, T, List>>() &&
                   TimePolicy<Method>) {
       difference_ = &Method::difference;
-      solver_ = std::make_unique<detail::StepSolver<Dim, T, List>>(system, solver);
+      solver_ = std::make_unique<detail::StepSolver<Dim, T, List>>(system, solver, tolerance_);
     }
   }
 
@@ -123,9 +123,8 @@ class Stepper {
         run.time = state.time = until;
         break;
       }
-      const double dt = options.dt
-                            ? *options.dt
-                            : std::clamp(adaptive_dt(state, *options.cfl), options.min_dt.value_or(0), options.max_dt);
+      const double dt =
+          options.dt ? *options.dt : std::clamp(next_dt(state, options), options.min_dt.value_or(0), options.max_dt);
       const double target = next_stop(state.time, dt, until, watchers);
       notify(watchers, state, take(state, dt, target, options, difference_, {.tolerance = tolerance_}), run);
     }
@@ -149,22 +148,39 @@ class Stepper {
     return dt;
   }
 
+  /// Steps by accuracy start short. After that, `take` has planned them.
+  double next_dt(const StateType& state, const AdvanceOptions& options) {
+    if (options.accuracy && state.past.levels == 0) return std::sqrt(*options.accuracy) * easy_dt(state, options);
+    return options.cfl ? adaptive_dt(state, *options.cfl) : detail::most_step_growth * state.past.planned_dt;
+  }
+
+  /// The time in which the flow or sound, whichever is faster, crosses `cfl` cells or one; but at most `max_dt`.
+  double easy_dt(const StateType& state, const AdvanceOptions& options) {
+    const bool has_rate = options.cfl || problem().discretisation().has_crossing_rate();
+    const double rate = has_rate ? std::max(problem().crossing_rate(state), problem().signal_rate(state)) : 0;
+    const double dt = std::min(options.cfl.value_or(1) / rate, options.max_dt);
+    detail::require(!options.accuracy || std::isfinite(dt),
+                    "accuracy needs max_dt here: this system has no crossing rate to choose the first step by");
+    return dt;
+  }
+
   /// The minimum of an adaptive step. It does not depend on earlier cuts, or steps could shrink without end.
   double least_dt(const StateType& state, const AdvanceOptions& options) {
     const double resolved = 2 * detail::time_slack(state.time, 0);
     if (options.min_dt) return std::max(resolved, *options.min_dt);
-    const double rate = std::max(problem().crossing_rate(state), problem().signal_rate(state));
-    return std::max(resolved, shortest_share * std::min(options.cfl.value_or(1) / rate, options.max_dt));
+    return std::max(resolved, shortest_share * easy_dt(state, options));
   }
 
   /// One step of at most `dt`. Unless the options fix the step, it is cut while it fails, or while the flow that it
-  /// sets moving crosses far more cells than `cfl`.
+  /// sets moving crosses far more cells than `cfl`, or while it misses `accuracy`.
   StepReport take(StateType& state, double dt, double target, const AdvanceOptions& options,
                   BackwardDifference (*difference)(double, double), detail::Demands demands) {
     constexpr double leeway = 2;  // on cfl; each retake gets that much more, so that there are few
     const bool adaptive = !options.dt;
     demands.at_any_cost = !adaptive;
     if (options.cfl && dt > options.min_dt.value_or(0)) demands.most_cells = leeway * *options.cfl;
+    demands.accuracy = options.accuracy;
+    demands.may_miss_accuracy = dt <= options.min_dt.value_or(0);
     for (StepReport spent;; ++spent.rejected_steps) {
       const detail::Tick tick = detail::tick(state.time, state.past.time_error, dt, target, adaptive);
       detail::Outcome outcome = solver_->step(state, tick.dt, tick.time, difference(tick.dt, state.last_dt()), demands);
@@ -175,7 +191,7 @@ class Stepper {
       report.rejected_steps = spent.rejected_steps;
       if (outcome.is_taken()) {
         state.past.time_error = tick.time_error;
-        state.past.planned_dt = dt;
+        state.past.planned_dt = std::min(dt, outcome.stretch * tick.dt / detail::most_step_growth);
         return report;
       }
       // No shorter step cures a residual that is not finite at the old state.
@@ -184,6 +200,7 @@ class Stepper {
       if (report.succeeded()) {  // under a steady force the cells crossed go with the square of the step
         dt = std::max(tick.dt / std::sqrt(outcome.excess), least);
         demands.most_cells = dt > least ? leeway * demands.most_cells : never;
+        demands.may_miss_accuracy = dt <= least;
         continue;
       }
       if (tick.dt <= least || dt <= least) throw StepFailure(report, detail::message(" at the minimum step ", least));
@@ -202,8 +219,7 @@ class Stepper {
   }
 
   void take_growing_steps(StateType& state, const SteadyOptions& options, Watchers watchers, SteadyReport& run) {
-    constexpr double loosely = 0.1;  // the next step corrects what this one leaves
-    constexpr int cheap = 40;        // linear iterations in a step, up to which the next is longer
+    constexpr int cheap = 40;       // linear iterations in a step, up to which the next is longer
     constexpr double faded = 1e-6;  // of the largest forces so far: the least that count, for a flow that comes to rest
     double largest_forces = 0;
     for (double dt = options.dt ? *options.dt : adaptive_dt(state, 2);;) {
@@ -222,7 +238,7 @@ class Stepper {
       const bool passes = target < never && next_stop(target, dt, never, watchers) - target < dt / (hurries ? 4 : 100);
       if (passes) target = next_stop(state.time + 0.75 * dt, dt, never, watchers);
       const StepReport report = take(state, dt, target, {.min_dt = shortest_share * dt}, &BackwardEuler::difference,
-                                     {.tolerance = loosely, .in_time = false});
+                                     {.tolerance = options.tolerance, .in_time = false});
       notify(watchers, state, report, run);
       const double planned = state.past.planned_dt;
       dt = report.linear_iterations > cheap
@@ -256,8 +272,10 @@ SolveReport solve_steady(const S& system, SystemState<Dim, T>& state, const Solv
   StepReport report;
   if constexpr (detail::checked_system<S>() &&
                 detail::checked_solver<Solver, StepProblem<Dim, T, FieldSet<Dim, T>>>()) {
-    const double tolerance = detail::checked_tolerance(options);
-    report = detail::StepSolver<Dim, T, FieldSet<Dim, T>>(system, solver).solve_steady(state, tolerance);
+    // The steady equations have no error in time to go by.
+    const bool automatic = options.tolerance == StepperOptions::automatic;
+    const double tolerance = detail::checked_tolerance(automatic ? StepperOptions{} : options);
+    report = detail::StepSolver<Dim, T, FieldSet<Dim, T>>(system, solver, tolerance).solve_steady(state, tolerance);
     if (!report.succeeded()) throw StepFailure(report);
   }
   return report;

@@ -101,7 +101,7 @@ class HeatKernelsOf final : public HeatKernels<Dim, T> {
 
   MACFD_OUTLINE double residual(const PosedHeat<Dim, T>& at, const Vector& x, std::span<const double> scales,
                                 Vector& out) const override {
-    const auto sinks = sinks_of<Dim + 2>([&](int k) { return StoreAndSquare<T>{into(part(out, k))}; });
+    const auto sinks = sinks_of<Dim + 2>([&](int k) { return squaring(into(part(out, k))); });
     const auto squares = run < T, rounding ? Copies::second_for_plain
                                            : Copies::one > (x.grid(), sinks, factors_of<S, Vector>({out, scales}),
                                                             at.step, Levels<ViewsOf<S, T>>{views_of<S>(x)}, inputs(at));

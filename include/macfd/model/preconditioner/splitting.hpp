@@ -79,7 +79,9 @@ class Splitting final : public FlowSplitting<Dim> {
       Solid<Dim>::copy(grid().solid()->sealed, expansion.origin(), part(z, 0).origin());
   }
 
-  bool transports() const override { return medium_.transport > least_transport; }
+  bool transports() const override {
+    return medium_.transport > (follows_flow() ? least_lumped_transport : least_transport);
+  }
 
   void solve_transport() override {
     run_cycle(TransportBlock<Dim>{medium_}, result());
@@ -125,6 +127,10 @@ class Splitting final : public FlowSplitting<Dim> {
   static constexpr double least_convection = 1.5;
   /// Below this, the cycle for the transported density saves no iteration.
   static constexpr double least_transport = 0.5;
+  /// The same two with the lumped inertia, whose mass term leaves convection as the splitting's largest error. There
+  /// the cycle for the density pays only together with convection in the velocity block.
+  static constexpr double least_lumped_convection = 1;
+  static constexpr double least_lumped_transport = 0.15;
   /// Below this μΔt/(ρh²), the viscous layer at a wall lies within one cell, and slip there does no harm.
   static constexpr double least_wall_layer = 1.5;
   /// Pressure takes up as much as half of a wall's drag, so that is overstated by up to this share.
@@ -191,7 +197,11 @@ class Splitting final : public FlowSplitting<Dim> {
   const Grid<Dim>& grid() const { return medium_.levels[0].grid; }
   const Storage<Dim, float>& rhs() const { return medium_.levels[0].rhs; }
   const Storage<Dim, float>& result() const { return medium_.levels[0].result; }
-  bool convects() const { return medium_.courant > least_convection; }
+  bool convects() const {
+    return medium_.courant > least_convection ||
+           (follows_flow() && (medium_.courant > least_lumped_convection || transports()));
+  }
+  bool follows_flow() const { return fluid_.setup.lumped && !fluid_.setup.heated(); }
 
   void solve_viscous(const Basis& r, Basis& z) {
     fill_halo(storage(r.density), {}, 1);

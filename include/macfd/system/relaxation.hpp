@@ -1,0 +1,27 @@
+#pragma once
+
+#include <macfd/system/field_list.hpp>
+
+namespace macfd::detail {
+
+/// A system's way to improve a guess without a Jacobian: it subtracts an approximate inverse times the residual.
+/// That is cheaper than a Newton step where a digit or two is all that is needed.
+template <FieldList Vector>
+class Relaxation {
+ public:
+  Relaxation() = default;
+  Relaxation(const Relaxation&) = delete;
+  Relaxation& operator=(const Relaxation&) = delete;
+  virtual ~Relaxation() = default;
+
+  /// Takes what it needs from the posed step and its guess. Returns false if it does not suit them.
+  virtual bool prepare(const Vector& x) = 0;
+
+  /// Keeps the residual at x, and returns its norm.
+  virtual double take_residual(const Vector& x) = 0;
+
+  /// Corrects x for that residual.
+  virtual void correct(Vector& x) = 0;
+};
+
+}  // namespace macfd::detail
