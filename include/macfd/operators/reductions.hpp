@@ -35,10 +35,10 @@ double reduce(const E& expression) {
 }
 
 /// The integrals of a formula's `Count` outputs, which come from `by_volume`, in one pass that keeps no field.
-template <int Count, Copies Versions = Copies::one, int Dim, class Formula, class... Xs>
+template <int Count, int Dim, class Formula, class... Xs>
 std::array<double, Count> integrals(const Grid<Dim>& grid, const Formula& formula, const Xs&... arguments) {
-  auto sums = sweep_over<double, Versions>(grid, swept_extents(grid), formula,
-                                           sinks_of<Count>([](int) { return Reduce<Fold::sum>{}; }), arguments...);
+  auto sums = sweep_over<double>(grid, swept_extents(grid), formula,
+                                 sinks_of<Count>([](int) { return Reduce<Fold::sum>{}; }), arguments...);
   for (double& sum : sums) sum *= grid.mean_cell_volume();
   return sums;
 }
