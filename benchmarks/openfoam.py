@@ -46,11 +46,12 @@ def write_mesh(case: Path, corners: list[tuple[float, float]], blocks: list[tupl
     """A mesh that is one cell thick. A block has four corners, and then its cells and their grading."""
     above = len(corners)
     points = " ".join(f"({x} {y} {z})" for z in (0, 1) for x, y in corners)
-    hexes = " ".join(f"hex ({' '.join(str(k + z) for z in (0, above) for k in four)}) {cells}" for four, cells in blocks)
+    hexes = " ".join(f"hex ({' '.join(str(k + z) for z in (0, above) for k in four)}) {cells}"
+                     for four, cells in blocks)
     edges = " ".join(f"arc {a + z * above} {b + z * above} ({x} {y} {z})"
                      for (a, b), (x, y) in arcs.items() for z in (0, 1))
-    sides = " ".join(f"{name} {{ type patch; faces ({' '.join(f'({a} {b} {b + above} {a + above})' for a, b in pairs)}); }}"
-                     for name, pairs in patches.items())
+    faces = {name: " ".join(f"({a} {b} {b + above} {a + above})" for a, b in pairs) for name, pairs in patches.items()}
+    sides = " ".join(f"{name} {{ type patch; faces ({text}); }}" for name, text in faces.items())
     write(case, "system/blockMeshDict", f"vertices ({points}); blocks ({hexes}); edges ({edges}); boundary ({sides});"
           " defaultPatch { name flat; type empty; }")
 
@@ -120,14 +121,15 @@ def drag_coefficient(case: Path, iterations: int) -> float:
     return 2 * force / (0.2**2 * 0.1)
 
 
-def cylinder(settings: Settings = Settings(0.95, 1e-4), n: int = 24) -> Result:
-    """Schäfer and Turek's 2D-1 on a body-fitted mesh, with n cells on a quarter of the circle. The value is the drag."""
+def cylinder(settings: Settings = Settings(0.9, 1e-3), n: int = 13) -> Result:
+    """Schäfer and Turek's 2D-1 on a fitted mesh, with n cells on a quarter of the circle. The value is the drag."""
     def on_circle(eighths: int) -> tuple[float, float]:
         return 0.2 + 0.05 * math.cos(eighths * math.pi / 4), 0.2 + 0.05 * math.sin(eighths * math.pi / 4)
 
     corners = [*map(on_circle, (5, 7, 1, 3)), (0, 0), (0.4, 0), (0.4, 0.41), (0, 0.41), (2.2, 0), (2.2, 0.41)]
     ring = [(k, (k + 1) % 4) for k in range(4)]
-    blocks: list[tuple[tuple[int, ...], str]] = [((a, a + 4, b + 4, b), f"({n} {n} 1) simpleGrading (5 1 1)") for a, b in ring]
+    blocks: list[tuple[tuple[int, ...], str]] = [((a, a + 4, b + 4, b), f"({n} {n} 1) simpleGrading (5 1 1)")
+                                                 for a, b in ring]
     blocks.append(((5, 8, 9, 6), f"({n} {n} 1) simpleGrading (12 1 1)"))
     patches = {"cylinder": ring, "inlet": [(7, 4)], "outlet": [(8, 9)], "walls": [(4, 5), (5, 8), (9, 6), (6, 7)]}
     heights = [1 - (k + 0.5) / n for k in range(n)]

@@ -8,6 +8,8 @@ import sys
 import tempfile
 from pathlib import Path
 
+import compiling
+import whole_runs
 from runs import GRESHO, ONE_THREAD, best_of, gresho, peer, taylor_green
 
 BUILD = Path(sys.argv[1]).resolve()
@@ -65,12 +67,6 @@ def largest():
     by_size("Taylor–Green, 3 steps, 2 threads", (320,), lambda n: taylor_green(BUILD, n, 3, threads=2))
 
 
-def threads():
-    header("Taylor–Green, 96³, 6 steps", "1 thread, ns", "2 threads, ns", "Ratio")
-    one, two = (best_of(2, lambda: taylor_green(BUILD, 96, 6, threads=t)).nanoseconds for t in (1, 2))
-    row("best of two runs", f"{one:.0f}", f"{two:.0f}", f"{one / two:.2f}")
-
-
 def portable():
     header("Flags", *(f"{flow}, ns" for flow in GRESHO))
     with tempfile.TemporaryDirectory() as folder:
@@ -103,12 +99,17 @@ def roofline(dim, precision):
 
 
 TABLES = {
+    "vortex": lambda: whole_runs.vortex(BUILD),
+    "steady": lambda: whole_runs.steady(BUILD),
+    "channel": lambda: whole_runs.channel(BUILD),
+    "release": lambda: whole_runs.against_release(BUILD),
+    "compiling": lambda: compiling.compiling(BUILD),
     "peer": lambda: against_petsc(240, 48, ("", "-plain")),
     "peer-960": lambda: against_petsc(960, 8, ("",)),
     "sizes-2d": sizes_2d,
     "sizes-3d": sizes_3d,
     "largest": largest,
-    "threads": threads,
+    "threads": lambda: whole_runs.threads(BUILD),
     "portable": portable,
     "geometry": lambda: subprocess.run([BUILD / "benchmarks" / "geometry"], check=True),
     "heat": lambda: subprocess.run([BUILD / "benchmarks" / "heat"], check=True),

@@ -46,7 +46,8 @@ int main(int argc, char** argv) {
   system.write_wave(state, 0);
   if (argc > 2 && std::filesystem::exists(argv[2])) state = load_checkpoint(argv[2], system);
 
-  Stepper(system, Newton{}, Bdf2{}).advance(state, {.steps = argc > 1 ? std::stoi(argv[1]) : 100, .dt = 0.02});
+  Stepper(system, Newton{}, Bdf2{}, {.tolerance = StepperOptions::automatic})
+      .advance(state, {.steps = argc > 1 ? std::stoi(argv[1]) : 100, .dt = 0.02});
   if (argc > 2) save_checkpoint(argv[2], system, state);
 
   SystemState exact(system);

@@ -28,7 +28,8 @@ int main() {
     State state = scheme.project(depth, jet, [](Point<2> x) { return dye(0, x); });
     const State start = state;
 
-    Stepper(scheme, Newton{}, Bdf2{}).advance(state, {.until = 1, .dt = 1.0 / cells});
+    Stepper(scheme, Newton{}, Bdf2{}, {.tolerance = StepperOptions::automatic})
+        .advance(state, {.until = 1, .dt = 1.0 / cells});
 
     const CellField<2>& c = state.tracers[0];
     CellField<2> exact(grid);

@@ -30,7 +30,8 @@ int main() {
     State state =
         scheme.project([](Point<1> x) { return 2 + std::sin(2 * pi * x[0]); }, [](Point<1>) { return Vector<1>{1}; });
     const CellField<1> start = state.density;
-    Stepper(scheme, Newton{}, Bdf2{}).advance(state, {.until = 1, .dt = 0.2 / cells});
+    Stepper(scheme, Newton{}, Bdf2{}, {.tolerance = StepperOptions::automatic})
+        .advance(state, {.until = 1, .dt = 0.2 / cells});
     std::printf("%5d  %.4e\n", cells, l1_norm(state.density - start));
   }
 }

@@ -10,9 +10,7 @@ template <class Inertia, int Dim, Floating T>
 MACFD_OUTLINE double kinetic_energy_with(const State<Dim, T>& state) {
   const Level<Dim, T> now(state, 0);
   const auto formula = [](auto rho, auto v) { return components(twice_kinetic<Inertia>(rho, v)); };
-  return integrals < 1, Dim == 3
-                            ? Copies::second_for_plain
-                            : Copies::one > (state.grid(), formula, now.density(), Inertia::velocity_at(now))[0] / 2;
+  return integrals<1>(state.grid(), formula, now.density(), Inertia::velocity_at(now))[0] / 2;
 }
 
 /// The density from which a grid with open sides measures the potential energy: that outside the middle of its first

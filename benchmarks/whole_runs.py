@@ -1,0 +1,159 @@
+"""Whole runs of `simulate`, from the program's start to its end: beside OpenFOAM, the release, and on two threads."""
+
+import hashlib
+import math
+import re
+import subprocess
+import tempfile
+import time
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import openfoam
+from release import release_source
+
+VORTEX = ("--case taylor-green --mu 0.000625 --convection centred --time bdf2 --diffusion 0 --cfl 0.9"
+          " --inertia lumped")
+CHANNEL = ("--case channel --cells 64,64,64 --grading 0,1.8,0 --mu 0.000358 --mach 0.1 --time bdf2 --cfl 0.9"
+           " --until 400 --average-from 150")
+
+
+@dataclass
+class Run:
+    seconds: float  # of the whole program
+    peak_bytes: int
+    said: str
+    files: dict[str, np.ndarray]  # its arrays and tables, by their stems
+
+    @property
+    def history(self) -> np.ndarray:
+        return self.files["history"]
+
+    @property
+    def in_steps(self) -> float:
+        return float(self.history["seconds"].sum())
+
+    def digest(self) -> str:
+        return hashlib.sha256(self.files["velocity_x"].tobytes()).hexdigest()
+
+
+def simulate(program: Path, options: str, threads: int = 1) -> Run:
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        command = ["time", "-f", "%M", "-o", f"{folder}/peak", str(program), *options.split(),
+                   "--threads", str(threads), "--no-pictures", "--output", f"{folder}/out"]
+        start = time.monotonic()
+        said = subprocess.run(command, check=True, capture_output=True, text=True).stdout
+        seconds = time.monotonic() - start
+        files = {path.stem: np.load(path) for path in folder.glob("out/*.npy")}
+        files |= {path.stem: np.genfromtxt(path, delimiter=",", names=True) for path in folder.glob("out/*.csv")}
+        return Run(seconds, 1024 * int((folder / "peak").read_text()), said, files)
+
+
+def best_in_turns(count: int, *runs: Callable[[], Run]) -> list[Run]:
+    """The fastest of each. They take turns, since the machine's speed drifts."""
+    rounds = [[run() for run in runs] for _ in range(count)]
+    return [min(column, key=lambda run: run.in_steps) for column in zip(*rounds)]
+
+
+def table(heading: Iterable[str], rows: Iterable[Iterable[object]]) -> None:
+    names = list(heading)
+    print("\n| " + " | ".join(names) + " |\n" + "|---" * len(names) + "|")
+    for row in rows:
+        print("| " + " | ".join(map(str, row)) + " |", flush=True)
+
+
+def program_in(build: Path) -> Path:
+    return build / "examples/simulate"
+
+
+def vortex(build: Path) -> None:
+    def row(n: int, tolerance: str, end: str) -> list[object]:
+        run = simulate(program_in(build), f"{VORTEX} --cells {n},{n},{n} --tolerance {tolerance} {end}")
+        rows = run.history
+        lost = (rows["energy"][0] - rows["energy"][-1]) / (2 * math.pi)**3
+        return [f"{n}³", f"`{tolerance}`", len(rows) - 1, f"{rows['linear_iterations'][1:].mean():.1f}",
+                f"{run.seconds:.1f}", f"{run.in_steps:.1f}", f"{lost:.5f}", f"{run.peak_bytes / n**3:.0f}"]
+
+    table(["Cells", "Tolerance", "Steps", "Iterations a step", "Seconds", "Of those, in the steps", "Energy lost",
+           "Bytes a cell"],
+          (row(*case) for case in [(96, "auto", ""), (96, "1e-6", ""), (256, "auto", "--steps 6")]))
+
+
+def steady(build: Path) -> None:
+    def least_u(run: Run) -> float:
+        return float(run.files["velocity_x"][64].min())
+
+    def drag(run: Run) -> float:
+        return float(re.findall(r"drag coefficient: (\S+)", run.said)[0])
+
+    def row(name: str, options: str, value: Callable[[Run], float],
+            peer: Callable[[], openfoam.Result]) -> list[object]:
+        ours = min((simulate(program_in(build), options) for _ in range(5)), key=lambda run: run.seconds)
+        cells: list[object] = [name, f"{ours.seconds:.3f}", f"{value(ours):.4f}"]
+        if not openfoam.is_installed():
+            return [*cells, "not installed", "", ""]
+        theirs = min((peer() for _ in range(3)), key=lambda result: result.seconds)
+        return [*cells, f"{theirs.seconds:.3f}", f"{theirs.value:.4f}", f"{theirs.seconds / ours.seconds:.1f}"]
+
+    table(["Flow, and the value", "macfd, seconds", "Value", "simpleFoam, seconds", "Value", "Ratio"],
+          [row("cavity: least u", "--case cavity --convection centred", least_u, openfoam.cavity),
+           row("cylinder: drag", "--case cylinder-steady --resolution 20", drag, openfoam.cylinder)])
+
+
+def channel(build: Path) -> None:
+    """The published values are Moser, Kim and Mansour's (1999)."""
+    run = simulate(program_in(build), CHANNEL)
+    late = run.history["time"] > 150
+    walls, dt = run.files["walls"][late], run.history["dt"][late]
+    friction = math.sqrt(np.average(walls["y_lower_force_x"] + walls["y_upper_force_x"], weights=dt) / (4 * math.pi**2))
+    mean = run.files["mean_velocity_x"]
+    variance = run.files["variance_velocity_x"].mean(axis=(0, 2)) + mean.var(axis=(0, 2))
+    bulk = np.average(mean.mean(axis=(0, 2)), weights=np.diff(run.files["faces_y"]))
+    peak = math.sqrt((variance + variance[::-1]).max() / 2)
+    table(["In wall units", "macfd", "Published", "Difference"],
+          ([name, f"{ours:.4g}", theirs, f"{ours / theirs - 1:+.1%}"] for name, ours, theirs in
+           [("Re_τ", friction / 0.000358, 178.12), ("bulk velocity", bulk / friction, 15.68),
+            ("peak of u_rms", peak / friction, 2.658)]))
+    print(f"\nA unit of flow time takes {late.sum() / dt.sum():.1f} steps, and"
+          f" {run.history['seconds'][late].sum() / dt.sum():.2f} s in them. The whole run takes {run.seconds:.0f} s.")
+
+
+def gresho_options(n: int, mu: float, dt_over_h: float) -> str:
+    return f"--case gresho --cells {n},{n} --steps 48 --mu {mu} --dt {dt_over_h / n}"
+
+
+def against_release(build: Path) -> None:
+    source = release_source(build)
+    subprocess.run(["cmake", "-G", "Ninja", "-S", source, "-B", source / "build", "-DMACFD_WITH_PETSC=OFF"], check=True,
+                   capture_output=True)
+    subprocess.run(["cmake", "--build", source / "build", "--target", "simulate"], check=True, capture_output=True)
+
+    def row(name: str, options: str, more: str, count: int) -> list[object]:
+        then, now = best_in_turns(count, lambda: simulate(program_in(source / "build"), options),
+                                  lambda: simulate(program_in(build), f"{options} {more}"))
+        return [name, f"{then.in_steps:.3f}", f"{now.in_steps:.3f}", f"{now.in_steps / then.in_steps:.2f}"]
+
+    convective = gresho_options(240, 1e-3, 0.5)
+    table(["Seconds in the steps", "b7803d6", "Now", "Ratio"], (row(*case) for case in [
+        ("Gresho, viscous", gresho_options(240, 1, 0.1), "", 9),
+        ("Gresho, convective", convective, "", 9),
+        ("the same, now with the lumped inertia", convective, "--inertia lumped", 9),
+        ("Taylor–Green, 64³", f"--case taylor-green --steps 8 --dt {math.pi / 64}", "", 3)]))
+
+
+def threads(build: Path) -> None:
+    def row(name: str, options: str, count: int) -> list[object]:
+        one, two = best_in_turns(count, lambda: simulate(program_in(build), options),
+                                 lambda: simulate(program_in(build), options, threads=2))
+        if one.digest() != two.digest():
+            raise RuntimeError(f"{name}: two threads give other bits than one")
+        return [name, f"{one.in_steps:.3f}", f"{two.in_steps:.3f}", f"{one.in_steps / two.in_steps:.2f}"]
+
+    table(["Seconds in the steps", "1 thread", "2 threads", "Ratio"], (row(*case) for case in [
+        ("Gresho, viscous, 256²", gresho_options(256, 1, 0.1), 7),
+        ("Gresho, convective, 256²", gresho_options(256, 1e-3, 0.5), 7),
+        ("Taylor–Green, 96³", f"--case taylor-green --cells 96,96,96 --steps 6 --dt {math.pi / 96}", 2),
+        ("the vortex at Re 1600, 96³, 30 steps", f"{VORTEX} --cells 96,96,96 --tolerance auto --steps 30", 2)]))
