@@ -81,7 +81,7 @@ std::optional<std::string> obstacle_to_coarse_start(const State<Dim, T>& state) 
 }
 
 /// Replaces `state` by the steady flow on ever finer grids up to half its own, interpolated. From there,
-/// `march_to_steady` with the options that this returns takes a few Newton steps. `make_stepper(grid)` returns a
+/// `march_to_steady` with the options that this returns takes a few long steps. `make_stepper(grid)` returns a
 /// Stepper for the same problem on another grid.
 ///
 /// On a distributed grid all processes call it, and each solves the coarse grids by itself, up to 2¹⁸ cells.
@@ -101,6 +101,8 @@ MACFD_SETUP CoarseStart start_from_coarse_grids(State<Dim, T>& state, const Make
     if (!state.grid().partition() || Box<Dim>{.count = box->cells}.size() <= most_repeated_cells) boxes.push_back(*box);
   }
 
+  // A flow that passes through the box washes its errors out, in steps that take far fewer iterations than Newton's.
+  const bool flows_through = detail::sides_of_kind(state.grid(), BoundaryKind::outflow) != 0;
   CoarseStart start{options};
   std::optional<State<Dim, T>> found;
   for (; !boxes.empty(); boxes.pop_back()) {
@@ -132,7 +134,9 @@ MACFD_SETUP CoarseStart start_from_coarse_grids(State<Dim, T>& state, const Make
       found.reset();
       continue;
     }
-    if (report.steps > 0) {
+    if (report.steps > 0 && flows_through) {
+      start.options.dt = coarse.last_dt() / 3;
+    } else if (report.steps > 0) {
       start.options.dt = found ? coarse.last_dt() : longer * (coarse.time - state.time);
       start.options.tolerance = newton_tolerance;
     }
