@@ -201,7 +201,12 @@ class Splitting final : public FlowSplitting<Dim> {
     return medium_.courant > least_convection ||
            (follows_flow() && (medium_.courant > least_lumped_convection || transports()));
   }
-  bool follows_flow() const { return fluid_.setup.lumped && !fluid_.setup.heated(); }
+
+  /// Whether the bounds of the lumped inertia apply. They are for ordinary steps, and not for those of a rescue.
+  bool follows_flow() const {
+    const bool rescued = problem_.damping() > 0 || problem_.discretisation().step.rate != 1 / problem_.dt();
+    return fluid_.setup.lumped && !fluid_.setup.heated() && !shortened_ && !rescued;
+  }
 
   void solve_viscous(const Basis& r, Basis& z) {
     fill_halo(storage(r.density), {}, 1);
