@@ -36,24 +36,15 @@ def copy_of_checkout(folder):
 def check_flags(build, optimise, openmp):
     """macfd may add its include path as a system one, the language standard and OpenMP to a consumer's command line, and no more."""
     for entry in json.loads((build / "compile_commands.json").read_text()):
-        if "/macfd_compiled/" in entry["command"]:
-            continue
+        if re.search("/macfd_compiled/|/quick.dir/", entry["command"]):
+            continue  # these are only configured here: `benchmarks/run compiling` builds and runs them
         given = {word for word in entry["command"].split() if re.match("-[WfmOD]", word)}
         forced = given - {*WARNINGS, "-Wshadow", *optimise, "-fopenmp", "-fopenmp=libomp"}
         if forced or " -I" in entry["command"] or openmp != any(word.startswith("-fopenmp") for word in given):
             sys.exit(f"Wrong flags for a consumer: {entry['command']}")
 
 
-def check_compiled(build):
-    """With the compiled instances, the program has no kernel of the solver. Building those takes too long for here."""
-    program = "CMakeFiles/quick.dir/main.cpp.o"
-    run("ninja", "-j1", "-C", build, program)
-    symbols = run("nm", "--defined-only", build / program)
-    if "TakeTangent" in symbols or "5Cycle" in symbols:
-        sys.exit("With macfd::compiled_2d the first program still compiles the solver")
-
-
-def consume(project, name, options, optimise=(), openmp=True, runs=False, library=(), compiled=False):
+def consume(project, name, options, optimise=(), openmp=True, runs=False, library=()):
     build = project.parent / f"build-{name}"
     usage = build / "usage"
     run(*CMAKE, "-S", project, "-B", build, *options, f"-DOPTIMISE={';'.join(optimise)}",
@@ -65,8 +56,6 @@ def consume(project, name, options, optimise=(), openmp=True, runs=False, librar
     report = f"{name}: compiled at {' '.join(optimise) or '-O0'} in {user + system:.1f} s and {kilobytes / 1e6:.2f} GB"
     if runs:
         report += "\n" + run("env", "-C", build, "OMP_NUM_THREADS=2", build / "first").rstrip()
-    if compiled:
-        check_compiled(build)
     print(report, flush=True)
 
 
@@ -88,7 +77,7 @@ with tempfile.TemporaryDirectory() as temporary:
     moved = install_and_move(source, folder)
     package = ["-DWAY=package", f"-DCMAKE_PREFIX_PATH={moved}"]
     in_parallel(lambda way: consume(project, **way), [
-        dict(name="installed", options=package, optimise=["-O3", "-march=native"], runs=True, compiled=True),
+        dict(name="installed", options=package, optimise=["-O3", "-march=native"], runs=True),
         dict(name="installed-libc++", options=[*package, "-DCMAKE_CXX_COMPILER=clang++-19", "-DMACFD_OPENMP=OFF"],
              library=["-stdlib=libc++"], optimise=["-O1"], openmp=False, runs=True),
         dict(name="subdirectory-g++11", options=["-DWAY=subdirectory", f"-DFROM={source}", "-DCMAKE_CXX_COMPILER=g++-11"],

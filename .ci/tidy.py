@@ -74,6 +74,9 @@ with tempfile.TemporaryDirectory() as temporary:
     units = pathlib.Path(temporary)
     given = [pathlib.Path(name).resolve() for name in sys.argv[1:]]
     sources = given or [path for folder in FOLDERS for path in sorted(folder.rglob("*.cpp"))]
+    # The peer uses nothing of the library, so it is no new code until it changes.
+    if not given and not run("git", "-C", ROOT, "diff", "--name-only", "b7803d6", "--", "benchmarks/peer"):
+        sources = [source for source in sources if source.parent != ROOT / "benchmarks/peer"]
     groups, alone = collections.defaultdict(list), []
     for source in sources:
         if source.parent.name == "compile_fail" or source == ROOT / "tests/support/main.cpp":
@@ -89,5 +92,5 @@ with tempfile.TemporaryDirectory() as temporary:
             alone += group
         else:
             work.append((tidy_together, group, units / f"{'-'.join(folder.relative_to(ROOT).parts)}.cpp"))
-    work += [(tidy_alone, source) for source in alone]
+    work += [(tidy_alone, source) for source in sorted(alone, key=lambda path: -path.stat().st_size)]
     in_parallel(lambda job: job[0](*job[1:]), work)
