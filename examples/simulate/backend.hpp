@@ -8,6 +8,12 @@
 
 namespace simulate {
 
+template <class Solver>
+concept SaysItReportsItsResult = Solver::reports_its_result;
+
+template <class Solver>
+concept SaysItUsesLibraryLoops = Solver::uses_library_loops;
+
 /// Any nonlinear policy, so that the stepper is compiled once for all of them.
 template <int Dim>
 class AnySolver {
@@ -23,21 +29,17 @@ class AnySolver {
   template <class Policy>
   requires(!std::same_as<Policy, AnySolver>) explicit AnySolver(const Policy& policy)
       : bind_([policy](Problem& problem) {
-    using Solver = decltype(policy.bind(problem));
-    const std::shared_ptr<Solver> solver(new Solver(policy.bind(problem)));  // it need not be movable
-    return Bound{[solver](auto& iterate, const macfd::Goal& goal) { return solver->solve(iterate, goal); },
-                 requires {requires Solver::reports_its_result; },
-                       requires {
-    requires Solver::uses_library_loops; }
+          using Solver = decltype(policy.bind(problem));
+          const std::shared_ptr<Solver> solver(new Solver(policy.bind(problem)));  // it need not be movable
+          return Bound{[solver](auto& iterate, const macfd::Goal& goal) { return solver->solve(iterate, goal); },
+                       SaysItReportsItsResult<Solver>, SaysItUsesLibraryLoops<Solver>};
+        }) {}
+
+  Bound bind(Problem& problem) const { return bind_(problem); }
+
+ private:
+  std::function<Bound(Problem&)> bind_;
 };
-}) {}
-
-Bound bind(Problem& problem) const { return bind_(problem); }
-
-private:
-std::function<Bound(Problem&)> bind_;
-}
-;
 
 /// The pair of policies that --solver and --linear name.
 template <int Dim>

@@ -88,9 +88,10 @@ constexpr auto inertia(const Convection& convection, auto rho, auto u, auto flux
 template <class Inertia, class Convection>
 constexpr auto flow_equations(const Convection& convection, auto rho, auto u, auto p, auto given) {
   const auto flux = mass_flux(convection, rho, u, given.epsilon, given.caution);
+  constexpr bool shared = carries_alike<Convection> && std::same_as<Inertia, LumpedInertia>;
 
   // clang-format off
-  const auto continuity = time_derivative(rho, given.old_density) + divergence(flux.template total<carries_alike<Convection> && std::same_as<Inertia,LumpedInertia>>());
+  const auto continuity = time_derivative(rho, given.old_density) + divergence(flux.template total<shared>());
 
   const auto momentum = inertia<Inertia>(convection, rho, u, flux, given.old_momentum)
                       + gradient_everywhere(stage_term(p - given.mu_plus_lambda * within_box(divergence(u))))
