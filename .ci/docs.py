@@ -1,4 +1,4 @@
-"""Compiles the C++ blocks of README.md and docs/, or of the pages given, by the rules in docs/building.md."""
+"""Compiles the C++ blocks of README.md and docs/, or of the pages given, by the rules in docs/contributing/adding.md."""
 
 import pathlib
 import re
@@ -49,7 +49,7 @@ def main():
 
         def check(source):
             prebuilt = start if "#include <macfd/scheme.hpp>" in source.read_text() else []
-            run("g++", *flags(), *WARNINGS, *UNUSED, *prebuilt, "-fsyntax-only", source)
+            run("g++", *flags(), *WARNINGS, *UNUSED, f"-I{ROOT}/tests", *prebuilt, "-fsyntax-only", source)
 
         in_parallel(prepare, [ROOT / "cmake/prebuilt/prebuilt.hpp"])
         in_parallel(check, sources)

@@ -1,5 +1,5 @@
 // What geometry costs: the iterations and the time of like flows with and without it, and the set-up of large surfaces.
-// All figures are ratios within this run, on one thread; docs/performance.md says how to read them.
+// All figures are ratios within this run, on one thread; docs/theory/costs.md says how to read them.
 
 #include <macfd/geometry/surface.hpp>
 #include <macfd/scheme.hpp>

@@ -1,5 +1,5 @@
 // What heat costs: the iterations over Mach numbers and grids, and the time and the memory of a step against those of
-// the barotropic scheme. All on one thread; docs/performance.md says how to read them.
+// the barotropic scheme. All on one thread; docs/theory/costs.md says how to read them.
 
 #include <macfd/heat.hpp>
 

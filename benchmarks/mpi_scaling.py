@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Prints the figures of docs/mpi.md: mpi_scaling.py BUILD/examples [time] [memory] [counts] [iterations]"""
+"""Prints the figures of docs/reference/mpi.md: mpi_scaling.py BUILD/examples [time] [memory] [counts] [iterations]"""
 
 import csv
 import re

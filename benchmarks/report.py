@@ -1,4 +1,4 @@
-"""Prints the tables of docs/performance.md: report.py BUILD [TABLE...]"""
+"""Prints the tables of docs/theory/performance.md: report.py BUILD [TABLE...]"""
 
 import json
 import os
@@ -102,6 +102,7 @@ TABLES = {
     "vortex": lambda: whole_runs.vortex(BUILD),
     "steady": lambda: whole_runs.steady(BUILD),
     "channel": lambda: whole_runs.channel(BUILD),
+    "channel-speed": lambda: whole_runs.channel_speed(BUILD),
     "release": lambda: whole_runs.against_release(BUILD),
     "compiling": lambda: compiling.compiling(BUILD),
     "peer": lambda: against_petsc(240, 48, ("", "-plain")),
@@ -116,6 +117,9 @@ TABLES = {
     **{f"roofline-{d}d-{p}": lambda d=d, p=p: roofline(d, p) for d in (2, 3) for p in ("double", "float")},
 }
 
+if sys.argv[2:] == ["--list"]:
+    print(*TABLES)
+    sys.exit()
 if unknown := set(sys.argv[2:]) - set(TABLES):
     sys.exit(f"There is no table {', '.join(sorted(unknown))}. The tables are: {' '.join(TABLES)}")
 hardware()

@@ -1,4 +1,4 @@
-"""Whole runs of `simulate`, from the program's start to its end: beside OpenFOAM, the release, and on two threads."""
+"""Whole runs of `simulate`, from the program's start to its end: beside other codes and the release, and on two threads."""
 
 import hashlib
 import math
@@ -6,18 +6,18 @@ import re
 import subprocess
 import tempfile
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+import cans
 import numpy as np
 import openfoam
 from release import release_source
 
 VORTEX = ("--case taylor-green --mu 0.000625 --convection centred --time bdf2 --diffusion 0 --cfl 0.9"
           " --inertia lumped")
-CHANNEL = ("--case channel --cells 64,64,64 --grading 0,1.8,0 --mu 0.000358 --mach 0.1 --time bdf2 --cfl 0.9"
-           " --until 400 --average-from 150")
+CHANNEL = "--case channel --cells 64,64,64 --grading 0,1.8,0 --mu 0.000358 --mach 0.1 --time bdf2 --cfl 0.9"
 
 
 @dataclass
@@ -70,16 +70,25 @@ def program_in(build: Path) -> Path:
 
 
 def vortex(build: Path) -> None:
-    def row(n: int, tolerance: str, end: str) -> list[object]:
+    def ours(n: int, tolerance: str, end: str = "") -> list[object]:
         run = simulate(program_in(build), f"{VORTEX} --cells {n},{n},{n} --tolerance {tolerance} {end}")
         rows = run.history
         lost = (rows["energy"][0] - rows["energy"][-1]) / (2 * math.pi)**3
-        return [f"{n}³", f"`{tolerance}`", len(rows) - 1, f"{rows['linear_iterations'][1:].mean():.1f}",
+        return [f"macfd, {n}³, `{tolerance}`", len(rows) - 1, f"{rows['linear_iterations'][1:].mean():.1f}",
                 f"{run.seconds:.1f}", f"{run.in_steps:.1f}", f"{lost:.5f}", f"{run.peak_bytes / n**3:.0f}"]
 
-    table(["Cells", "Tolerance", "Steps", "Iterations a step", "Seconds", "Of those, in the steps", "Energy lost",
-           "Bytes a cell"],
-          (row(*case) for case in [(96, "auto", ""), (96, "1e-6", ""), (256, "auto", "--steps 6")]))
+    def rows() -> Iterator[list[object]]:
+        for _ in range(3):
+            yield ours(96, "auto")
+            if cans.PROGRAM:
+                run = cans.vortex()
+                yield ["CaNS, 96³", len(run.times), "", f"{run.seconds:.1f}", f"{sum(run.step_seconds):.1f}", "",
+                       f"{run.peak_bytes / 96**3:.0f}"]
+        yield ours(96, "1e-6")
+        yield ours(256, "auto", "--steps 6")
+
+    table(["Run", "Steps", "Iterations a step", "Seconds", "Of those, in the steps", "Energy lost", "Bytes a cell"],
+          rows())
 
 
 def steady(build: Path) -> None:
@@ -105,7 +114,7 @@ def steady(build: Path) -> None:
 
 def channel(build: Path) -> None:
     """The published values are Moser, Kim and Mansour's (1999)."""
-    run = simulate(program_in(build), CHANNEL)
+    run = simulate(program_in(build), f"{CHANNEL} --until 400 --average-from 150")
     late = run.history["time"] > 150
     walls, dt = run.files["walls"][late], run.history["dt"][late]
     friction = math.sqrt(np.average(walls["y_lower_force_x"] + walls["y_upper_force_x"], weights=dt) / (4 * math.pi**2))
@@ -117,8 +126,25 @@ def channel(build: Path) -> None:
           ([name, f"{ours:.4g}", theirs, f"{ours / theirs - 1:+.1%}"] for name, ours, theirs in
            [("Re_τ", friction / 0.000358, 178.12), ("bulk velocity", bulk / friction, 15.68),
             ("peak of u_rms", peak / friction, 2.658)]))
-    print(f"\nA unit of flow time takes {late.sum() / dt.sum():.1f} steps, and"
-          f" {run.history['seconds'][late].sum() / dt.sum():.2f} s in them. The whole run takes {run.seconds:.0f} s.")
+
+
+def channel_speed(build: Path) -> None:
+    """Each code starts from its own disturbance, and is turbulent well before the end."""
+    until, last = 80, 20
+
+    def row(name: str, times: Iterable[float], seconds: Iterable[float]) -> list[object]:
+        late = [step for time, step in zip(times, seconds) if time > until - last]
+        return [name, f"{len(late) / last:.1f}", f"{sum(late) / last:.2f}"]
+
+    def rows() -> Iterator[list[object]]:
+        history = simulate(program_in(build), f"{CHANNEL} --until {until}").history
+        yield row("macfd", history["time"], history["seconds"])
+        for name, implicit in [("CaNS, explicit", False), ("CaNS, implicit across the channel", True)]:
+            if cans.PROGRAM:
+                theirs = cans.channel(until, implicit)
+                yield row(name, theirs.times, theirs.step_seconds)
+
+    table(["A unit of time in the channel", "Steps", "Seconds in them"], rows())
 
 
 def gresho_options(n: int, mu: float, dt_over_h: float) -> str:

@@ -1,4 +1,4 @@
-// simulate on any number of ranks. See docs/mpi.md.
+// simulate on any number of ranks. See docs/reference/mpi.md.
 
 #include <macfd/analysis/memory_estimate.hpp>
 #include <macfd/io/text.hpp>

@@ -18,20 +18,26 @@ class Terms(Simulation):
 
     def test_no_sawtooth_runs_ahead_of_a_collision_at_mach_5(self):
         steps = f"--dt {1 / 2400} --until 0.02"
-        self.assertGreater(self.collide(6.0, steps)[1].max(), 6.2)
+        sawtooth = self.collide(6.0, steps)[1].max()
+        print(f"the largest u with the paper's inertia: {sawtooth:.2f}")
+        self.assertGreater(sawtooth, 6.2)
         for more in ("", "--time bdf2", "--shock-viscosity 2"):
             velocity = self.collide(6.0, f"{steps} --inertia lumped {more}")[1]
+            print(f"the largest u with --inertia lumped {more}: {velocity.max():.2f}")
             self.assertLess(velocity.max(), 6 + 1e-6)
             # Further left lies the tail of the rarefaction from the periodic seam.
             self.assertLess(np.diff(velocity[70:98]).max(), 1e-6)
 
     def test_a_shock_viscosity_stops_the_ringing(self):
         def ringing(more):
-            behind = self.collide(2.0, f"--dt {1 / 4000} --until 0.05 --inertia lumped {more}")[0][100:106]
-            return behind.max() / np.median(behind) - 1
+            behind = self.collide(2.0, f"--dt {1 / 4000} --until 0.05 {more}")[0][100:106]
+            overshoot = behind.max() / np.median(behind) - 1
+            print(f"the overshoot with {more}: {overshoot:.1%}")
+            return overshoot
 
-        self.assertGreater(ringing(""), 0.05)
-        self.assertLess(ringing("--shock-viscosity 2"), 0.015)
+        self.assertLess(ringing("--inertia paper"), 0.015)
+        self.assertGreater(ringing("--inertia lumped"), 0.05)
+        self.assertLess(ringing("--inertia lumped --shock-viscosity 2"), 0.015)
 
     def test_rotation_and_gravity_act_on_a_uniform_flow(self):
         data = self.save_data(np.full((4, 3), 2.0), np.array([np.ones((4, 3)), np.zeros((4, 3))]))

@@ -16,7 +16,7 @@ struct Potential {
   }
 };
 
-/// The seven losses of the paper's fluxes, from their definitions in docs/scheme.md.
+/// The seven losses of the paper's fluxes, from their definitions in docs/theory/scheme.md.
 template <int Dim>
 EnergyBudget defined_losses(const Sample<Dim>& sample, double epsilon, const State<Dim>& old, const State<Dim>& now) {
   const Grid<Dim>& grid = now.grid();

@@ -1,4 +1,4 @@
-// Draws the shock tube's density for docs/validation.md: shock_tube_plot FILE.png
+// Draws the shock tube's density for docs/theory/validation.md: shock_tube_plot FILE.png
 
 #include <macfd/io/plot.hpp>
 

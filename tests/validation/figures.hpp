@@ -6,7 +6,7 @@
 
 namespace macfd::testing {
 
-/// Prints a figure that docs/validation.md quotes, and returns it.
+/// Prints a figure that docs/theory/validation.md quotes, and returns it.
 template <class... Words>
 double figure(double value, const Words&... name) {
   std::cout << detail::message(name...) << ": " << value << '\n';

@@ -4,7 +4,8 @@
 #include <macfd/analysis/totals.hpp>
 #include <macfd/time/stepper.hpp>
 
-// A first guess for a steady flow, from the same flow on coarser grids. docs/options.md describes the method.
+// A first guess for a steady flow, from the same flow on coarser grids. docs/reference/step-control.md describes the
+// method.
 
 namespace macfd {
 

@@ -10,8 +10,8 @@
 
 namespace macfd::detail {
 
-/// Finds the solid faces of a grid and the drag beside them, from where its lines cross the bodies; docs/geometry.md
-/// has the rules. Its time is linear in the cells.
+/// Finds the solid faces of a grid and the drag beside them, from where its lines cross the bodies;
+/// docs/reference/geometry.md has the rules. Its time is linear in the cells.
 template <int Dim>
 class Cutting {
  public:

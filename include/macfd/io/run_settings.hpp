@@ -77,8 +77,8 @@ RunSettings scheme_parameters(const S& scheme) {
 
 }  // namespace detail
 
-/// What defines a system, at full precision, as docs/files.md lists it. Functions, such as sources and the values on
-/// walls, are left out.
+/// What defines a system, at full precision, as docs/reference/checkpoints.md lists it. Functions, such as sources and
+/// the values on walls, are left out.
 template <EquationSystem S>
 RunSettings parameters_of(const S& system) {
   if constexpr (detail::HasOwnSteps<S>) {

@@ -5,7 +5,7 @@
 #include <macfd/operators/reductions.hpp>
 
 // The energy identity holds for the exact solution of a step. These are the sums that tell whether an inexact one
-// keeps the inequality; docs/solvers.md has the argument.
+// keeps the inequality; docs/reference/step-control.md has the argument.
 
 namespace macfd::detail {
 

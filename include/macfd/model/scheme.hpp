@@ -115,7 +115,7 @@ class Scheme : public detail::FlowModel<Dim, T> {
     return detail::unscaled_rows(*this, old, dt, x, &v);
   }
 
-  /// The block multigrid preconditioner of docs/multigrid.md.
+  /// The block multigrid preconditioner of docs/theory/multigrid.md.
   std::unique_ptr<Preconditioner<Unknowns<Dim, float>>> preconditioner(const StepProblem<Dim, T>& problem) const {
     detail::Fluid<Dim, T> fluid{.setup = this->setup_};
     fluid.write_sound_speed_squared = [law = law_](const auto& x, double factor, const auto& out) {

@@ -121,7 +121,7 @@ constexpr Lack lack_of() {
 
 }  // namespace detail
 
-/// Unknowns on a grid, and one equation for each. docs/systems.md describes the members:
+/// Unknowns on a grid, and one equation for each. docs/reference/systems.md describes the members:
 ///
 ///   grid(), dim, Real                    as SystemOnGrid gives them
 ///   unknowns()                           a CellUnknown or a FaceUnknown, or a std::tuple of them

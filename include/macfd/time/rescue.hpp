@@ -11,9 +11,9 @@
 
 namespace macfd::detail {
 
-/// The ways on from a solve that has stalled; docs/hard-steps.md describes them. Each solves easier systems that only
-/// give first guesses, so the result is the solution for the step that was asked for. A rescue allocates, so that easy
-/// steps need not pay for it.
+/// The ways on from a solve that has stalled; docs/theory/rescues.md describes them. Each solves easier systems that
+/// only give first guesses, so the result is the solution for the step that was asked for. A rescue allocates, so that
+/// easy steps need not pay for it.
 template <int Dim, Floating T, class Vector>
 class Rescue {
  public:

@@ -14,7 +14,7 @@
 #include <string_view>
 #include <utility>
 
-// The byte format is described in docs/files.md.
+// The byte format is described in docs/reference/checkpoints.md.
 namespace macfd::detail {
 
 inline constexpr std::string_view checkpoint_magic = "\x89macfdck";

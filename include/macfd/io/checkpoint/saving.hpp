@@ -7,7 +7,7 @@
 #include <macfd/io/shared_file.hpp>
 #include <macfd/operators/reductions.hpp>
 
-// What a checkpoint holds of a system and its state. The entries are listed in docs/files.md.
+// What a checkpoint holds of a system and its state. The entries are listed in docs/reference/checkpoints.md.
 
 namespace macfd::detail {
 

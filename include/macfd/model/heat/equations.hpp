@@ -3,8 +3,8 @@
 #include <macfd/model/equations.hpp>
 #include <macfd/model/stress.hpp>
 
-// The Navier–Stokes–Fourier equations of an ideal gas. This is their only definition; docs/heat.md explains it.
-// `stage` and `stage_term` change no value, so read past them.
+// The Navier–Stokes–Fourier equations of an ideal gas. This is their only definition; docs/reference/heat.md explains
+// it. `stage` and `stage_term` change no value, so read past them.
 
 namespace macfd::detail {
 

@@ -6,7 +6,7 @@
 #include <mutex>
 #include <vector>
 
-// Where the walls, the inflows and the bodies meet the cells; docs/heat.md has the rules.
+// Where the walls, the inflows and the bodies meet the cells; docs/reference/heat.md has the rules.
 
 namespace macfd::detail {
 

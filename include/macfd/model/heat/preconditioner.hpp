@@ -6,7 +6,7 @@
 
 namespace macfd::detail {
 
-/// An approximate inverse of the Jacobian with heat; docs/multigrid.md derives it.
+/// An approximate inverse of the Jacobian with heat; docs/theory/multigrid-variants.md derives it.
 ///
 /// The flow's splitting gives the velocity and the pressure, and the continuity equation the density. Where conduction
 /// is stiff, one cycle beforehand finds how much the gas expands by it, and one afterwards the temperature.

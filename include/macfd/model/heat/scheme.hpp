@@ -60,7 +60,7 @@ class HeatSystem : public detail::FlowModel<Dim, T> {
     return detail::unscaled_rows(*this, old, dt, x, &v);
   }
 
-  /// The block multigrid preconditioner of docs/multigrid.md.
+  /// The block multigrid preconditioner of docs/theory/multigrid-variants.md.
   MACFD_SETUP std::unique_ptr<Preconditioner<Unknowns<Dim, float>>> preconditioner(
       const StepProblem<Dim, T>& problem) const {
     detail::Fluid<Dim, T> fluid{.setup = this->setup_};

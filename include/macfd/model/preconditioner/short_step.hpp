@@ -28,9 +28,9 @@ struct UniformBlock {
   static constexpr auto neighbours(auto x, auto... k) { return ViscousBlock<Dim>::neighbours(x, k...); }
 };
 
-/// The splitting of docs/multigrid.md for a slow flow of nearly uniform density that crosses about a cell in a step,
-/// with the lumped inertia in a closed, empty box. It needs no fields of coefficients, and no cycle for convection.
-/// Its units are those of a Medium.
+/// The splitting of docs/theory/multigrid-variants.md for a slow flow of nearly uniform density that crosses about a
+/// cell in a step, with the lumped inertia in a closed, empty box. It needs no fields of coefficients, and no cycle for
+/// convection. Its units are those of a Medium.
 template <int Dim, Floating T>
 class ShortStepRelaxation final : public Relaxation<Unknowns<Dim, T>> {
  public:

@@ -40,7 +40,7 @@ class FlowSplitting : public Preconditioner<Unknowns<Dim, float>> {
   virtual bool may_round(double reduction, double diffusion) const = 0;
 };
 
-/// An approximate inverse of the scheme's Jacobian; docs/multigrid.md derives it.
+/// An approximate inverse of the scheme's Jacobian; docs/theory/multigrid.md derives it.
 ///
 /// It solves for the velocity as if the density did not change, then for the potential φ of the compressive part that
 /// this misses, and takes the density from both. It works in the units of a Medium, which keep its numbers in range

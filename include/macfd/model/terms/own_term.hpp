@@ -187,7 +187,7 @@ MACFD_OUTLINE TermRecipe<Dim, T> recipe_of(const X& term, const Grid<Dim>& grid,
 
 }  // namespace detail
 
-/// An implicit term of the momentum equation, for Scheme::with. docs/extending.md describes the members:
+/// An implicit term of the momentum equation, for Scheme::with. docs/reference/extending.md describes the members:
 ///
 ///   name                                  of its line in the energy budget
 ///   force(rho, u, ...)                    a force per volume, on faces; or else one or both of
