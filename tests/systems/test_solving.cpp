@@ -39,6 +39,18 @@ struct Leaky : SystemOnGrid<1> {
   static auto equations(auto c) { return time_derivative(c) + c; }
 };
 
+/// dc/dt = c², whose backward Euler step from c has a solution only if dt <= 1/4c. It has no crossing rate.
+struct BlowUp : SystemOnGrid<1> {
+  static auto unknowns() { return CellUnknown<1>{.name = "c"}; }
+  static auto equations(auto c) { return time_derivative(c) - c * c; }
+};
+
+/// A charge q that relaxes through its own potential. The equation of that potential leaves a constant open.
+struct Charge : SystemOnGrid<2> {
+  static auto unknowns() { return std::tuple{CellUnknown<2>{"q"}, CellUnknown<2>{"phi"}}; }
+  static auto equations(auto q, auto phi) { return std::tuple{time_derivative(q) + 10 * phi, laplacian(phi) + q}; }
+};
+
 }  // namespace
 
 TEST_CASE("Poisson's equation is solved to second order, in as many iterations on any grid") {
@@ -232,6 +244,35 @@ TEST_CASE("what a system cannot do is refused by name, and leaves the state alon
   CHECK_THROWS_WITH(SystemState(Poisson{Grid<2>({.cells = {4, 4}})}), ContainsSubstring("the grid has no wall there"));
   SystemState other = ripple(Waves{walled(4)});
   CHECK_THROWS_WITH(Stepper(Poisson{walled(4)}).step(other, 1), ContainsSubstring("mismatched unknowns"));
+}
+
+TEST_CASE("a step without a solution is a StepFailure, for a system without a crossing rate too") {
+  const BlowUp system{Grid<1>({.cells = {8}})};
+  SystemState state(system);
+  state.scalar("c") = 1;
+  Stepper stepper(system);
+  CHECK_THROWS_AS(stepper.step(state, 1), StepFailure);
+  CHECK_THROWS_AS(stepper.advance(state, {.steps = 1, .min_dt = 1, .max_dt = 1, .accuracy = 0.1}), StepFailure);
+  stepper.step(state, 0.16);
+  CHECK(max_norm(state.scalar("c") - 1.25) < 1e-8);
+}
+
+TEST_CASE("a coupled Poisson equation is solved where no side holds its value") {
+  const BoundaryKind sides = GENERATE(periodic, slip);
+  const Index cells = GENERATE(16, 45, 128);
+  CAPTURE(sides, cells);
+  const Charge system{Grid<2>({.cells = {cells, cells}, .boundaries = {.x = sides, .y = sides}})};
+  SystemState state(system);
+  sample(state.scalar("q"), [](Point<2> x) { return std::cos(2 * pi * x[0]); });
+  const CellField<2> start = state.scalar("q");
+  constexpr double dt = 0.5;
+  const StepReport report = Stepper(system).step(state, dt);
+
+  const auto n = static_cast<double>(cells);
+  const double eigenvalue = std::pow(2 * n * std::sin(pi / n), 2);
+  CHECK(max_norm(state.scalar("q") - start / (1 + 10 * dt / eigenvalue)) < 1e-6);
+  CHECK(report.linear_iterations <= 30);
+  CHECK(report.continuation_solves == 0);
 }
 
 TEST_CASE("a system's steps follow an accuracy, and the error falls with it") {

@@ -136,10 +136,20 @@ class ScalarCycles final : public Preconditioner<FieldSet<Dim, float>> {
     }
   }
 
+  /// A block that has no mass, and no side that holds its value, says nothing about a constant. The cycle would return
+  /// a huge one, which then swamps the other parts' equations. A mass below that of the longest wave prevents this, and
+  /// leaves the constant to GMRES.
+  void bound_the_constant(double sign) {
+    const double cells = std::ranges::max(grid().length()) / grid().min_spacing();
+    const auto least = sign / (2 * Dim * cells * cells) * component_sum(lower_ + upper_);
+    if (l1_norm(mass_) < integral(least)) mass_ = max(absolute(mass_), least);
+  }
+
   /// What two neighbours both take from each other is a conductance, and the rest is carried by a velocity.
   void set_cycle(int k) {
     const double sign = signs_[k] = integral(mass_ + component_sum(lower_ + upper_)) < 0 ? -1 : 1;
     const WallRule& rule = problem_.parts()[k].rule;
+    if (problem_.part_count() > 1 && rule.held == 0) bound_the_constant(sign);
     const auto weights = [&](Weight which) {
       return along_axes<Dim>([&](int j) { return (*levels_)[0].links[j].row(which, is_staggered(rule.axes, j)); });
     };

@@ -72,7 +72,12 @@ class Rescue {
   static constexpr double on_the_way = 1e-4;
 
   StepProblem<Dim, T, Vector>& problem() { return solver_.problem; }
-  double cells_crossed() { return difference_.dt * (problem().crossing_rate(state_) + problem().signal_rate(state_)); }
+
+  /// By the flow and by sound in this step, or 0 for a system that does not say.
+  double cells_crossed() {
+    if (!problem().discretisation().has_crossing_rate()) return 0;
+    return difference_.dt * (problem().crossing_rate(state_) + problem().signal_rate(state_));
+  }
 
   /// How many times shorter than usual the first steps of a rescue are. That is 1 unless they could not be solved
   /// otherwise, since a march that starts shorter can also end at a fold that the usual one passes.
