@@ -1,6 +1,7 @@
 #pragma once
 
 #include <macfd/time/options.hpp>
+#include <macfd/time/relaxing.hpp>
 #include <macfd/time/rescue.hpp>
 #include <macfd/time/solution_path.hpp>
 #include <macfd/time/statistics.hpp>
@@ -168,32 +169,16 @@ class StepSolver {
   }
 
   /// Writes the first guess to the iterate, and corrects it while that is worth it. Returns whether it then solves the
-  /// step. With `may_foresee`, a last correction that is sure to reach the goal gets no residual of its own; a step
-  /// that has an inequality to keep needs that residual.
+  /// step. A step that has an inequality to keep needs its last residual, and so may not foresee it.
   MACFD_OUTLINE bool relax(const StateType& state, std::optional<double> allowed, bool may_foresee, Goal& goal,
                            StepReport& report) {
-    constexpr double slowing = 1.3;  // of the convergence, at most, from one iteration to the next
-    constexpr int most_iterations = 8;
-    constexpr double slow = 0.6;  // an iteration that leaves more of the residual than this is the last
     Vector& x = solver_.iterate.x;
     state.past.degree > 0 ? predict(state, problem().parts(), report.dt, x) : copy_values<Vector>(state, x);
     if (!relaxation_->prepare(x)) return false;
-    double size = relaxation_->take_residual(x);
+    const double size = relaxation_->take_residual(x);
     goal = {.target = allowed ? std::min(*allowed, least_gain * size) : StepperOptions::automatic * size,
             .reference = size};
-    SolveReport run;
-    for (double rate = 1; !goal.ends(run, size, problem().round_off(), most_iterations);) {
-      relaxation_->correct(x);
-      ++run.nonlinear_iterations;
-      if (may_foresee && rate <= least_gain && slowing * rate * size <= goal.target) {
-        run.reason = StopReason::converged;
-        break;
-      }
-      const double before = std::exchange(size, relaxation_->take_residual(x));
-      rate = size / before;
-      if (rate > slow) goal.patience = 0;
-    }
-    goal.patience = Goal{}.patience;
+    const SolveReport run = relax_towards(goal, *relaxation_, x, size, problem().round_off(), may_foresee);
     report.nonlinear_iterations += run.nonlinear_iterations;
     report.linear_iterations += run.nonlinear_iterations;
     if (!run.succeeded()) return false;
