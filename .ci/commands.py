@@ -43,18 +43,14 @@ def write_wing(path: Path) -> None:
 
 
 def simulate(program: str, options: list[str], folder: Path) -> None:
-    """One step, or one more after a restart, on a grid that is small enough."""
-    more = ["--steps", "2" if "--restart" in options else "1", "--no-pictures", "--threads", "1"]
-    if "--restart" not in options:
-        more += ["--checkpoint-every", "1", "--overwrite"]
+    """One step, on a grid that is small enough. The wall time ends it, and leaves a checkpoint for a restart."""
+    more = ["--wall-time", "1e-6", "--no-pictures", "--threads", "1"]
     for option, value in zip(options, options[1:]):
         if option == "--cells" and math.prod(map(int, value.split(","))) > MOST_CELLS:
             more += ["--cells", re.sub(r"\d+", "16", value)]
-    try:
-        run("env", "-C", folder, BUILD / "examples" / program, *options, *more)
-    except subprocess.CalledProcessError as error:
-        if error.returncode != 3 or "not steady" not in error.output:
-            raise
+    # A later snippet may read the arrays of this run, which only its true end writes.
+    end = ["--steps", "1"] if "--density" in options else []
+    run("env", "-C", folder, BUILD / "examples" / program, *options, *more, *end)
 
 
 def check_cmake_command(words: list[str]) -> None:

@@ -17,8 +17,8 @@ def main() -> None:
     rows = first_table(DOCS / "theory/performance.md")[::-1]
     ratios = [float(theirs) / float(ours) for _, _, theirs, ours in rows]
     figure, axes = plt.subplots(figsize=(9, 0.9 + 0.5 * len(rows)), layout="constrained")
-    axes.barh([f"{run}\nbeside {code}" for run, code, _, _ in rows], [ratio - 1 for ratio in ratios], left=1, height=0.6,
-              color=["#2b6cb0" if ratio > 1 else "#c05621" for ratio in ratios], zorder=2)
+    axes.barh([f"{run}\nbeside {code}" for run, code, _, _ in rows], [ratio - 1 for ratio in ratios], left=1,
+              height=0.6, color=["#2b6cb0" if ratio > 1 else "#c05621" for ratio in ratios], zorder=2)
     axes.axvline(1, color="black", linewidth=1, zorder=3)
     axes.set_xscale("log")
     ticks = [0.3, 1, 3, 10, 30]

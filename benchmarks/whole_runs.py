@@ -1,4 +1,4 @@
-"""Whole runs of `simulate`, from the program's start to its end: beside other codes and the release, and on two threads."""
+"""Whole runs of `simulate`: beside other codes and the release, and on two threads."""
 
 import hashlib
 import math
