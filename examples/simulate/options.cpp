@@ -13,7 +13,7 @@ namespace {
 using macfd::frontend::require;
 
 std::string footer(const std::string& program) {
-  std::string text = "Cases, and the defaults that they replace:\n";
+  std::string text = "Cases, and the defaults that they replace (h stands for the least cell width):\n";
   for (const Case& flow : cases()) {
     text += "  " + flow.name + ": " + flow.summary + "\n     ";
     for (const auto& [name, value] : flow.defaults) text += " --" + name + (value.empty() ? "" : ' ' + value);
