@@ -2,6 +2,7 @@
 
 #include <macfd/field/halo.hpp>
 #include <macfd/operators/functions.hpp>
+#include <macfd/operators/stencils.hpp>
 #include <macfd/operators/sweep.hpp>
 
 namespace macfd {
@@ -51,6 +52,17 @@ inline constexpr bool has_map<Node<Where, Op, Sequence, Es...>> = (has_map<Es> |
 template <unsigned Where, class F, class Sequence, class... Es>
 inline constexpr bool has_map<Node<Where, OnNumbers<F>, Sequence, Es...>> = true;
 
+/// Whether an expression takes a Laplacian. Reading the cells' widths and the bodies' marks halves its speed, so it
+/// gets a kernel for plain grids too. The other operators gain too little from one to pay for compiling it.
+template <class E>
+inline constexpr bool has_laplacian = false;
+template <unsigned Where, class Op, class Sequence, class... Es>
+inline constexpr bool has_laplacian<Node<Where, Op, Sequence, Es...>> = (has_laplacian<Es> || ...);
+template <unsigned Where, int I, class Sequence, class... Es>
+inline constexpr bool has_laplacian<Node<Where, SecondDifferenceOp<I>, Sequence, Es...>> = true;
+template <class... Es>
+inline constexpr bool has_laplacian<Components<Es...>> = (has_laplacian<Es> || ...);
+
 /// Whether each component of a vector gets a pass of its own. Where their locations differ, the shorter ones would run
 /// on into their halo, which the user's function must not see. And stencils on three slices crowd each other out of the
 /// cache.
@@ -92,11 +104,13 @@ void assign_all(const std::array<Storage<Dim, T>*, N>& targets, const Outputs& o
   const auto sink = [&](int k) {
     return Overwrite<T>{(overlaps ? *temporaries[k] : *targets[k]).origin(), past_cache};
   };
+  constexpr Copies copies = has_laplacian<Outputs> ? Copies::second_for_plain : Copies::one;
   if constexpr (one_by_one<Outputs>) {
-    for_each_axis<int{N}>(
-        [&](auto k) { evaluate<Real>(grid, targets[k]->extents(), components(outputs[k]), tuple_of(sink(k))); });
+    for_each_axis<int{N}>([&](auto k) {
+      evaluate<Real, copies>(grid, targets[k]->extents(), components(outputs[k]), tuple_of(sink(k)));
+    });
   } else {
-    evaluate<Real>(grid, grid.extents(any), outputs, sinks_of<int{N}>(sink));
+    evaluate<Real, copies>(grid, grid.extents(any), outputs, sinks_of<int{N}>(sink));
   }
   for (std::size_t k = 0; overlaps && k < N; ++k) targets[k]->copy_values(*temporaries[k]);
 }
