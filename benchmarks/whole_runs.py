@@ -6,7 +6,7 @@ import re
 import subprocess
 import tempfile
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -129,19 +129,19 @@ def channel(build: Path) -> None:
 
 
 def channel_speed(build: Path) -> None:
-    """Each code starts from its own disturbance, and is turbulent well before the end."""
-    until, last = 80, 20
+    """Each code starts from its own disturbance, and its turbulence takes over a hundred units of time to settle."""
+    until, last = 200, 60
 
-    def row(name: str, times: Iterable[float], seconds: Iterable[float]) -> list[object]:
-        late = [step for time, step in zip(times, seconds) if time > until - last]
+    def row(name: str, times: Sequence[float], seconds: Iterable[float]) -> list[object]:
+        late = [step for time, step in zip(times, seconds) if time > times[-1] - last]
         return [name, f"{len(late) / last:.1f}", f"{sum(late) / last:.2f}"]
 
     def rows() -> Iterator[list[object]]:
         history = simulate(program_in(build), f"{CHANNEL} --until {until}").history
-        yield row("macfd", history["time"], history["seconds"])
+        yield row("macfd", history["time"].tolist(), history["seconds"])
         for name, implicit in [("CaNS, explicit", False), ("CaNS, implicit across the channel", True)]:
             if cans.PROGRAM:
-                theirs = cans.channel(until, implicit)
+                theirs = cans.channel(until if implicit else last, implicit)  # viscosity alone sets the explicit step
                 yield row(name, theirs.times, theirs.step_seconds)
 
     table(["A unit of time in the channel", "Steps", "Seconds in them"], rows())
