@@ -15,7 +15,7 @@ def first_table(page: Path) -> list[list[str]]:
 
 def main() -> None:
     rows = first_table(DOCS / "theory/performance.md")[::-1]
-    ratios = [float(theirs) / float(ours) for _, _, theirs, ours in rows]
+    ratios = [float(theirs.split()[0]) / float(ours.split()[0]) for _, _, theirs, ours in rows]
     figure, axes = plt.subplots(figsize=(9, 0.9 + 0.5 * len(rows)), layout="constrained")
     axes.barh([f"{run}\nbeside {code}" for run, code, _, _ in rows], [ratio - 1 for ratio in ratios], left=1,
               height=0.6, color=["#2b6cb0" if ratio > 1 else "#c05621" for ratio in ratios], zorder=2)
