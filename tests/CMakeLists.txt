@@ -58,7 +58,8 @@ target_link_libraries(macfd_test_main PUBLIC Catch2::Catch2)
 
 macfd_precompile(macfd_test_headers <support/catch.hpp>)
 target_link_libraries(macfd_test_headers PRIVATE Catch2::Catch2)
-macfd_add_folders(macfd_add_catch_test test_ compile_fail data support tools)
+add_subdirectory(sanitized sanitized.build)  # before the other folders, or the build ends with its slow file on one core
+macfd_add_folders(macfd_add_catch_test test_ compile_fail data sanitized support tools)
 
 function(macfd_add_tool target source)
   macfd_add_program(${target} "${source}")
