@@ -53,7 +53,7 @@ template <unsigned Where, class F, class Sequence, class... Es>
 inline constexpr bool has_map<Node<Where, OnNumbers<F>, Sequence, Es...>> = true;
 
 /// Whether an expression takes a Laplacian. Reading the cells' widths and the bodies' marks halves its speed, so it
-/// gets a kernel for plain grids too. The other operators gain too little from one to pay for compiling it.
+/// gets a kernel for plain grids too. The other operators are bound mostly by memory without one.
 template <class E>
 inline constexpr bool has_laplacian = false;
 template <unsigned Where, class Op, class Sequence, class... Es>
