@@ -1,4 +1,4 @@
-# Libraries of the solver's instances (see prebuilt/instances.hpp), which spare a program their compilation. They are
+# Libraries of the solver's instances (see <macfd/instances.hpp>), which spare a program their compilation. They are
 # built in the consumer's own tree, with its compiler and flags, and only if something links them.
 
 # Sets `result` to the sources of these groups in one dimension, which it writes into `folder`.
@@ -6,8 +6,7 @@ function(macfd_instance_sources result folder dim)
   set(sources "")
   foreach(group IN LISTS ARGN)
     set(source "${folder}/${group}_${dim}d.cpp")
-    file(CONFIGURE OUTPUT "${source}" CONTENT
-         "#include \"${CMAKE_CURRENT_FUNCTION_LIST_DIR}/prebuilt/instances.hpp\"\nMACFD_${group}_INSTANCES(, ${dim})\n")
+    file(CONFIGURE OUTPUT "${source}" CONTENT "MACFD_${group}_INSTANCES(, ${dim})\n")
     list(APPEND sources "${source}")
   endforeach()
   set(${result} "${sources}" PARENT_SCOPE)
@@ -26,11 +25,12 @@ function(macfd_add_compiled name dim declarations)
   macfd_instance_sources(sources "${folder}" ${dim} ${ARGN})
   add_library(${library} STATIC EXCLUDE_FROM_ALL ${sources})
   target_link_libraries(${library} PUBLIC macfd::macfd)
+  set_target_properties(${library} PROPERTIES POSITION_INDEPENDENT_CODE ON)  # for a shared library
   target_compile_options(${library} PRIVATE -O3 -g0)  # debugging information would double the time
   target_compile_options(${library} PRIVATE "SHELL:-include \"${folder}/${name}.hpp\"")  # each group uses the others
 
   file(CONFIGURE OUTPUT "${folder}/${name}.hpp" CONTENT
-       "#pragma once\n#include \"${CMAKE_CURRENT_FUNCTION_LIST_DIR}/prebuilt/instances.hpp\"\n${declarations}\n")
+       "#pragma once\n#include <macfd/instances.hpp>\n${declarations}\n")
   add_library(macfd_${name} INTERFACE)
   add_library(macfd::${name} ALIAS macfd_${name})
   target_link_libraries(macfd_${name} INTERFACE ${library})
@@ -43,10 +43,9 @@ function(macfd_add_compiled_targets)
   add_library(macfd_compiled INTERFACE)
   add_library(macfd::compiled ALIAS macfd_compiled)
   foreach(dim 1 2 3)
-    string(CONCAT declarations "MACFD_FLOW_INSTANCES(extern, ${dim})\nnamespace macfd::detail {\n"
-           "inline const bool compiled_${dim}d = program_and_instances_need_the_same_march_flag<${dim}, lanes<double>>();\n}")
-    macfd_add_compiled(compiled_${dim}d ${dim} "${declarations}" LUMPED PAPER TERMS SOLVER SYSTEMS)
-    macfd_add_compiled(compiled_heat_${dim}d ${dim} "MACFD_GAS_INSTANCES(extern, ${dim})" HEAT_LUMPED HEAT_PAPER HEAT)
+    macfd_add_compiled(compiled_${dim}d ${dim} "MACFD_INSTANCES(extern, ${dim})" CORE LUMPED PAPER EXTENSION)
+    macfd_add_compiled(compiled_heat_${dim}d ${dim} "#include <macfd/heat.hpp>\nMACFD_HEAT_INSTANCES(extern, ${dim})"
+                       HEAT_FLUX HEAT_CORE)
     target_link_libraries(macfd_compiled_heat_${dim}d INTERFACE macfd_compiled_${dim}d)
     target_link_libraries(macfd_compiled INTERFACE macfd_compiled_heat_${dim}d)
   endforeach()

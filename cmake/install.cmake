@@ -12,4 +12,3 @@ install(TARGETS macfd EXPORT macfd-targets INCLUDES DESTINATION "${CMAKE_INSTALL
 install(EXPORT macfd-targets NAMESPACE macfd:: DESTINATION "${package_folder}")
 install(FILES cmake/macfd-config.cmake cmake/compiled.cmake cmake/components.cmake cmake/requirements.cmake
               "${version_file}" DESTINATION "${package_folder}")
-install(FILES cmake/prebuilt/instances.hpp DESTINATION "${package_folder}/prebuilt")

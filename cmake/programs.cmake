@@ -31,24 +31,19 @@ if(MACFD_SANITIZE)
   add_link_options(-fsanitize=address,undefined)
 endif()
 
+include(CheckLinkerFlag)
+check_linker_flag(CXX -fuse-ld=gold MACFD_HAS_GOLD)
+if(MACFD_HAS_GOLD)  # it takes a third of the time
+  add_link_options(-fuse-ld=gold)
+endif()
+
 find_package(CLI11 QUIET)
 
-# What every program links: the solver's instances, compiled once (see prebuilt.hpp), and the libraries that were found.
-set(MACFD_PREBUILT_HEADER "${CMAKE_CURRENT_LIST_DIR}/prebuilt/prebuilt.hpp")
-set(instances "")
-set(dimensions 3 2 1)  # the slowest first
-if(MACFD_ONLY_DIMENSION)
-  set(dimensions ${MACFD_ONLY_DIMENSION})
-endif()
-foreach(dim ${dimensions})
-  macfd_instance_sources(sources "${CMAKE_CURRENT_BINARY_DIR}/prebuilt" ${dim}
-                         HEAT_LUMPED LUMPED HEAT_PAPER PAPER TERMS SOLVER HEAT SYSTEMS)
-  list(APPEND instances ${sources})
-endforeach()
-add_library(macfd_prebuilt STATIC EXCLUDE_FROM_ALL ${instances})
-target_compile_options(macfd_prebuilt PRIVATE -Wshadow)
-target_include_directories(macfd_prebuilt PUBLIC "${PROJECT_SOURCE_DIR}/examples")
-target_link_libraries(macfd_prebuilt PUBLIC macfd::macfd $<TARGET_NAME_IF_EXISTS:macfd::io>
+# What every program uses: the libraries that were found, and the declarations of the solver's instances.
+set(MACFD_PREBUILT_HEADER "${CMAKE_CURRENT_LIST_DIR}/prebuilt.hpp")
+add_library(macfd_programs INTERFACE)
+target_include_directories(macfd_programs INTERFACE "${PROJECT_SOURCE_DIR}/examples")
+target_link_libraries(macfd_programs INTERFACE macfd::macfd $<TARGET_NAME_IF_EXISTS:macfd::io>
                       $<TARGET_NAME_IF_EXISTS:macfd::eigen> $<TARGET_NAME_IF_EXISTS:CLI11::CLI11>)
 
 # Parses prebuilt.hpp and any further headers once, for the programs that the current folder defines from here on.
@@ -56,11 +51,7 @@ function(macfd_precompile name)
   set(source "${CMAKE_CURRENT_BINARY_DIR}/${name}.cpp")
   file(CONFIGURE OUTPUT "${source}" CONTENT "")
   add_library(${name} OBJECT EXCLUDE_FROM_ALL "${source}")
-  # The usage requirements alone, so that this need not wait for the instances.
-  foreach(property COMPILE_DEFINITIONS COMPILE_FEATURES COMPILE_OPTIONS INCLUDE_DIRECTORIES)
-    set_property(TARGET ${name} APPEND PROPERTY ${property} $<TARGET_PROPERTY:macfd_prebuilt,INTERFACE_${property}>)
-  endforeach()
-  target_link_libraries(${name} PRIVATE macfd::io $<TARGET_NAME_IF_EXISTS:macfd::eigen>)
+  target_link_libraries(${name} PRIVATE macfd_programs)
   target_precompile_headers(${name} PRIVATE "${MACFD_PREBUILT_HEADER}" ${ARGN})
   set(MACFD_PRECOMPILED ${name} PARENT_SCOPE)
 endfunction()
@@ -74,7 +65,25 @@ function(macfd_reuse_headers name headers)
   # A header that g++ precompiles loses its pragmas, such as that of <macfd/core/pack.hpp>.
   target_compile_options(${name} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized -Wno-uninitialized>)
 endfunction()
+
+# Those instances, compiled once. The core of each dimension also serves the smaller programs of examples/run.
+set(dimensions 3 2 1)  # the slowest first
+if(MACFD_ONLY_DIMENSION)
+  set(dimensions ${MACFD_ONLY_DIMENSION})
+endif()
+add_library(macfd_prebuilt STATIC EXCLUDE_FROM_ALL)
+target_link_libraries(macfd_prebuilt PUBLIC macfd_programs)
+target_compile_options(macfd_prebuilt PRIVATE -Wshadow)
 macfd_reuse_headers(macfd_prebuilt macfd_headers)
+foreach(dim ${dimensions})
+  macfd_instance_sources(core "${CMAKE_CURRENT_BINARY_DIR}/prebuilt" ${dim} CORE)
+  add_library(macfd_core_${dim}d OBJECT EXCLUDE_FROM_ALL ${core})
+  target_link_libraries(macfd_core_${dim}d PRIVATE macfd_programs)
+  target_compile_options(macfd_core_${dim}d PRIVATE -Wshadow)
+  macfd_reuse_headers(macfd_core_${dim}d macfd_headers)
+  macfd_instance_sources(rest "${CMAKE_CURRENT_BINARY_DIR}/prebuilt" ${dim} HEAT_FLUX LUMPED PAPER EXTENSION HEAT_CORE)
+  target_sources(macfd_prebuilt PRIVATE ${rest} $<TARGET_OBJECTS:macfd_core_${dim}d>)
+endforeach()
 
 # macfd_add_program(NAME SOURCE...): a program that uses the library.
 function(macfd_add_program name)

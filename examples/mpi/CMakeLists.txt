@@ -10,7 +10,6 @@ target_compile_definitions(reaction_diffusion_mpi PRIVATE ON_MPI)
 target_link_libraries(reaction_diffusion_mpi PRIVATE macfd::petsc)
 
 # It is simulate with another main.
-macfd_add_program(simulate_mpi simulate_mpi.cpp "$<FILTER:$<TARGET_OBJECTS:simulate>,EXCLUDE,/main\\.cpp\\.[a-z]+$>")
-add_dependencies(simulate_mpi simulate)
+macfd_add_program(simulate_mpi simulate_mpi.cpp)
 macfd_optimise_less(simulate_mpi -O1)
-target_link_libraries(simulate_mpi PRIVATE macfd::petsc macfd_simulate_libraries)
+target_link_libraries(simulate_mpi PRIVATE macfd::petsc simulate_runs simulate_options)

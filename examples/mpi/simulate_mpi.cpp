@@ -39,7 +39,7 @@ bool wants_snes(const petsc::Session& session) {
 }
 
 template <int Dim>
-simulate::Makers<Dim> makers(const petsc::Session& session) {
+simulate::Backend<Dim> backend(const petsc::Session& session) {
   const double share = static_cast<double>(session.size_on_this_machine()) / session.size();
   const auto grid = [share](const GridOptions<Dim>& options) {
     GridOptions<Dim> empty = options;
@@ -51,7 +51,7 @@ simulate::Makers<Dim> makers(const petsc::Session& session) {
     if (!wants_snes(session)) return simulate::chosen_solver<Dim>(settings);
     frontend::require(settings.solver == "newton" && settings.linear == "multigrid",
                       "with -snes_, -ksp_ or -pc_ options PETSc solves the steps, so leave out --solver and --linear");
-    return simulate::AnySolver<Dim>(petsc::Snes{});
+    return AnySolver<Dim>(petsc::Snes{});
   };
   return {grid, solver};
 }
@@ -61,11 +61,14 @@ simulate::Makers<Dim> makers(const petsc::Session& session) {
 int main(int argc, char** argv) {
   Arguments arguments(argc, argv);
   const petsc::Session session(static_cast<int>(arguments.petsc.size()) - 1, arguments.petsc.data());
+  const auto work = [&](simulate::Settings& settings, const simulate::Console& console) {
+    if (settings.cells.size() == 1) return simulate::run(settings, backend<1>(session), console);
+    if (settings.cells.size() == 2) return simulate::run(settings, backend<2>(session), console);
+    return simulate::run(settings, backend<3>(session), console);
+  };
   const auto program = [&] {
     return simulate::run_or_throw(static_cast<int>(arguments.own.size()), arguments.own.data(),
-                                  {.name = "simulate_mpi",
-                                   .prints = session.rank() == 0,
-                                   .makers = {makers<1>(session), makers<2>(session), makers<3>(session)}});
+                                  {work, "simulate_mpi", session.rank() == 0});
   };
   return session.run(program, std::cerr, "simulate_mpi");
 }

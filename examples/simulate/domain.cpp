@@ -1,5 +1,6 @@
 #include <macfd/io/npy.hpp>
 #include <macfd/io/stl.hpp>
+#include <simulate/backend.hpp>
 #include <simulate/domain.hpp>
 #include <simulate/values.hpp>
 
@@ -91,11 +92,9 @@ GridOptions<Dim> grid_options(const Settings& settings) {
   return options;
 }
 
-template ScalarFunction<1> formula_of<1>(const std::string&, const std::string&, bool);
-template ScalarFunction<2> formula_of<2>(const std::string&, const std::string&, bool);
-template ScalarFunction<3> formula_of<3>(const std::string&, const std::string&, bool);
-template GridOptions<1> grid_options<1>(const Settings&);
-template GridOptions<2> grid_options<2>(const Settings&);
-template GridOptions<3> grid_options<3>(const Settings&);
+#define INSTANTIATE(DIM)                                                                      \
+  template ScalarFunction<DIM> formula_of<DIM>(const std::string&, const std::string&, bool); \
+  template GridOptions<DIM> grid_options<DIM>(const Settings&);
+SIMULATE_EACH_DIM(INSTANTIATE)
 
 }  // namespace simulate

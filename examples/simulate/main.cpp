@@ -2,4 +2,13 @@
 
 #include <simulate/backend.hpp>
 
-int main(int argc, char** argv) { return simulate::run_program(argc, argv, simulate::Backend{}); }
+int main(int argc, char** argv) {
+  using namespace simulate;
+  const auto work = [](Settings& settings, const Console& console) {
+#define RUN(DIM) \
+  if (settings.cells.size() == (DIM)) return run<DIM>(settings, {}, console);
+    SIMULATE_EACH_DIM(RUN)
+    throw macfd::InvalidInput("this program was built for another dimension; use simulate");
+  };
+  return run_program(argc, argv, {work});
+}

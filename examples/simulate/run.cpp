@@ -1,97 +1,60 @@
 #include <macfd/io.hpp>
 #include <simulate/folder.hpp>
-#include <simulate/measuring.hpp>
-#include <simulate/options.hpp>
-
-#include <iostream>
+#include <simulate/setup.hpp>
 
 namespace simulate {
 namespace {
 
 using namespace macfd;
 
-constexpr int bad_input = 2;
-constexpr int failed = 3;
-
-/// Where this process's words go. A stream without a buffer swallows them.
-struct Console {
-  std::ostream& out;
-  std::ostream& err;
-  std::string program;
-  std::string command;
-
-  /// Says it in one line, whatever a file's name holds.
-  void complain(std::string text) const {
-    std::ranges::replace_if(
-        text, [](char letter) { return letter == '\n' || letter == '\r'; }, ' ');
-    err << program + ": " + text + '\n' << std::flush;
-  }
-};
-
-/// The files that grow during a run, as one observer. The checkpoint comes last in each step, so whenever the run is
-/// killed, the others hold all that it has seen.
 template <int Dim>
-class Recorder {
- public:
-  Recorder(const fs::path& folder, const Grid<Dim>& grid, const AnyScheme<Dim>& any, const Settings& settings) {
-    if (!settings.measurements.probes.empty())
-      monitors_.push_back(probe_monitor(folder / "probes.csv", grid, settings));
-    if (settings.measurements.wall_forces) monitors_.push_back(wall_monitor<Dim>(folder / "walls.csv", grid, any));
-    std::optional<double> time_left = settings.wall_time;
-    const std::chrono::duration<double> spent = std::chrono::steady_clock::now() - settings.started;
-    if (time_left) time_left = std::max(*time_left - spent.count(), 0.0);
-    const auto open = [&](const auto& scheme) {
-      history_.emplace(folder / "history.csv", scheme, Existing::resume);
-      if (settings.write_every) series_.emplace(folder / "series.pvd", scheme, *settings.write_every, Existing::resume);
-      checkpointer_.emplace(folder / "checkpoint", scheme,
-                            CheckpointOptions{.every = settings.checkpoint_every,
-                                              .settings = settings.record,
-                                              .existing = Existing::resume,
-                                              .before_saving = [this] { sync(); },
-                                              .wall_time = time_left});
-    };
-    std::visit(open, any);
+Recorder<Dim> make_recorder(const fs::path& folder, const AnyScheme<Dim>& scheme, const Settings& settings) {
+  std::vector<Monitor<Dim>> monitors;
+  std::vector<Point<Dim>> places;
+  std::ranges::transform(settings.measurements.probes, std::back_inserter(places), leading<Dim>);
+  if (!places.empty()) monitors.push_back(probe_monitor(folder / "probes.csv", scheme, places, Existing::resume));
+  if (settings.measurements.wall_forces)
+    monitors.push_back(wall_monitor(folder / "walls.csv", scheme, Existing::resume));
+  std::optional<double> time_left = settings.wall_time;
+  const std::chrono::duration<double> spent = std::chrono::steady_clock::now() - settings.started;
+  if (time_left) time_left = std::max(*time_left - spent.count(), 0.0);
+  const CheckpointOptions options{.every = settings.checkpoint_every,
+                                  .settings = settings.record,
+                                  .existing = Existing::resume,
+                                  .wall_time = time_left};
+  return {folder, scheme, options, settings.write_every, std::move(monitors)};
+}
+
+/// Writes line_1.csv and so on.
+template <int Dim>
+void write_lines(const fs::path& folder, const AnyScheme<Dim>& scheme, const State<Dim>& state,
+                 const Settings& settings) {
+  using namespace frontend;
+  int number = 0;
+  for (const Measurements::Line& line : settings.measurements.lines) {
+    const auto places = places_along<Dim>(leading<Dim>(line.from), leading<Dim>(line.to), line.count);
+    const std::vector<std::vector<double>> values = probes(scheme, state, places);
+    std::string text = std::string("x,y,z,", 2 * Dim) + joined(probe_names(scheme), ",") + '\n';
+    for (std::size_t k = 0; k < places.size(); ++k) {
+      for (const double along : places[k]) text += format_number(along) + ',';
+      for (const double value : values[k]) text += format_number(value) + ',';
+      text.back() = '\n';
+    }
+    ++number;
+    on_root(state.grid(), [&] { write_file(folder / message("line_", number, ".csv"), text); });
   }
-
-  void open(const State<Dim>& state) {
-    history_->start(state);
-    for (Monitor<Dim>& monitor : monitors_) monitor.start(state);
-    if (series_) series_->start(state);
-  }
-
-  double next_time(double now) const {
-    return series_ ? series_->next_time(now) : std::numeric_limits<double>::infinity();
-  }
-
-  bool operator()(const State<Dim>& state, const StepReport& report) {
-    (*history_)(state, report);
-    for (Monitor<Dim>& monitor : monitors_) monitor(state, report);
-    if (series_) (*series_)(state, report);
-    return (*checkpointer_)(state, report);
-  }
-
-  const Checkpointer<Dim>& checkpointer() const { return *checkpointer_; }
-
- private:
-  void sync() {
-    history_->sync();
-    for (Monitor<Dim>& monitor : monitors_) monitor.sync();
-  }
-
-  std::optional<History<Dim>> history_;
-  std::vector<Monitor<Dim>> monitors_;
-  std::optional<VtkSeries<Dim>> series_;
-  std::optional<Checkpointer<Dim>> checkpointer_;
-};
+}
 
 template <int Dim>
-RunSettings full_settings(const AnyScheme<Dim>& any, const Settings& settings, const Console& console) {
+CellField<Dim> temperature_of(const State<Dim>& state, const Settings& settings) {
+  return {state.grid(), temperature(settings.heat->gas, state)};
+}
+
+template <int Dim>
+RunSettings full_settings(const AnyScheme<Dim>& scheme, const Settings& settings, const Console& console) {
   RunSettings all = settings.record;
-  const auto add = [&](const auto& scheme) {
-    all.merge(parameters_of(scheme));
-    if (scheme.alpha()) all["alpha"] = frontend::format_number(*scheme.alpha());
-  };
-  std::visit(add, any);
+  all.merge(parameters_of(scheme));
+  if (scheme.alpha()) all["alpha"] = frontend::format_number(*scheme.alpha());
   all["directory"] = fs::current_path().string();
   all["command"] = console.command;
   all["program"] = console.program;
@@ -100,6 +63,15 @@ RunSettings full_settings(const AnyScheme<Dim>& any, const Settings& settings, c
   all["first-step"] = std::to_string(settings.checkpoint ? settings.checkpoint->step() : 0);
   return all;
 }
+
+/// A recorder between its start and the end of a run: this program sees to those itself.
+template <int Dim>
+struct Midway {
+  Recorder<Dim>& recorder;
+
+  double next_time(double now) const { return recorder.next_time(now); }
+  bool operator()(const State<Dim>& state, const StepReport& report) { return recorder(state, report); }
+};
 
 /// How the steps ended.
 struct Ending {
@@ -127,14 +99,15 @@ Ending take_steps(Stepper<Dim>& stepper, State<Dim>& state, Recorder<Dim>& recor
                   const SteadyOptions& options, std::ostream& out) {
   const AdvanceOptions& run = settings.advance;
   Progress progress(out, settings.steady ? AdvanceOptions{} : run);
+  Midway<Dim> files{recorder};
   try {
     if (!settings.steady) {
-      const RunReport report = stepper.advance(state, run, progress, recorder);
+      const RunReport report = stepper.advance(state, run, progress, files);
       progress.finish();
       out << report << "\nthe largest correction of the mass is " << report.mass_correction << '\n';
       return {!report.interrupted || state.time == run.until || report.steps == run.steps};
     }
-    const SteadyReport report = stepper.march_to_steady(state, options, progress, recorder);
+    const SteadyReport report = stepper.march_to_steady(state, options, progress, files);
     progress.finish();
     out << static_cast<const RunReport&>(report) << "\nthe steady residual is " << report.residual
         << ", beside forces of " << report.forces << '\n';
@@ -185,7 +158,6 @@ void write_results(const fs::path& folder, const State<Dim>& state, const Settin
     write_npy(folder / "pressure.npy", CellField<Dim>(state.grid(), pressure(settings.heat->gas, state)));
     write_npy(folder / "temperature.npy", temperature_of(state, settings));
   }
-  write_lines(folder, state, settings);
   if (has_statistics(state) && statistics(state).duration > 0) {
     write_npy_fields(folder, statistics(state).mean, "mean_");
     write_npy_fields(folder, statistics(state).variance, "variance_");
@@ -196,11 +168,11 @@ void write_results(const fs::path& folder, const State<Dim>& state, const Settin
 
 /// Finds the faults that only a step would show, while they can still be refused as bad input.
 template <int Dim>
-void require_able_to_start(const AnyScheme<Dim>& any, const State<Dim>& state, const Settings& settings) {
+void require_able_to_start(const AnyScheme<Dim>& scheme, const State<Dim>& state, const Settings& settings) {
   if (!state.grid().has_open_sides() && settings.surroundings.porous.empty() &&
       (!settings.heat || settings.heat->source.empty()))
     return;
-  StepProblem<Dim> problem = std::visit([](const auto& scheme) { return StepProblem<Dim>(scheme); }, any);
+  StepProblem<Dim> problem(scheme);
   if (settings.steady) naming("--steady", [&] { problem.require_steady_state(state); });
   problem.pose(state, {.dt = 1}, state.time);
   problem.restore(state);
@@ -214,8 +186,10 @@ void settle_outside_pressure(Settings& settings, const State<Dim>& state) {
   settings.record["outside-pressure"] = frontend::format_number(*settings.heat->outside_pressure);
 }
 
+}  // namespace
+
 template <int Dim>
-int run(Settings& settings, const Makers<Dim>& make, const Console& console) {
+int run(Settings& settings, const Backend<Dim>& make, const Console& console) {
   std::ostream silent(nullptr);
   std::ostream& out = settings.quiet ? silent : console.out;
   const fs::path folder = output_folder(settings);
@@ -244,15 +218,14 @@ int run(Settings& settings, const Makers<Dim>& make, const Console& console) {
   frontend::on_root(grid, [&] { lock.emplace(folder, settings); });
 
   const CoarseStart start = start_march(state, settings);
-  Recorder<Dim> recorder(folder, grid, scheme, settings);
+  Recorder<Dim> recorder = make_recorder(folder, scheme, settings);
   const Checkpointer<Dim>& checkpointer = recorder.checkpointer();
   // With the checkpoint first, a killed run has either left nothing or can be restarted.
   if (settings.checkpoint_every > 0 && !settings.checkpoint) checkpointer.save(state);
-  naming("--output", [&] { recorder.open(state); });
+  naming("--output", [&] { recorder.start(state); });
   const RunSettings all = full_settings(scheme, settings, console);
   frontend::on_root(grid, [&] { record_settings(folder / "settings.txt", all); });
-  for (const std::string& warning : std::visit([&](const auto& typed) { return typed.warnings(state); }, scheme))
-    console.complain("warning: " + warning);
+  for (const std::string& warning : scheme.warnings(state)) console.complain("warning: " + warning);
   bool takes_density = false;
   for (int k = 0; k < 2 * Dim; ++k) takes_density = takes_density || grid.boundaries()[k / 2][k % 2].density;
   if (takes_density && !settings.record.contains("outside-density") && !settings.checkpoint) {
@@ -285,6 +258,7 @@ int run(Settings& settings, const Makers<Dim>& make, const Console& console) {
   }
   if (settings.checkpoint || (settings.checkpoint_every > 0 && state.step % settings.checkpoint_every != 0))
     checkpointer.save(state);
+  write_lines(folder, scheme, state, settings);
   write_results(folder, state, settings, out);
   out << "results: " << folder.string() << '\n';
   if (!settings.pictures) return 0;
@@ -293,37 +267,7 @@ int run(Settings& settings, const Makers<Dim>& make, const Console& console) {
   return 0;
 }
 
-}  // namespace
-
-int run_or_throw(int argc, const char* const* argv, const Backend& backend) {
-  std::ostream silent(nullptr);
-  const Console console{backend.prints ? std::cout : silent, backend.prints ? std::cerr : silent, backend.name,
-                        frontend::joined(std::span(argv, static_cast<std::size_t>(argc)), " ")};
-  std::signal(SIGPIPE, SIG_IGN);  // a run outlives whatever reads its progress
-  std::cout << std::unitbuf;
-  const std::optional<RunSettings> given = read_command_line(argc, argv, backend.name, console.out);
-  if (!given) return 0;
-  Settings settings = resolve(*given);
-  if (settings.threads) set_thread_count(*settings.threads);
-  if (settings.cells.size() == 1) return run(settings, std::get<0>(backend.makers), console);
-  if (settings.cells.size() == 2) return run(settings, std::get<1>(backend.makers), console);
-  return run(settings, std::get<2>(backend.makers), console);
-}
-
-int run_program(int argc, const char* const* argv, const Backend& backend) {
-  const auto complain = [&](const char* text) { Console{std::cout, std::cerr, backend.name, ""}.complain(text); };
-  try {
-    return run_or_throw(argc, argv, backend);
-  } catch (const InvalidInput& error) {
-    complain(error.what());
-    return bad_input;
-  } catch (const std::bad_alloc&) {
-    complain("out of memory");
-    return failed;
-  } catch (const std::exception& error) {
-    complain(error.what());
-    return failed;
-  }
-}
+#define INSTANTIATE(DIM) template int run(Settings&, const Backend<DIM>&, const Console&);
+SIMULATE_EACH_DIM(INSTANTIATE)
 
 }  // namespace simulate

@@ -1,25 +1,24 @@
 #pragma once
 
 #include <macfd/analysis/memory_estimate.hpp>
+#include <macfd/heat.hpp>
+#include <macfd/io/any_scheme.hpp>
 #include <macfd/io/initial_data.hpp>
 #include <simulate/backend.hpp>
 #include <simulate/cases.hpp>
 #include <simulate/domain.hpp>
-#include <simulate/gas.hpp>
-
-#include <variant>
 
 // From the settings to the library's objects.
 
 namespace simulate {
 
-template <int Dim, class... Convections>
-using SchemesWith = std::variant<macfd::Scheme<Dim, double, macfd::Isentropic, Convections>...,
-                                 macfd::Scheme<Dim, double, macfd::Isentropic, Convections, macfd::LumpedInertia>...,
-                                 macfd::HeatSystem<Dim>>;
-
+/// The scheme borrows the settings.
 template <int Dim>
-using AnyScheme = SchemesWith<Dim, macfd::Upwind, macfd::Centred, macfd::Limited>;
+macfd::AnyScheme<Dim> make_scheme(const macfd::Grid<Dim>& grid, const Settings& settings);
+
+/// The first state with heat. `flow` has the density, the velocity and the tracers that a run without would start from.
+template <int Dim>
+macfd::State<Dim> initial_gas(macfd::GasFields<Dim> flow, const Settings& settings);
 
 template <int Dim>
 macfd::MemoryEstimateOptions memory_options(const macfd::Grid<Dim>& grid, const Settings& settings) {
@@ -51,35 +50,6 @@ Case::Place place_in_box(const std::array<double, N>& x, const Settings& setting
   return place;
 }
 
-/// An inflow has its own concentration, 0 unless it was given.
-template <int Dim>
-macfd::Conditions<Dim> tracer_conditions(const Settings& s) {
-  const std::string& text = s.surroundings.inflow_tracer;
-  const auto on = [&](int axis, int side) -> macfd::Condition<Dim> {
-    if (axis >= Dim || s.boundary[axis][side] != macfd::BoundaryKind::inflow) return {};
-    if (text.empty()) return macfd::FixedValue{0.0};
-    return macfd::FixedValue{formula_of<Dim>("--inflow-tracer", text, true)};
-  };
-  return {{on(0, 0), on(0, 1)}, {on(1, 0), on(1, 1)}, {on(2, 0), on(2, 1)}};
-}
-
-template <macfd::EquationSystem SchemeType>
-SchemeType with_terms(SchemeType scheme, const Settings& s) {
-  constexpr int Dim = SchemeType::dim;
-  if (s.shock_viscosity > 0) scheme = scheme.with(macfd::ShockViscosity{s.shock_viscosity});
-  if constexpr (Dim > 1) {
-    if (s.coriolis != 0) scheme = scheme.with(macfd::Coriolis{s.coriolis});
-  }
-  if (const std::string& text = s.surroundings.porous; !text.empty()) {
-    const auto resistance = formula_of<Dim>("--porous", text, false);
-    scheme = scheme.with(macfd::PorousDrag<Dim>{[resistance](macfd::Point<Dim> x) { return resistance(0, x); }});
-  }
-  if (s.flow_rate) scheme = scheme.with(macfd::HeldMomentum{.x = *s.flow_rate});
-  if (!s.tracer.empty())
-    scheme = scheme.with(macfd::Tracer<Dim>{.diffusion = s.tracer_diffusion, .conditions = tracer_conditions<Dim>(s)});
-  return scheme;
-}
-
 /// They borrow the settings.
 template <int Dim>
 macfd::Sources<Dim> sources_of(const Settings& s) {
@@ -97,35 +67,11 @@ macfd::Sources<Dim> sources_of(const Settings& s) {
   return sources;
 }
 
-/// The scheme `make(convection, inertia)` for the policies that were chosen, with its terms.
-template <class Result, class Make>
-Result with_policies(const Settings& s, const Make& make) {
-  const auto with = [&](auto convection) -> Result {
-    const auto plain = [&](auto inertia) { return naming("--alpha", [&] { return make(convection, inertia); }); };
-    if (s.lumped) return with_terms(plain(macfd::LumpedInertia{}), s);
-    return with_terms(plain(macfd::PaperInertia{}), s);
-  };
-  if (s.convection == "centred") return with(macfd::Centred{});
-  return s.convection == "limited" ? with(macfd::Limited{}) : with(macfd::Upwind{});
-}
-
-/// The scheme borrows the settings.
 template <int Dim>
-AnyScheme<Dim> make_scheme(const macfd::Grid<Dim>& grid, const Settings& s) {
-  if (s.heat) return make_heat_scheme(grid, s);
-  const macfd::SchemeOptions<Dim> options{.alpha = s.alpha, .diffusion = s.diffusion, .sources = sources_of<Dim>(s)};
-  return with_policies<AnyScheme<Dim>>(s, [&](auto convection, auto inertia) {
-    return macfd::Scheme(grid, s.law, s.viscosity, convection, inertia, options);
-  });
-}
-
-template <int Dim>
-macfd::Stepper<Dim> make_stepper(const AnyScheme<Dim>& any, const AnySolver<Dim>& solver, const Settings& s) {
-  const auto make = [&](const auto& scheme) -> macfd::Stepper<Dim> {
-    if (s.time == "bdf2") return {scheme, solver, macfd::Bdf2{}, {.tolerance = s.tolerance}};
-    return {scheme, solver, macfd::BackwardEuler{}, {.tolerance = s.tolerance}};
-  };
-  return std::visit(make, any);
+macfd::Stepper<Dim> make_stepper(const macfd::AnyScheme<Dim>& scheme, const macfd::AnySolver<Dim>& solver,
+                                 const Settings& s) {
+  if (s.time == "bdf2") return {scheme, solver, macfd::Bdf2{}, {.tolerance = s.tolerance}};
+  return {scheme, solver, macfd::BackwardEuler{}, {.tolerance = s.tolerance}};
 }
 
 template <int Dim>

@@ -13,6 +13,7 @@
 #include <macfd/geometry/regions.hpp>
 #include <macfd/grid/grading.hpp>
 #include <macfd/model/scheme.hpp>
+#include <macfd/multigrid/pressure_splitting.hpp>
 #include <macfd/nonlinear/anderson.hpp>
 #include <macfd/nonlinear/newton.hpp>
 #include <macfd/nonlinear/picard.hpp>

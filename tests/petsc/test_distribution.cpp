@@ -110,7 +110,7 @@ TEST_CASE("what goes wrong on one rank is thrown on all, and the run can go on")
   broken = true;
   CHECK_THROWS_WITH(stepper.step(state, 0.01), by_the_wall ? "bad lid" : "bad force");
   CHECK_THROWS_WITH(stepper.advance(state, {.steps = 1, .cfl = 1}), by_the_wall ? "bad lid" : "bad force");
-  CHECK_THROWS_WITH(sample(state.past.previous.density, [&](Point<2>) { return maybe("bad data"), 1.0; }), "bad data");
+  CHECK_THROWS_WITH(sample(state.past.previous.cells(0), [&](Point<2>) { return maybe("bad data"), 1.0; }), "bad data");
   broken = false;
   CHECK(stepper.advance(state, {.steps = 5, .dt = 0.01}, [](const auto&, const auto&) { return !is_last(); }).steps ==
         1);

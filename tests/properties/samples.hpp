@@ -17,7 +17,7 @@ struct PoisonedHalos {
 };
 
 template <int Dim>
-void poison(const Unknowns<Dim>& x) {
+void poison(const detail::Fields<Dim, double>& x) {
   for (int k = 0; k < x.part_count(); ++k) detail::part(x, k).poison_halo();
 }
 

@@ -12,7 +12,7 @@ using namespace macfd;
 using Catch::Matchers::ContainsSubstring;
 
 template <int Dim, Floating T>
-std::vector<double> flat(const Unknowns<Dim, T>& x) {
+std::vector<double> flat(const detail::Fields<Dim, T>& x) {
   const FlatLayout layout(x.grid());
   std::vector<double> values(layout.size());
   layout.flatten(x, values);

@@ -4,7 +4,7 @@
 #include <macfd/analysis/totals.hpp>
 #include <macfd/time/stepper.hpp>
 
-// A first guess for a steady flow, from the same flow on coarser grids. docs/reference/step-control.md describes the
+// A first guess for a steady flow, from the same flow on coarser grids. docs/contributing/internals.md has the
 // method.
 
 namespace macfd {
@@ -45,8 +45,8 @@ template <int Dim, Floating T>
 MACFD_SETUP void transfer_flow(const State<Dim, T>& from, State<Dim, T>& to) {
   const Grid<Dim>& grid = to.grid();
   for (int k = 0; k <= Dim; ++k) {
-    const Storage<Dim, T>& source = part<Unknowns<Dim, T>>(from, k);
-    const Storage<Dim, T>& target = part<Unknowns<Dim, T>>(to, k);
+    const Storage<Dim, T>& source = part(from, k);
+    const Storage<Dim, T>& target = part(to, k);
     const auto place = [&](const Indices<Dim>& index) { return grid.position(index, target.rule.axes); };
     if (from.grid().partition()) {
       std::vector<Point<Dim>> places;

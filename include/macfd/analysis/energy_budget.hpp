@@ -40,34 +40,18 @@ double source_power(const FlowSetup<Dim, T>& setup, const Law& law, const State<
   return power;
 }
 
-/// Adds the lines of the terms. A term's work is what it adds to the momentum rows, times the velocity. `last` has
-/// taken the state.
+/// Adds the lines of the terms. `last` has taken the state.
 template <int Dim, Floating T>
 MACFD_OUTLINE void add_terms(LastStep<Dim, T>& last, const State<Dim, T>& state, EnergyBudget& budget) {
-  const Grid<Dim>& grid = last.setup.grid;
-  const auto totals = [&] {
-    const auto formula = [](auto rows, auto u) {
-      const auto f = at_unknowns(rows);
-      return outputs_of(per_axis<Dim>([&](auto i) { return by_volume(f[i]); }), by_volume(f * u));
-    };
-    return integrals<Dim + 1>(grid, formula, view(last.rows.velocity), view(state.velocity));
-  };
-  auto before = totals();
-  last.for_each_term([&](const TermRecipe<Dim, T>& about, const auto& term) {
-    if (about.kind == TermKind::tracer) return;
-    term->add_residual(last.steps->frame(state), last.rows);
-    const auto after = totals();
-    TermBudget line{about.name, state.last_dt() * (after[Dim] - before[Dim])};
-    for (int i = 0; i < Dim; ++i) line.force[i] = (before[i] - after[i]) / grid.volume();
+  for (auto [about, term, line, entropy] : last.shares(state, state.density)) {
     // By parts, what a stress dissipates beyond the work against it comes from the sliding walls. With open sides it
     // might come from those too, and the line stays that work.
-    if (const auto dissipation = grid.has_open_sides() ? std::nullopt : term->dissipation(last.steps->frame(state))) {
-      if (last.setup.parts[1].rule.given != 0) budget.wall_work += state.last_dt() * *dissipation - line.loss;
-      line.loss = state.last_dt() * *dissipation;
+    if (const auto power = state.grid().has_open_sides() ? std::nullopt : term.dissipation(last.step.frame(state))) {
+      if (last.setup.slides()) budget.wall_work += state.last_dt() * *power - line.loss;
+      line.loss = state.last_dt() * *power;
     }
     budget.terms.push_back(line);
-    before = after;
-  });
+  }
 }
 
 /// The budget of the scheme's own equations.
@@ -75,8 +59,7 @@ template <class Inertia, int Dim, Floating T, class Law, class Convection>
 MACFD_OUTLINE EnergyBudget own_budget(const FlowSetup<Dim, T>& setup, const Law& law, const Convection& convection,
                                       const State<Dim, T>& state) {
   const Level<Dim, T> before(state, 1, &setup.parts);
-  const int width = flow_stencils<Dim, BarotropicEquations<Convection, Inertia>>().width();
-  for (int k = 0; k <= Dim; ++k) fill_halo(part(state, k), setup.parts[k].rule.at(state.time), width);
+  fill_state(setup.grid, setup.parts, state);
   const auto formula = [&](auto rho, auto u, auto old_rho, auto old_v, auto pressure_now, auto potential_now,
                            auto old_potential, auto epsilon, auto caution, auto reference) {
     const auto values = stage(components(pressure_now, potential_now, (potential_now + pressure_now) / rho));
@@ -108,7 +91,7 @@ MACFD_OUTLINE EnergyBudget own_budget(const FlowSetup<Dim, T>& setup, const Law&
                    apply_law<Of::pressure>(quick, rho), apply_law<Of::potential>(quick, rho),
                    apply_law<Of::potential>(quick, before.density()), k.epsilon, k.caution, reference_slope(setup));
   const double dt = state.last_dt();
-  std::array viscous{shear_power(setup.grid, state, no_slip), shear_power(setup.grid, state, BoundaryKind::inflow),
+  std::array viscous{shear_power(setup, state, no_slip), shear_power(setup, state, BoundaryKind::inflow),
                      drag_power(setup.grid, state)};
   sum_over_processes(setup.grid, viscous);
   for (double& power : viscous) power *= dt * k.mu;
@@ -144,7 +127,7 @@ MACFD_OUTLINE EnergyBudget budget_of(const S& scheme, const State<Dim, T>& state
   budget = own_budget<typename S::InertiaType>(setup, scheme.law(), scheme.convection(), state);
   const bool has_lines = std::ranges::any_of(setup.terms, has_line);
   if (!has_lines && !setup.grid.has_open_sides()) return budget;
-  if (!last) last.emplace(scheme);
+  if (!last) last.emplace(scheme.step_equations());
   last->take(state);
   if (setup.grid.has_open_sides()) add_open_sides(*last, state, budget);
   if (has_lines) add_terms(*last, state, budget);

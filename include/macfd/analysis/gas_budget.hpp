@@ -17,21 +17,15 @@ struct GasBudgets {
 template <int Dim, Floating T>
 class GasAudit {
  public:
-  MACFD_SETUP explicit GasAudit(const HeatSystem<Dim, T>& scheme)
-      : last(scheme), surfaces_(steps().setup().surfaces), a_(grid()), b_(grid()) {}
+  MACFD_SETUP explicit GasAudit(std::unique_ptr<GasFlow<Dim, T>> equations)
+      : flow_(*equations), a_(grid()), b_(grid()), last(std::move(equations)) {}
 
   GasBudgets of(const State<Dim, T>& state);
 
-  LastStep<Dim, T> last;
-
  private:
-  const Grid<Dim>& grid() const { return last.setup.grid; }
-  const HeatStep<Dim, T>& steps() const { return static_cast<const HeatStep<Dim, T>&>(*last.steps); }
-  const IdealGas& gas() const { return steps().setup().gas; }
+  const Grid<Dim>& grid() const { return flow_.setup.grid; }
+  const IdealGas& gas() const { return flow_.heat.gas; }
 
-  static bool is_force(const TermRecipe<Dim, T>& term) {
-    return term.kind == TermKind::force || term.kind == TermKind::holding_force;
-  }
   static bool is_added_stress(const TermRecipe<Dim, T>& term) {
     return term.kind == TermKind::stress && term.name != viscosity_law_name;
   }
@@ -39,7 +33,7 @@ class GasAudit {
   GasBudgets blank() const {
     GasBudgets budgets;
     for (const TermRecipe<Dim, T>& term : last.setup.terms) {
-      if (is_force(term)) budgets.energy.terms.push_back({term.name});
+      if (term.is_force()) budgets.energy.terms.push_back({term.name});
       if (is_added_stress(term)) budgets.entropy.terms[term.name] = 0;
     }
     return budgets;
@@ -65,14 +59,13 @@ class GasAudit {
       else
         return Reduce<Fold::sum>{};
     });
-    const Unknowns<Dim, T>& old = state.past.previous;
-    const HeatCoefficients k = steps().posed().coefficients;
-    const auto sums =
-        sweep<double>(grid(), formula, sinks, view(state.density), view(state.velocity), view(*state.internal_energy),
-                      view(old.density), view(*old.internal_energy), k.gamma, gas().cv, k.mu, k.flow.kappa - k.mu);
+    const Fields<Dim, T>& old = state.past.previous;
+    const HeatCoefficients k = flow_.coefficients();
+    const auto sums = sweep<double>(grid(), formula, sinks, view(state.density), view(state.velocity), energy_of(state),
+                                    density_of(old), energy_of(old), k.gamma, gas().cv, k.mu, k.flow.kappa - k.mu);
     const double volume = grid().mean_cell_volume();
     const double measure = state.last_dt() * volume;
-    const FluxEntropy fluxes = steps().setup().kernels->entropy(k, state, a_, b_);
+    const FluxEntropy fluxes = flow_.heat.kernels->entropy(k, state, a_, b_);
     EntropyBudget& entropy = budgets.entropy;
     entropy.change = volume * sums[2];
     entropy.in_time = volume * sums[3];
@@ -95,9 +88,8 @@ class GasAudit {
         return outputs_of(by_volume(b * kinetic(old_rho, v - old_v)),
                           by_volume(e - old_e + (kinetic(rho, v) - kinetic(old_rho, old_v))));
       };
-      return integrals<2>(grid(), formula, view(state.density), view(state.velocity), view(*state.internal_energy),
-                          before.density(), Inertia::velocity_at(before), view(*before.fields.internal_energy),
-                          view(b_));
+      return integrals<2>(grid(), formula, view(state.density), view(state.velocity), energy_of(state),
+                          before.density(), Inertia::velocity_at(before), energy_of(before.fields), view(b_));
     });
     budgets.entropy.lost_kinetic += sums[0];
     budgets.energy.change = sums[1];
@@ -106,7 +98,6 @@ class GasAudit {
   /// Mass that brings no momentum turns kinetic energy into heat.
   MACFD_OUTLINE void add_sources(const State<Dim, T>& state, GasBudgets& budgets) const {
     const Level<Dim, T> before(state, 1, &last.setup.parts);
-    const PosedHeat<Dim, T> posed = steps().posed();
     const auto sums = with_inertia(last.setup.lumped, [&]<class Inertia>(Inertia) {
       const auto formula = [](auto u, auto old_rho, auto old_v, auto old_e, auto a, auto b, auto known_rho,
                               auto known) {
@@ -115,18 +106,18 @@ class GasAudit {
         return outputs_of(by_volume(a * (known_rho - old_rho) + b * (heat + mixed)), by_volume(heat));
       };
       return integrals<2>(grid(), formula, view(state.velocity), before.density(), Inertia::velocity_at(before),
-                          view(*before.fields.internal_energy), view(a_), view(b_), posed.flow.density(),
-                          posed.heat.energy());
+                          energy_of(before.fields), view(a_), view(b_), flow_.old.density(), flow_.old_heat().energy());
     });
     budgets.entropy.sources = sums[0];
-    if (posed.heat.has_source()) budgets.energy.heat_source = sums[1];
+    if (flow_.heat.source) budgets.energy.heat_source = sums[1];
   }
 
   void add_surfaces(const State<Dim, T>& state, GasBudgets& budgets) {
-    surfaces_.move_to(state.time);
-    std::array<double, 4> sums{0, 0, 0, last.setup.coefficients.mu * shear_power(grid(), state, no_slip)};
-    surfaces_.each(state, [&](const auto& at) {
-      const double heat = surfaces_.volume(at) * at.heat.value;
+    ThermalSurfaces<Dim, T>& surfaces = flow_.heat.surfaces;
+    surfaces.move_to(state.time);
+    std::array<double, 4> sums{0, 0, 0, last.setup.coefficients.mu * shear_power(last.setup, state, no_slip)};
+    surfaces.each(state, [&](const auto& at) {
+      const double heat = surfaces.volume(at) * at.heat.value;
       sums[0] += heat;
       sums[1] += heat / at.source;
       sums[2] += heat / at.temperature - heat / at.source;
@@ -139,7 +130,7 @@ class GasAudit {
   }
 
   MACFD_OUTLINE void add_open_sides(const State<Dim, T>& state, GasBudgets& budgets) const {
-    std::array<double, 2> entering{-last.steps->outflows().power(state), 0};
+    std::array<double, 2> entering{-flow_.outflows.power(state), 0};
     together(grid().partition(), [&] {
       for (int k = 0; k < 2 * Dim; ++k) {
         if (grid().is_open(k / 2, k % 2)) add_open_side(state, k / 2, k % 2, entering);
@@ -172,43 +163,28 @@ class GasAudit {
     for (int i = 0; i < Dim; ++i) entering[0] -= convected_out(last.setup, state, axis, side, i);
   }
 
-  /// A term's lines are what it adds to the rows.
   MACFD_OUTLINE void add_terms(const State<Dim, T>& state, GasBudgets& budgets) {
-    const auto totals = [&] {
-      const auto formula = [](auto f, auto heat, auto b) {
-        return outputs_of(per_axis<Dim>([&](auto i) { return by_volume(at_unknowns(f)[i]); }), by_volume(b * heat));
-      };
-      const auto sums =
-          integrals<Dim + 1>(grid(), formula, view(last.rows.velocity), view(*last.rows.internal_energy), view(b_));
-      return std::pair(sums, steps().power_of(last.rows, state));
-    };
-    if (last.setup.terms.empty()) return;
-    auto before = totals();
     auto force = budgets.energy.terms.begin();
-    last.for_each_term([&](const TermRecipe<Dim, T>& about, const auto& term) {
-      if (about.kind == TermKind::tracer) return;
-      term->add_residual(last.steps->frame(state), last.rows);
-      const auto after = totals();
-      const double loss = state.last_dt() * (after.second - before.second);
-      const double produced = state.last_dt() * (before.first[Dim] - after.first[Dim]);
-      if (is_force(about)) {
-        for (int i = 0; i < Dim; ++i) force->force[i] = (before.first[i] - after.first[i]) / grid().volume();
-        force++->loss = loss;
+    for (const auto& [about, term, line, produced] : last.shares(state, b_)) {
+      if (about.is_force()) {
+        *force++ = line;
       } else if (about.kind == TermKind::conduction) {
         budgets.entropy.conduction += produced;
       } else {  // what a stress dissipates beyond the work against it comes through the sides
         (is_added_stress(about) ? budgets.entropy.terms[about.name] : budgets.entropy.friction) += produced;
-        if (last.setup.parts[1].rule.given != 0 || grid().has_open_sides())
-          (grid().has_open_sides() ? budgets.energy.open_sides : budgets.energy.wall_work) -= loss;
+        if (last.setup.slides() || grid().has_open_sides())
+          (grid().has_open_sides() ? budgets.energy.open_sides : budgets.energy.wall_work) -= line.loss;
       }
-      before = after;
-    });
+    }
   }
 
-  ThermalSurfaces<Dim, T> surfaces_;
+  GasFlow<Dim, T>& flow_;
   CellField<Dim, T> a_;
   CellField<Dim, T> b_;
   double dissipation_ = 0;  ///< ∫S:∇u, of the constant viscosities
+
+ public:
+  LastStep<Dim, T> last;
 };
 
 // Outside the class it is not inline, so a program that links a compiled instance need not instantiate its sweeps.
@@ -219,15 +195,15 @@ MACFD_OUTLINE GasBudgets GasAudit<Dim, T>::of(const State<Dim, T>& state) {
   if (state.past.levels == 0) return budgets;
   budgets.energy.source_work = state.last_dt() * force_power(last.setup.sources, state);
   // Posing the step again takes time and memory, which most runs can do without.
-  const bool has_sources = steps().setup().source || last.setup.sources.mass;
+  const bool has_sources = flow_.heat.source || last.setup.sources.mass;
   const bool needs_step = has_sources || grid().has_open_sides() || !last.setup.terms.empty();
-  needs_step ? last.take(state) : fill_flow(last.setup, state);
+  needs_step ? last.take(state) : fill_state(grid(), last.setup.parts, state);
   add_cells(state, budgets);
   add_inertia(state, budgets);
   if (has_sources) add_sources(state, budgets);
   add_surfaces(state, budgets);
   if (grid().has_open_sides()) add_open_sides(state, budgets);
-  add_terms(state, budgets);
+  if (!last.setup.terms.empty()) add_terms(state, budgets);
   return budgets;
 }
 
@@ -236,13 +212,13 @@ MACFD_OUTLINE GasBudgets GasAudit<Dim, T>::of(const State<Dim, T>& state) {
 /// The budget of total energy for the step that led to `state`; all zero before the first.
 template <int Dim, Floating T>
 TotalEnergyBudget energy_budget(const HeatSystem<Dim, T>& scheme, const State<Dim, T>& state) {
-  return detail::GasAudit<Dim, T>(scheme).of(state).energy;
+  return detail::GasAudit<Dim, T>(scheme.step_equations()).of(state).energy;
 }
 
 /// The same for the entropy.
 template <int Dim, Floating T>
 EntropyBudget entropy_budget(const HeatSystem<Dim, T>& scheme, const State<Dim, T>& state) {
-  return detail::GasAudit<Dim, T>(scheme).of(state).entropy;
+  return detail::GasAudit<Dim, T>(scheme.step_equations()).of(state).entropy;
 }
 
 }  // namespace macfd

@@ -1,19 +1,20 @@
 #pragma once
 
-#include <macfd/analysis/columns.hpp>
+#include <macfd/analysis/flow_columns.hpp>
 #include <macfd/analysis/gas_budget.hpp>
 
 namespace macfd::detail {
 
 /// What a History writes of a gas with heat.
 template <int Dim, Floating T>
-class GasAuditor {
+class GasAuditor final : public Auditor<Dim, T> {
  public:
   MACFD_SETUP explicit GasAuditor(const HeatSystem<Dim, T>& scheme) : scheme_(scheme) {}
 
-  LastStep<Dim, T>& last() { return audit().last; }
+ private:
+  LastStep<Dim, T>& last() override { return audit().last; }
 
-  MACFD_OUTLINE BudgetColumns columns(const State<Dim, T>& state) {
+  MACFD_SETUP BudgetColumns columns(const State<Dim, T>& state) override {
     const auto [total, entropies] = audit().of(state);
     const auto [internal, whole_entropy, coldest] = gas_totals(scheme_.gas(), state);
     const double kinetic = kinetic_energy(scheme_, state);
@@ -54,15 +55,14 @@ class GasAuditor {
     return all;
   }
 
- private:
-  GasAudit<Dim, T>& audit() { return audit_ ? *audit_ : audit_.emplace(scheme_); }
+  GasAudit<Dim, T>& audit() { return audit_ ? *audit_ : audit_.emplace(scheme_.step_equations()); }
 
   HeatSystem<Dim, T> scheme_;
   std::optional<GasAudit<Dim, T>> audit_;
 };
 
 template <int Dim, Floating T>
-std::shared_ptr<GasAuditor<Dim, T>> auditor_of(const HeatSystem<Dim, T>& scheme) {
+std::shared_ptr<Auditor<Dim, T>> auditor_of(const HeatSystem<Dim, T>& scheme) {
   return std::make_shared<GasAuditor<Dim, T>>(scheme);
 }
 

@@ -73,7 +73,7 @@ MACFD_OUTLINE std::vector<BodyLoad<Dim>> loads_of(LastStep<Dim, T>& last, const 
   if (grid.solid() && state.past.levels > 0) {
     last.take(state);
     last.for_each_term([&](const TermRecipe<Dim, T>& about, const auto& term) {
-      if (about.kind == TermKind::stress) term->add_residual(last.steps->frame(state), last.rows);
+      if (about.kind == TermKind::stress) term.add_residual(last.step.frame(state), last.rows);
     });
     std::optional<AddedViscosities<Dim>> added;  // they enter the drag only with heat
     if (last.setup.heated() && !last.setup.terms.empty()) added.emplace(last.setup, state);
@@ -104,19 +104,12 @@ MACFD_OUTLINE std::vector<BodyLoad<Dim>> loads_of(LastStep<Dim, T>& last, const 
 }
 
 template <int Dim, Floating T>
-MACFD_OUTLINE void fill_flow(const FlowSetup<Dim, T>& setup, const State<Dim, T>& state) {
-  require_shape(setup.grid, setup.parts, state);
-  for (std::size_t k = 0; k < setup.parts.size(); ++k)
-    fill_halo(part(state, k), setup.parts[k].rule.at(state.time), halo_width);
-}
-
-template <int Dim, Floating T>
 MACFD_OUTLINE Vector<Dim> force_on_wall(const FlowSetup<Dim, T>& setup, const State<Dim, T>& state, int axis,
                                         int side) {
   const Grid<Dim>& grid = setup.grid;
   require_side(grid, axis, side);
   require(!grid.is_open(axis, side), "the ", side_name(side), ' ', axis_name(axis), " side is open, and no wall");
-  fill_flow(setup, state);
+  fill_state(setup.grid, setup.parts, state);
   const Coefficients& k = setup.coefficients;
   const AddedViscosities<Dim> added(setup, state);
 
@@ -149,13 +142,21 @@ MACFD_OUTLINE Vector<Dim> force_on_wall(const FlowSetup<Dim, T>& setup, const St
   return force;
 }
 
+template <int Dim, Floating T>
+SideFlux flux_through(const FlowSetup<Dim, T>& setup, const State<Dim, T>& state, int axis, int side) {
+  require_side(setup.grid, axis, side);
+  fill_state(setup.grid, setup.parts, state);
+  const Passage through = passage<Dim, T>(state, side_bit(axis, side));
+  return {through.leaving - through.entering, through.volume};
+}
+
 }  // namespace detail
 
 /// The loads on the grid's bodies in the step that led to `state`, in their order; all zero before the first. They are
 /// the momentum that the faces in and beside each body take up, and so agree with the balance of any control volume.
 template <int Dim, Floating T, FlowScheme<Dim, T> S>
 std::vector<BodyLoad<Dim>> body_loads(const S& scheme, const State<Dim, T>& state) {
-  detail::LastStep<Dim, T> last(scheme);
+  detail::LastStep<Dim, T> last(scheme.step_equations());
   return detail::loads_of(last, state);
 }
 
@@ -168,10 +169,7 @@ Vector<Dim> wall_force(const S& scheme, const State<Dim, T>& state, int axis, in
 /// The flux out of the box through a side; zero for a wall.
 template <int Dim, Floating T, FlowScheme<Dim, T> S>
 SideFlux side_flux(const S& scheme, const State<Dim, T>& state, int axis, int side) {
-  detail::require_side(scheme.grid(), axis, side);
-  detail::fill_flow(detail::Access::setup(scheme), state);
-  const detail::Passage through = detail::passage<Dim, T>(state, detail::side_bit(axis, side));
-  return {through.leaving - through.entering, through.volume};
+  return detail::flux_through(detail::Access::setup(scheme), state, axis, side);
 }
 
 }  // namespace macfd

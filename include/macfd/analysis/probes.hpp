@@ -1,7 +1,7 @@
 #pragma once
 
-#include <macfd/field/field.hpp>
 #include <macfd/field/interpolation.hpp>
+#include <macfd/system/state.hpp>
 
 #include <vector>
 
@@ -72,6 +72,53 @@ Vector<Dim> probe(const VectorField<Dim, T, OnFaces>& field, const Point<Dim>& x
   Vector<Dim> value{};
   for_each_axis<Dim>([&](auto i) { value[i] = probe(field[i], x); });
   return value;
+}
+
+/// What the next function gives at each place: for a flow the density, the pressure, the velocity, any temperature and
+/// any tracers, and for another system its unknowns. Components end in _x, _y and _z.
+template <EquationSystem S>
+std::vector<std::string> probe_names(const S& system) {
+  std::vector<std::string> names;
+  for (const detail::Part& part : detail::all_parts_of(system))
+    names.push_back(part.is_internal_energy ? "temperature" : detail::part_name(part.unknown, part.rule.axes, '_'));
+  if (detail::HasOwnSteps<S>) names.insert(names.begin() + 1, "pressure");
+  return names;
+}
+
+/// For each place, those values of a state. They meet the system's own boundary conditions.
+template <EquationSystem S>
+std::vector<std::vector<double>> probes(const S& system, const StateOf<S>& state,
+                                        const std::vector<Point<S::dim>>& places) {
+  using namespace detail;
+  const PartList parts = all_parts_of(system);
+  require_shape(system.grid(), parts, state);
+  std::vector<std::vector<double>> all(places.size());
+  const auto at_places = [&](int k) {
+    // A flow's scalars are taken as constant towards the sides, as `probes` of a field takes them.
+    const bool is_plain = HasOwnSteps<S> && parts[k].rule.axes == Cell::axes;
+    return values_at<S::dim, typename S::Real>(part(state, k),
+                                               is_plain ? part(state, k).rule : parts[k].rule.at(state.time), places);
+  };
+  const auto add = [&](const std::vector<double>& values) {
+    for (std::size_t n = 0; n < places.size(); ++n) all[n].push_back(values[n]);
+  };
+  for (int k = 0; k < state.part_count(); ++k) {
+    if constexpr (HasOwnSteps<S>) {
+      const auto& law = Access::setup(system).law;
+      if (k == 1) {
+        std::vector<double> values = at_places(law.part);
+        std::ranges::transform(values, values.begin(), law.pressure);
+        add(values);
+      }
+      if (parts[k].is_internal_energy) {
+        const CellField<S::dim, typename S::Real> theta(state.grid(), state.cells(k) / (law.cv * state.density));
+        add(probes(theta, places));
+        continue;
+      }
+    }
+    add(at_places(k));
+  }
+  return all;
 }
 
 }  // namespace macfd

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <macfd/analysis/budget_lines.hpp>
 #include <macfd/analysis/last_step.hpp>
 #include <macfd/analysis/totals.hpp>
 
@@ -53,7 +52,7 @@ MACFD_OUTLINE void add_open_sides(const LastStep<Dim, T>& last, const State<Dim,
   const Grid<Dim>& grid = last.setup.grid;
   const ScalarLaw& law = last.setup.law;
   const double reference = reference_slope(last.setup);
-  std::array<double, 3> powers{0, -last.steps->outflows().power(state), 0};
+  std::array<double, 3> powers{0, -last.flow.outflows.power(state), 0};
   double& outflow_loss = powers[0];
   double& outflow_work = powers[1];
   double& inflow_work = powers[2];

@@ -38,7 +38,7 @@ struct Access {
   }
   template <class S>
   static const auto& setup(const S& scheme) {
-    return scheme.setup_;
+    return *scheme.setup_;
   }
   template <class S>
   static const auto& heat(const S& scheme) {

@@ -223,6 +223,14 @@ unsigned sides_of_kind(const Grid<Dim>& grid, BoundaryKind kind) {
   return sides_where(grid, [kind](const Boundary<Dim>& side) { return side.kind == kind; });
 }
 
+/// The largest cell's volume over the mean.
+template <int Dim>
+double unevenness(const Grid<Dim>& grid) {
+  double volumes = 1;
+  for (int axis = 0; axis < Dim; ++axis) volumes *= grid.widest(axis) / grid.along(axis).mean_width();
+  return volumes;
+}
+
 /// The whole grid without its bodies, which takes no memory to speak of.
 template <int Dim>
 MACFD_SETUP Grid<Dim> bare_grid(GridOptions<Dim> options) {

@@ -8,10 +8,6 @@
 
 namespace macfd {
 
-/// The state that a system is stepped with: State for a Scheme, and SystemState for any other.
-template <EquationSystem S>
-using StateOf = typename detail::SystemTypes<S>::Vector::StateType;
-
 /// Writes all that the next step depends on, the system's parameters and the caller's `settings`. The file appears
 /// whole or not at all.
 template <EquationSystem S>
@@ -20,17 +16,12 @@ void save_checkpoint(const std::filesystem::path& path, const S& system, const S
   using namespace detail;
   require_shape(system.grid(), all_parts_of(system), state);
   require(state.past.previous.part_count() == state.part_count(), "call restart() after adding fields to a state");
+  const RunSettings parameters = parameters_of(system);
   CheckpointDirectory entries;
-  if constexpr (HasOwnLaw<S>) {
-    for (const std::string_view sample : law_samples) {
-      const double density = sample == law_samples[0] ? minimum(state.density) : maximum(state.density);
-      entries[law_entry("density", sample)] = density;
-      entries[law_entry("pressure", sample)] = static_cast<double>(system.law().pressure(density));
-      entries[law_entry("sound_speed_squared", sample)] =
-          static_cast<double>(system.law().sound_speed_squared(density));
-    }
+  if constexpr (HasOwnSteps<S>) {
+    if (parameters.at("law") == "custom") entries = law_values(Access::setup(system).law, state.density);
   }
-  save_state(path, state, parameters_of(system), settings, std::move(entries));
+  save_state(path, state, parameters, settings, std::move(entries));
 }
 
 /// A checkpoint file. Opening it verifies its checksums; whatever is wrong throws InvalidInput, which names the cause.
@@ -113,14 +104,12 @@ class Checkpoint {
   void require_saved_with(const S& system) const {
     require_grid(system.grid());
     RunSettings wanted = parameters_of(system);
-    if constexpr (detail::HasOwnLaw<S>) {
-      // A file without the law's values is from a release that kept nothing of a program's own law.
-      const bool knows_law = has(detail::law_entry("density", detail::law_samples[0]));
-      if (!knows_law) std::erase_if(wanted, [](const auto& entry) { return entry.first.starts_with("law."); });
-      require_parameters(wanted);
-      if (knows_law) require_law(system.law());
-    } else {
-      require_parameters(wanted);
+    // A file without the law's values is from a release that kept nothing of a program's own law.
+    const bool knows_law = has(detail::law_entry("density", detail::law_samples[0]));
+    if (!knows_law) std::erase_if(wanted, [](const auto& entry) { return entry.first.starts_with("law."); });
+    require_parameters(wanted);
+    if constexpr (detail::HasOwnSteps<S>) {
+      if (knows_law) require_law(detail::Access::setup(system).law);
     }
   }
 
@@ -160,8 +149,7 @@ class Checkpoint {
     }
   }
 
-  template <PressureLaw Law>
-  void require_law(const Law& law) const {
+  void require_law(const detail::ScalarLaw& law) const {
     for (const std::string_view sample : detail::law_samples) {
       const double density = file_.get<double>(detail::law_entry("density", sample));
       const auto compare = [&](std::string_view quantity, double value) {
@@ -183,9 +171,9 @@ class Checkpoint {
     const int degree = read_past(state.past);
     if (has("statistics.from")) {
       start_statistics(state);
-      state.past.statistics->from = file_.get<double>("statistics.from");
-      state.past.statistics->duration = file_.get<double>("statistics.duration");
-      check(std::isfinite(state.past.statistics->from) && state.past.statistics->duration >= 0, "statistics");
+      state.sums->from = file_.get<double>("statistics.from");
+      state.sums->duration = file_.get<double>("statistics.duration");
+      check(std::isfinite(state.sums->from) && state.sums->duration >= 0, "statistics");
     }
     together(state.grid().partition(), [&] {
       for_each_stored_field(state, degree, [&](const std::string& name, const auto& field) {
@@ -200,11 +188,12 @@ class Checkpoint {
   static void round_average(State<Dim, T>& state) {
     if (!state.past.initial_velocity) return;
     const CellVector<Dim, T>& cells = *state.past.initial_velocity;
-    FaceVector<Dim, T>& faces = state.past.levels == 0 ? state.velocity : state.past.previous.velocity;
-    const auto gaps = detail::gaps_to_average(faces, cells);
+    detail::Fields<Dim, T>* flow = &state;
+    if (state.past.levels > 0) flow = &state.past.previous;
+    const auto gaps = detail::gaps_to_average(*flow, cells);
     const double rounding = 4 * std::numeric_limits<float>::epsilon() * max_norm(cells);
     for_each_axis<Dim>([&]<int I>(Axis<I> i) {
-      if (gaps[I] <= rounding) faces[i] = average<I>(cells[i]);
+      if (gaps[I] <= rounding) flow->faces(1)[i] = average<I>(cells[i]);
     });
   }
 
@@ -236,9 +225,8 @@ class Checkpoint {
 
   /// Returns the highest order of the differences that both the file and this release have. The predictor goes on from
   /// there, as it does after the first steps of a run.
-  template <FieldList Vector>
-  int read_past(detail::Past<Vector>& past) const {
-    constexpr int Dim = Vector::dim;
+  template <int Dim, Floating T>
+  int read_past(detail::Past<Dim, T>& past) const {
     const int stored = count("highest_degree", 1, 1000);
     const int levels = count("levels", 0, stored);
     past.levels = std::min(levels, detail::highest_degree<Dim>);

@@ -1,108 +1,38 @@
 #pragma once
 
-#include <macfd/analysis/columns.hpp>
-#include <macfd/analysis/energy_budget.hpp>
-#include <macfd/analysis/loads.hpp>
+#include <macfd/analysis/flow_columns.hpp>
 #include <macfd/io/files/csv_writer.hpp>
 #include <macfd/io/shared_file.hpp>
 #include <macfd/io/table.hpp>
-#include <macfd/time/reports.hpp>
+#include <macfd/system/state.hpp>
 
 #include <fstream>
 
 namespace macfd {
 namespace detail {
 
-/// The seven losses of the energy budget, as a history names them.
-inline constexpr std::array<std::pair<std::string_view, double EnergyBudget::*>, 7> energy_losses{
-    {{"shear", &EnergyBudget::shear},
-     {"bulk", &EnergyBudget::bulk},
-     {"density_diffusion", &EnergyBudget::density_diffusion},
-     {"density_upwinding", &EnergyBudget::density_upwinding},
-     {"density_in_time", &EnergyBudget::density_in_time},
-     {"velocity_in_time", &EnergyBudget::velocity_in_time},
-     {"velocity_upwinding", &EnergyBudget::velocity_upwinding}}};
-
 /// A row's first columns tell one run's state from another's, whatever the pressure law.
 inline constexpr std::size_t identifying_columns = 5;
 
-/// The total force; the torque of a single body; or else the force and the torque of each.
-template <int Dim>
-void add_loads(HistoryRow& row, const std::vector<BodyLoad<Dim>>& loads) {
-  for (int i = 0; i < 3; ++i) {
-    row.emplace_back(message("force_", axis_name(i)), 0);
-    for (const BodyLoad<Dim>& load : loads) row.back().second += on_three_axes(load.force)[i];
-  }
-  for (const BodyLoad<Dim>& load : loads) {
-    const std::string prefix = loads.size() > 1 ? load.name + '_' : "";
-    for (int i = 0; loads.size() > 1 && i < Dim; ++i)
-      row.emplace_back(message(prefix, "force_", axis_name(i)), load.force[i]);
-    for (int i = Dim == 3 ? 0 : 2; Dim > 1 && i < 3; ++i)
-      row.emplace_back(message(prefix, "torque_", axis_name(i)), load.torque[i]);
-  }
-}
-
-/// What a history writes of a barotropic flow. A scheme with heat brings an `auditor_of` of its own.
-template <class S>
-class FlowAuditor {
- public:
-  static constexpr int dim = S::dim;
-  using T = typename S::Real;
-
-  explicit FlowAuditor(const S& scheme) : scheme_(scheme) {}
-
-  LastStep<dim, T>& last() { return last_ ? *last_ : last_.emplace(scheme_); }
-
-  BudgetColumns columns(const State<dim, T>& state) {
-    const EnergyBudget budget = budget_of(scheme_, state, last_);
-    const double kinetic = kinetic_energy(scheme_, state);
-    BudgetColumns all{kinetic, with_potential_energy(kinetic, scheme_, state), {{"energy_defect", budget.defect()}}};
-    for (const auto& [name, loss] : energy_losses) all.lines.emplace_back(name, budget.*loss);
-    all.lines.insert(all.lines.end(), {{"source_work", budget.source_work}, {"wall_work", budget.wall_work}});
-    if (state.grid().has_open_sides()) {
-      all.optional = {{"inflow_work", budget.inflow_work},
-                      {"outflow_work", budget.outflow_work},
-                      {"outflow_loss", budget.outflow_loss}};
+/// The row of a system that is no flow. The L² norm and the largest value of each unknown come first: unlike an
+/// integral that cancels, they tell one run from another.
+template <int Dim, Floating T>
+MACFD_OUTLINE HistoryRow system_row(const PartList& parts, const SystemState<Dim, T>& state, const StepReport& report) {
+  fill_state(state.grid(), parts, state);
+  HistoryRow row = time_columns(state);
+  for (int k = 0; k < state.part_count(); ++k) {
+    const auto add = [&](const char* what, double value) { row.emplace_back(parts[k].unknown + what, value); };
+    if (parts[k].rule.axes == Face<0>::axes) {
+      add("_norm", l2_norm(state.faces(k)));
+      add("_max", max_norm(state.faces(k)));
+    } else if (parts[k].rule.axes == Cell::axes) {
+      add("_norm", l2_norm(state.cells(k)));
+      add("_max", maximum(state.cells(k)));
+      add("_min", minimum(state.cells(k)));
+      add("_integral", integral(state.cells(k)));
     }
-    if (state.grid().solid()) all.optional.emplace_back("body_drag_loss", budget.body_drag);
-    for (const TermBudget& term : budget.terms) all.optional.emplace_back(message(term.name, term_suffix), term.loss);
-    return all;
   }
-
- private:
-  S scheme_;
-  std::optional<LastStep<dim, T>> last_;
-};
-
-template <int Dim, Floating T, class... Policies>
-auto auditor_of(const Scheme<Dim, T, Policies...>& scheme) {
-  return std::make_shared<FlowAuditor<Scheme<Dim, T, Policies...>>>(scheme);
-}
-
-template <class S, class Auditor, int Dim, Floating T>
-HistoryRow history_row(const S& scheme, Auditor& auditor, const State<Dim, T>& state, const StepReport& report) {
-  const Grid<Dim>& grid = scheme.grid();
-  const BudgetColumns budget = auditor.columns(state);
-  HistoryRow row{{"step", static_cast<double>(state.step)},
-                 {"time", state.time},
-                 {"dt", state.last_dt()},
-                 {"mass", mass(state)},
-                 {"kinetic_energy", budget.kinetic},
-                 {"energy", budget.energy},
-                 {"min_density", minimum(state.density)}};
-  row.insert(row.end(), budget.lines.begin(), budget.lines.end());
-  row.insert(row.end(), {{"nonlinear_iterations", report.nonlinear_iterations},
-                         {"linear_iterations", report.linear_iterations},
-                         {"rejected_steps", report.rejected_steps},
-                         {"retaken_by_euler", report.retaken_by_euler ? 1 : 0},
-                         {"seconds", report.seconds}});
-  if (grid.solid()) add_loads(row, loads_of(auditor.last(), state));
-  for (int k = 0; k < 2 * Dim; ++k) {
-    if (grid.is_open(k / 2, k % 2))
-      row.emplace_back(message("mass_flux_", axis_name(k / 2), '_', side_name(k % 2)),
-                       side_flux(scheme, state, k / 2, k % 2).mass);
-  }
-  row.insert(row.end(), budget.optional.begin(), budget.optional.end());
+  add_work(row, report);
   return row;
 }
 
@@ -160,27 +90,31 @@ inline std::vector<std::string> widen_history(const std::filesystem::path& path,
 
 }  // namespace detail
 
-/// An observer that writes a CSV row for the first state and for each step: totals, budgets and solver's work,
-/// the loads on any bodies, the flux through any open sides and, with heat, that through each surface.
-template <int Dim, Floating T = double>
+/// An observer that writes a CSV row for the first state and for each step, with the solver's work. A flow's has its
+/// totals and budgets, the loads on any bodies, the flux through any open sides and, with heat, that through each
+/// surface. Another system's has the size of each unknown.
+template <int Dim, Floating T = double, class StateType = State<Dim, T>>
 class History {
  public:
-  template <FlowScheme<Dim, T> S>
-  History(std::filesystem::path path, const S& scheme, Existing existing = Existing::refuse)
-      : path_(std::move(path)),
-        grid_(scheme.grid()),
-        existing_(existing),
-        row_([scheme, auditor = auditor_of(scheme)](const State<Dim, T>& state, const StepReport& report) {
-          return detail::history_row(scheme, *auditor, state, report);
-        }) {
+  template <EquationSystem S>
+  History(std::filesystem::path path, const S& system, Existing existing = Existing::refuse)
+      : path_(std::move(path)), grid_(system.grid()), existing_(existing) {
+    if constexpr (FlowScheme<S, Dim, T>) {
+      using detail::auditor_of;
+      row_ = std::bind_front(&detail::Auditor<Dim, T>::row, auditor_of(system));
+    } else {
+      row_ = std::bind_front(&detail::system_row<Dim, T>, detail::parts_of(system));
+    }
     detail::claim(grid_, path_, existing);
   }
 
   /// Throws InvalidInput, and leaves the file alone, if it is to be resumed but has no row of this state.
-  void start(const State<Dim, T>& state) {
+  void start(const StateType& state) {
     if (last_ == std::pair(state.step, state.time)) return;
     const detail::HistoryRow row = row_(state, {});
-    const std::array kinetic{kinetic_energy(state), detail::kinetic_energy_with<LumpedInertia>(state)};
+    std::array<double, 2> kinetic{};
+    if constexpr (std::same_as<StateType, State<Dim, T>>)
+      kinetic = {kinetic_energy(state), detail::kinetic_energy_with<LumpedInertia>(state)};
     detail::on_root(grid_, [&] {
       columns_.clear();
       for (const auto& column : row) columns_.push_back(column.first);
@@ -193,7 +127,7 @@ class History {
     last_ = {state.step, state.time};
   }
 
-  void operator()(const State<Dim, T>& state, const StepReport& report) {
+  void operator()(const StateType& state, const StepReport& report) {
     detail::require(last_.has_value(), "the history '", path_.string(), "' needs a call of start first");
     const detail::HistoryRow row = row_(state, report);
     detail::on_root(grid_, [&] { append(row); });
@@ -220,13 +154,13 @@ class History {
   std::filesystem::path path_;
   Grid<Dim> grid_;
   Existing existing_;
-  std::function<detail::HistoryRow(const State<Dim, T>&, const StepReport&)> row_;
+  std::function<detail::HistoryRow(const StateType&, const StepReport&)> row_;
   std::vector<std::string> columns_;
   std::optional<detail::CsvWriter> file_;         // open on the root alone
   std::optional<std::pair<Index, double>> last_;  // the step and the time of the last row
 };
 
 template <EquationSystem S>
-History(std::filesystem::path, const S&, Existing = Existing::refuse) -> History<S::dim, typename S::Real>;
+History(std::filesystem::path, const S&, Existing = Existing::refuse) -> History<S::dim, typename S::Real, StateOf<S>>;
 
 }  // namespace macfd

@@ -3,6 +3,7 @@
 #include <macfd/io/files/csv_writer.hpp>
 #include <macfd/io/shared_file.hpp>
 #include <macfd/model/state.hpp>
+#include <macfd/system/state.hpp>
 #include <macfd/time/reports.hpp>
 
 #include <fstream>
@@ -23,6 +24,11 @@ class Monitor {
     columns_.insert(columns_.end(), columns.begin(), columns.end());
     detail::claim(grid_, path_, existing);
   }
+
+  template <EquationSystem S>
+  Monitor(std::filesystem::path path, const S& system, const std::vector<std::string>& columns,
+          std::type_identity_t<Measure> measure, Existing existing = Existing::refuse)
+      : Monitor(std::move(path), system.grid(), columns, std::move(measure), existing) {}
 
   /// A file that is resumed keeps its rows before this state's step.
   void start(const StateType& state) {
@@ -74,5 +80,12 @@ class Monitor {
   std::optional<detail::CsvWriter> file_;  // open on the root alone
   bool started_ = false;
 };
+
+template <EquationSystem S, class F>
+Monitor(std::filesystem::path, const S&, const std::vector<std::string>&, F, Existing = Existing::refuse)
+    -> Monitor<S::dim, typename S::Real, StateOf<S>>;
+
+template <EquationSystem S>
+using MonitorOf = Monitor<S::dim, typename S::Real, StateOf<S>>;
 
 }  // namespace macfd

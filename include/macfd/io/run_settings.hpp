@@ -47,21 +47,25 @@ RunSettings gas_parameters(const GasLaw auto& gas, const auto& transport) {
 }
 
 template <class S>
-RunSettings scheme_parameters(const S& scheme) {
-  constexpr int Dim = S::dim;
-  RunSettings parameters;
+RunSettings parameters_of_fluid(const S& scheme) {
   if constexpr (HasGas<S>) {
-    parameters = gas_parameters(scheme.gas(), scheme.transport());
+    return gas_parameters(scheme.gas(), scheme.transport());
+  } else if constexpr (requires { scheme.law(); }) {
+    return fluid_parameters(scheme.law(), scheme.viscosity());
   } else {
-    parameters = fluid_parameters(scheme.law(), scheme.viscosity());
+    return scheme.fluid_parameters();
   }
-  const auto& setup = Access::setup(scheme);
-  parameters["diffusion"] = format_number(scheme.diffusion());
+}
+
+/// Those of the fluid, and all others.
+template <int Dim, Floating T>
+MACFD_SETUP RunSettings scheme_parameters(const FlowSetup<Dim, T>& setup, RunSettings parameters) {
+  parameters["diffusion"] = format_number(setup.coefficients.epsilon);
   parameters["convection"] = setup.flux.name;
   add_parameters(parameters, "convection.", setup.flux.parameters);
   if (setup.lumped) parameters["inertia"] = "lumped";
   for (int k = 0; k < 2 * Dim; ++k) {
-    const Boundary<Dim>& side = scheme.grid().boundaries()[k / 2][k % 2];
+    const Boundary<Dim>& side = setup.grid.boundaries()[k / 2][k % 2];
     if (side.absorbs)
       parameters[message("relaxation.", axis_name(k / 2), '.', side_name(k % 2))] =
           side.relaxation ? format_number(*side.relaxation) : "default";
@@ -82,7 +86,7 @@ RunSettings scheme_parameters(const S& scheme) {
 template <EquationSystem S>
 RunSettings parameters_of(const S& system) {
   if constexpr (detail::HasOwnSteps<S>) {
-    return detail::scheme_parameters(system);
+    return detail::scheme_parameters(detail::Access::setup(system), detail::parameters_of_fluid(system));
   } else {
     static_assert(detail::names_parameters<S> || sizeof(S) == sizeof(SystemOnGrid<S::dim>),
                   "macfd: a system with data members needs `NamedParameters parameters() const`, for checkpoints");

@@ -4,6 +4,7 @@
 #include <macfd/io/files/any_gas.hpp>
 #include <macfd/io/vtk/vtk_pieces.hpp>
 #include <macfd/model/scheme.hpp>
+#include <macfd/system/state.hpp>
 
 namespace macfd {
 namespace detail {
@@ -17,6 +18,17 @@ VtkArray cell_array(std::string name, const Grid<Dim>& grid, bool single_precisi
       for_each_axis<Components>([&](int c) { row[i * Components + c] = value(c, first + i); });
   };
   return {std::move(name), Components, single_precision, std::move(fill_row)};
+}
+
+/// A vector, whose halos are filled if it lives on faces.
+template <int Dim, Floating T, bool OnFaces>
+VtkArray vector_array(std::string name, const VectorField<Dim, T, OnFaces>& field) {
+  std::array<const T*, 3> lower{};
+  for (int i = 0; i < Dim; ++i) lower[i] = storage(field, i).origin();
+  const Indices<3> to_upper = OnFaces ? in_space(strides_of(field.grid()), 0) : Indices<3>{};
+  return cell_array<3>(std::move(name), field.grid(), std::same_as<T, float>, [=](int i, Index cell) {
+    return i < Dim ? (double{lower[i][cell]} + lower[i][cell + to_upper[i]]) / 2 : 0;
+  });
 }
 
 }  // namespace detail
@@ -33,18 +45,12 @@ class NamedField {
   /// A vector. One on faces is averaged to the cells.
   template <Floating T, bool OnFaces>
   NamedField(std::string name, const VectorField<Dim, T, OnFaces>& field) : grid_(field.grid()) {
-    std::array<const T*, 3> lower{};
-    Indices<3> to_upper{};
     for (int i = 0; i < Dim; ++i) {
       const detail::Storage<Dim, T>& values = detail::storage(field, i);
       detail::require_same_grid(grid_, values.grid());
       if (OnFaces) detail::fill_halo(values, values.rule, 1);
-      lower[i] = values.origin();
-      to_upper[i] = OnFaces ? values.strides()[i] : 0;
     }
-    array_ = detail::cell_array<3>(std::move(name), grid_, std::same_as<T, float>, [=](int i, Index cell) {
-      return i < Dim ? (double{lower[i][cell]} + lower[i][cell + to_upper[i]]) / 2 : 0;
-    });
+    array_ = detail::vector_array(std::move(name), field);
   }
 
  private:
@@ -95,6 +101,26 @@ void write_vti(const std::filesystem::path& path, const Law& law, const State<Di
   for (std::size_t k = 0; k < state.tracers.size(); ++k)
     arrays.push_back(vtk_scalar(tracer_label(k), values_of(storage(state.tracers[k]))));
   write_image(path, grid, std::move(arrays), state.time);
+}
+
+/// The same for any system. One that is no flow gets an array for each unknown, under its name.
+template <EquationSystem S>
+void write_vti(const std::filesystem::path& path, const S& system, const StateOf<S>& state) {
+  using namespace detail;
+  if constexpr (HasGas<S>) {
+    write_vti(path, system.gas(), state);
+  } else if constexpr (HasOwnSteps<S>) {
+    write_vti(path, system.law(), state);
+  } else {
+    const PartList parts = parts_of(system);
+    fill_state(system.grid(), parts, state);
+    std::vector<VtkArray> arrays;
+    for (int k = 0; k < state.part_count(); ++k) {
+      if (parts[k].rule.axes == Cell::axes) arrays.push_back(vtk_scalar(parts[k].unknown, values_of(part(state, k))));
+      if (parts[k].rule.axes == Face<0>::axes) arrays.push_back(vector_array(parts[k].unknown, state.faces(k)));
+    }
+    write_image(path, system.grid(), std::move(arrays), state.time);
+  }
 }
 
 }  // namespace macfd

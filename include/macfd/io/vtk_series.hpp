@@ -9,21 +9,20 @@ namespace macfd {
 
 /// An observer that writes a frame at the start and at each multiple of an interval, and lists it in a .pvd file.
 /// The frames of NAME.pvd are NAME_0000.vti and so on, beside it.
-template <int Dim, Floating T = double>
+template <int Dim, Floating T = double, class StateType = State<Dim, T>>
 class VtkSeries {
  public:
-  template <FlowScheme<Dim, T> S>
-  VtkSeries(std::filesystem::path path, const S& scheme, double interval, Existing existing = Existing::refuse)
+  template <EquationSystem S>
+  VtkSeries(std::filesystem::path path, const S& system, double interval, Existing existing = Existing::refuse)
       : path_(std::move(path)),
         every_(interval),
         existing_(existing),
-        write_([law = detail::law_of(scheme)](const std::filesystem::path& file, const State<Dim, T>& state) {
-          write_vti(file, law, state);
-        }) {
-    detail::claim(scheme.grid(), path_, existing);
+        write_(
+            [system](const std::filesystem::path& file, const StateType& state) { write_vti(file, system, state); }) {
+    detail::claim(system.grid(), path_, existing);
   }
 
-  void start(const State<Dim, T>& state) {
+  void start(const StateType& state) {
     std::array<double, 2> listed{};  // the number of frames, and whether this time needs one
     detail::on_root(state.grid(), [&] {
       const bool resumes = existing_ == Existing::resume && detail::is_present(path_);
@@ -44,7 +43,7 @@ class VtkSeries {
   double next_time(double now) const { return every_.next_time(now); }
 
   /// If the program takes its own steps, the one that passes a time gives its frame.
-  void operator()(const State<Dim, T>& state, const StepReport& /*report*/) {
+  void operator()(const StateType& state, const StepReport& /*report*/) {
     if (every_.next_time(state.time) == next_) return;
     add_frame(state);
     next_ = every_.next_time(state.time);
@@ -61,7 +60,7 @@ class VtkSeries {
     while (detail::remove_image(frame_path(frame))) ++frame;
   }
 
-  void add_frame(const State<Dim, T>& state) {
+  void add_frame(const StateType& state) {
     const std::filesystem::path file = frame_path(frames_);
     write_(file, state);
     detail::on_root(state.grid(),
@@ -72,13 +71,14 @@ class VtkSeries {
   std::filesystem::path path_;
   Every every_;
   Existing existing_;
-  std::function<void(const std::filesystem::path&, const State<Dim, T>&)> write_;
+  std::function<void(const std::filesystem::path&, const StateType&)> write_;
   detail::PvdSeries series_{path_};  // kept by the root alone
   Index frames_ = 0;
   double next_ = 0;
 };
 
 template <EquationSystem S>
-VtkSeries(std::filesystem::path, const S&, double, Existing = Existing::refuse) -> VtkSeries<S::dim, typename S::Real>;
+VtkSeries(std::filesystem::path, const S&, double, Existing = Existing::refuse)
+    -> VtkSeries<S::dim, typename S::Real, StateOf<S>>;
 
 }  // namespace macfd

@@ -51,8 +51,8 @@ class DenseLu {
 /// cannot hold.
 struct DenseDirect {
   template <int Dim, Floating T, class List>
-  detail::DirectSolver<detail::DenseLu, Dim, T, List> bind(const StepProblem<Dim, T, List>& problem) const {
-    return detail::DirectSolver<detail::DenseLu, Dim, T, List>(problem);
+  detail::DirectSolver<detail::DenseLu, Dim, T> bind(const StepProblem<Dim, T, List>& problem) const {
+    return detail::DirectSolver<detail::DenseLu, Dim, T>(problem);
   }
 };
 

@@ -22,7 +22,8 @@ class RefinedLu {
     const SerialAlgebra serial;
     matrix_ = &matrix;
     regular_ = false;
-    regular_ = std::ranges::all_of(matrix.values(), [](double v) { return std::isfinite(v); }) && lu_.factorise(matrix);
+    finite_ = std::ranges::all_of(matrix.values(), [](double v) { return std::isfinite(v); });
+    regular_ = finite_ && lu_.factorise(matrix);
   }
 
   LinearReport solve(std::span<const double> b, std::span<double> x, double reduction) {
@@ -42,7 +43,8 @@ class RefinedLu {
       reached = length(residual_) / size;
     }
     // Rounding often leaves a singular matrix a tiny pivot instead of a zero. The residual then gives it away.
-    return {.iterations = 1, .reduction = reached < 1 ? reached : std::numeric_limits<double>::quiet_NaN()};
+    if (reached < 1) return {.iterations = 1, .reduction = reached};
+    return {.iterations = 1, .reduction = std::nan(""), .singular = finite_ && std::isfinite(size)};
   }
 
  private:
@@ -53,22 +55,23 @@ class RefinedLu {
   Lu lu_;
   std::vector<double> residual_;
   const CsrMatrix* matrix_ = nullptr;
+  bool finite_ = false;
   bool regular_ = false;
 };
 
 /// A linear solver that assembles and factorises the Jacobian.
-template <class Lu, int Dim, Floating T, class List>
+template <class Lu, int Dim, Floating T>
 class DirectSolver {
  public:
-  MACFD_SETUP explicit DirectSolver(const StepProblem<Dim, T, List>& problem)
+  MACFD_SETUP explicit DirectSolver(const PosedStep<Dim, T>& problem)
       : lu_(size_of(FlatLayout<Dim>(problem))),
-        jacobian_(std::make_unique<AssembledJacobian<Dim, T, List>>(problem)),
+        jacobian_(std::make_unique<Assembly<Dim, T>>(problem)),
         b_(jacobian_->layout().size()),
         x_(b_.size()) {}
 
   MACFD_OUTLINE void prepare() { lu_.factorise(jacobian_->assemble()); }
 
-  MACFD_OUTLINE LinearReport solve(const List& b, List& x, double reduction) {
+  MACFD_OUTLINE LinearReport solve(const Fields<Dim, T>& b, Fields<Dim, T>& x, double reduction) {
     jacobian_->layout().flatten(b, b_);
     const LinearReport report = lu_.solve(b_, x_, reduction);
     jacobian_->layout().unflatten(x_, x);
@@ -82,7 +85,7 @@ class DirectSolver {
   }
 
   RefinedLu<Lu> lu_;  // first, so that it refuses a size before anything is allocated
-  std::unique_ptr<AssembledJacobian<Dim, T, List>> jacobian_;
+  std::unique_ptr<Assembly<Dim, T>> jacobian_;
   std::vector<double> b_;
   std::vector<double> x_;
 };

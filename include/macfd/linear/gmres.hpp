@@ -1,7 +1,7 @@
 #pragma once
 
-#include <macfd/core/blocks.hpp>
 #include <macfd/linear/policy.hpp>
+#include <macfd/system/field_list.hpp>
 
 #include <algorithm>
 #include <cmath>
@@ -77,39 +77,38 @@ class Hessenberg {
   std::vector<double> rhs_;
 };
 
-/// Restarted flexible GMRES. The basis may be of lower precision than the solution.
+/// Restarted flexible GMRES. The basis is in single precision.
 ///
 /// Each iteration makes two passes over the basis. The second, which subtracts, also takes the new vector's products
 /// with the old ones. With those the next projection allows for the basis being not quite orthogonal, which makes
 /// classical Gram-Schmidt as stable as two rounds of it. No pass is spent on normalising.
-template <class Basis>
+template <int Dim, Floating T>
 class Gmres {
  public:
-  template <std::invocable F>
-  MACFD_SETUP Gmres(std::size_t restart, const F& make_vector)
-      : restart_(restart),
-        hessenberg_(restart),
-        lengths_(restart + 1),
-        gram_((restart + 1) * (restart + 1)),
-        weights_(restart + 2),
-        products_(restart + 2) {
-    [[maybe_unused]] const PackedBlocks packed;
-    basis_.reserve(restart + 1);
-    directions_.reserve(restart);
-    for (std::size_t k = 0; k <= restart; ++k) basis_.push_back(make_vector());
-    for (std::size_t k = 0; k < restart; ++k) directions_.push_back(make_vector());
+  using Vector = Fields<Dim, T>;
+
+  /// `vectors` has the basis and the preconditioned directions in turn: 2 · restart + 1 vectors, which are borrowed.
+  MACFD_SETUP explicit Gmres(const std::vector<const Fields<Dim, float>*>& vectors)
+      : restart_(vectors.size() / 2),
+        hessenberg_(restart_),
+        lengths_(restart_ + 1),
+        gram_((restart_ + 1) * (restart_ + 1)),
+        weights_(restart_ + 2),
+        products_(restart_ + 2) {
+    for (std::size_t k = 0; k < vectors.size(); ++k) (k % 2 == 0 ? basis_ : directions_).push_back(vectors[k]);
   }
 
-  /// Solves A x = b. `system.precondition(v, z)` and `system.multiply(z, w)` work on the basis, and
-  /// `system.add(x, keep, weights, directions)` adds a combination of the z to keep · x.
-  /// `System::combine(target, keep, weights, vectors, products)` sets target = keep · target + Σ weights · vectors,
-  /// unless there are no weights, and takes its products with the vectors and with itself, unless there is no room for
-  /// them.
-  template <class System, class Vector>
-  LinearReport solve(System& system, const Vector& b, double b_norm, Vector& x, double reduction, int most_iterations) {
-    const double inverse = 1 / b_norm;
-    System::combine(basis_[0], 0, std::span<const double>(&inverse, 1), std::span<const Vector>(&b, 1), {});
-    lengths_[0] = 1;
+  /// Solves A x = b. `advance(k)` preconditions vector k into vector k + 1, whose parts are then in `units`, and writes
+  /// A times that into vector k + 2.
+  MACFD_OUTLINE LinearReport solve(FunctionRef<std::size_t> advance, std::span<const double> units, const Vector& b,
+                                   Vector& x, double reduction, int most_iterations) {
+    constexpr double attainable = 2e-7;  // with a basis in single precision
+    reduction = std::max(reduction, attainable);
+    const double b_norm = start(b);
+    if (b_norm == 0) {
+      combine(x, 0, 0, b);
+      return {};
+    }
     LinearReport report{.reduction = 1};
     for (bool first = true;; first = false) {
       const double at_start = report.reduction;
@@ -117,27 +116,34 @@ class Gmres {
       hessenberg_.start(at_start);
       while (can_go_on && hessenberg_.size() < restart_ && !is_swift(at_start, reduction)) {
         ++report.iterations;
-        can_go_on = extend(system) && hessenberg_.residual() > reduction && report.iterations < most_iterations;
+        advance(2 * hessenberg_.size());
+        can_go_on = extend() && hessenberg_.residual() > reduction && report.iterations < most_iterations;
       }
       const std::size_t size = hessenberg_.size();
-      if (size == 0) return {report.iterations, first ? std::nan("") : at_start};
-      report.reduction = hessenberg_.residual();
+      report.reduction = size > 0 ? hessenberg_.residual() : first ? std::nan("") : at_start;
       hessenberg_.solution(weights_);
       for (std::size_t k = 0; k < size; ++k) weights_[k] *= b_norm / lengths_[k];
-      system.add(x, first ? 0 : 1, std::span<const double>(weights_).first(size),
-                 std::span<const Basis>(directions_).first(size));
-      if (!can_go_on || report.reduction > stagnation * at_start) return report;
-      restart<System>();
+      add_directions(x, first ? 0 : 1, std::span(weights_).first(size), units);
+      if (size == 0 || !can_go_on || report.reduction > stagnation * at_start) break;
+      restart();
     }
+    fill_halos(x, 0);
+    return report;
   }
 
-  /// Applies the preconditioner alone, in the basis's precision.
-  template <class System, class Vector>
-  void precondition(System& system, const Vector& b, double b_norm, Vector& x) {
-    const double inverse = b_norm > 0 ? 1 / b_norm : 0;
-    System::combine(basis_[0], 0, std::span<const double>(&inverse, 1), std::span<const Vector>(&b, 1), {});
-    system.precondition(basis_[0], directions_[0]);
-    system.add(x, 0, std::span<const double>(&b_norm, 1), std::span<const Basis>(directions_).first(1));
+  /// Makes b, over its norm, the first vector. Returns that norm.
+  double start(const Vector& b) {
+    const double size = norm(b);
+    const double inverse = size == 0 ? 0 : 1 / size;
+    const FloatMode flush(FloatMode::flushing());
+    combine_and_multiply<Dim, float, T>(*basis_[0], 0, {&inverse, 1}, std::array{&b}, {});
+    lengths_[0] = 1;
+    return size;
+  }
+
+  /// x = keep · x + Σ weights · directions.
+  void add_directions(Vector& x, double keep, std::span<const double> weights, std::span<const double> units) const {
+    combine_and_multiply<Dim, T, float>(x, keep, weights, std::span(directions_).first(weights.size()), {}, units);
   }
 
  private:
@@ -155,17 +161,15 @@ class Gmres {
     return rate < swift && left * rate * rate > reduction;
   }
 
-  /// One Arnoldi step. Returns whether another can follow.
-  template <class System>
-  bool extend(System& system) {
+  /// The rest of an Arnoldi step, once the next vector holds the product. Returns whether another can follow.
+  bool extend() {
+    const FloatMode flush(FloatMode::flushing());
     const std::size_t count = hessenberg_.size() + 1;
-    const std::span<const Basis> old(basis_.data(), count);
+    const Vectors<Dim, float> old(basis_.data(), count);
     const std::span<double> products(products_.data(), count + 1);
-    Basis& next = basis_[count];
-    system.precondition(old.back(), directions_[count - 1]);
-    system.multiply(directions_[count - 1], next);
+    const Fields<Dim, float>& next = *basis_[count];
 
-    System::combine(next, 1, {}, old, products);
+    combine_and_multiply(next, 1, {}, old, products);
     const std::span<double> h = hessenberg_.next_column();
     double left = products[count];
     for (std::size_t i = 0; i < count; ++i) products[i] /= lengths_[i];
@@ -178,7 +182,7 @@ class Gmres {
     // The new vector is scaled by an estimate of its length, only to keep it in range.
     const double scale = 1 / std::sqrt(std::max(left, 1e-8 * products[count]));
     for (std::size_t i = 0; i < count; ++i) weights_[i] = -scale * h[i] / lengths_[i];
-    System::combine(next, scale, std::span<const double>(weights_).first(count), old, products);
+    combine_and_multiply(next, scale, std::span(weights_).first(count), old, products);
 
     lengths_[count] = std::sqrt(products[count]);
     for (std::size_t i = 0; i < count; ++i) overlap(count, i) = products[i] / (lengths_[i] * lengths_[count]);
@@ -188,21 +192,21 @@ class Gmres {
   }
 
   /// Makes the residual, a combination of the basis, the first vector of the next cycle.
-  template <class System>
   void restart() {
+    const FloatMode flush(FloatMode::flushing());
     const std::size_t size = hessenberg_.size();
     hessenberg_.remainder(weights_);
     for (std::size_t k = 0; k <= size; ++k) weights_[k] /= lengths_[k] * hessenberg_.residual();
-    System::combine(basis_[0], weights_[0], std::span<const double>(weights_).subspan(1, size),
-                    std::span<const Basis>(basis_).subspan(1, size), {});
+    combine_and_multiply<Dim, float, float>(*basis_[0], weights_[0], std::span(weights_).subspan(1, size),
+                                            std::span(basis_).subspan(1, size), {});
     lengths_[0] = 1;
   }
 
   double& overlap(std::size_t later, std::size_t earlier) { return gram_[later * (restart_ + 1) + earlier]; }
 
   std::size_t restart_;
-  std::vector<Basis> basis_;
-  std::vector<Basis> directions_;
+  std::vector<const Fields<Dim, float>*> basis_;
+  std::vector<const Fields<Dim, float>*> directions_;
   Hessenberg hessenberg_;
   std::vector<double> lengths_;
   std::vector<double> gram_;

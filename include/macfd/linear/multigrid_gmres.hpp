@@ -6,81 +6,60 @@
 namespace macfd {
 namespace detail {
 
-/// A problem's Jacobian with its preconditioner, as Gmres sees them.
-template <int Dim, Floating T, class List>
-class PreconditionedJacobian {
+/// GMRES on a problem's Jacobian, with vectors of the type that its preconditioner takes.
+template <int Dim, Floating T, class List = Unknowns<Dim, T>>
+class MultigridGmresSolver {
  public:
   using Basis = typename List::Rounded;
 
-  MACFD_SETUP explicit PreconditionedJacobian(const StepProblem<Dim, T, List>& problem)
-      : problem_(&problem), preconditioner_(problem.make_preconditioner()), units_(problem.part_count()) {
+  MACFD_SETUP MultigridGmresSolver(const StepProblem<Dim, T, List>& problem, int restart, int max_iterations)
+      : problem_(&problem),
+        preconditioner_(problem.make_preconditioner()),
+        units_(problem.part_count()),
+        gmres_(make_vectors(2 * restart + 1)),
+        max_iterations_(max_iterations) {
     if constexpr (std::same_as<List, FieldSet<Dim, T>>) {
       if (!preconditioner_) preconditioner_ = std::make_unique<ScalarCycles<Dim, T>>(problem);
     }
     require(preconditioner_ != nullptr, "the system's preconditioner is null");
   }
 
-  void prepare() {
+  MACFD_OUTLINE void prepare() {
     problem_->point();
     preconditioner_->prepare();
     for (int k = 0; k < problem_->part_count(); ++k) units_[k] = preconditioner_->unit(k);
   }
 
-  void aim_at(double reduction) { reduction_ = reduction; }
-
-  void precondition(const Basis& r, Basis& z) { preconditioner_->apply(r, z); }
-
-  void multiply(const Basis& z, Basis& product) {
-    if (!preconditioner_->multiply(z, product, reduction_)) problem_->jacobian_product(z, units_, product);
-  }
-
-  void add(List& x, double keep, std::span<const double> weights, std::span<const Basis> directions) const {
-    combine_and_multiply(x, keep, weights, directions, {}, units_);
-  }
-
-  template <class V>
-  static void combine(Basis& target, double keep, std::span<const double> weights, std::span<const V> vectors,
-                      std::span<double> products) {
-    const FloatMode flush(FloatMode::flushing());
-    combine_and_multiply(target, keep, weights, vectors, products);
-  }
-
- private:
-  const StepProblem<Dim, T, List>* problem_;
-  std::unique_ptr<Preconditioner<Basis>> preconditioner_;
-  std::vector<double> units_;
-  double reduction_ = 0;
-};
-
-template <int Dim, Floating T, class List = Unknowns<Dim, T>>
-class MultigridGmresSolver {
- public:
-  MACFD_OUTLINE MultigridGmresSolver(const StepProblem<Dim, T, List>& problem, int restart, int max_iterations)
-      : system_(problem),
-        gmres_(restart, [&] { return problem.make_rounded_vector(); }),
-        max_iterations_(max_iterations) {}
-
-  MACFD_OUTLINE void prepare() { system_.prepare(); }
-
   MACFD_OUTLINE LinearReport solve(const List& b, List& x, double reduction) {
-    constexpr double attainable = 2e-7;  // with a basis in single precision
-    const double size = norm(b);
-    if (size == 0) {
-      combine(x, 0, 0, b);
-      return {};
-    }
-    system_.aim_at(reduction);
-    const LinearReport report = gmres_.solve(system_, b, size, x, std::max(reduction, attainable), max_iterations_);
-    fill_halos(x, 0);
-    return report;
+    const auto advance = [&](std::size_t k) {
+      preconditioner_->apply(vectors_[k], vectors_[k + 1]);
+      if (!preconditioner_->multiply(vectors_[k + 1], vectors_[k + 2], reduction))
+        problem_->jacobian_product(vectors_[k + 1], units_, vectors_[k + 2]);
+    };
+    return gmres_.solve(advance, units_, b, x, reduction, max_iterations_);
   }
 
   /// x ≈ J⁻¹ b, for somebody else's Krylov method.
-  MACFD_OUTLINE void precondition(const List& b, List& x) { gmres_.precondition(system_, b, norm(b), x); }
+  MACFD_OUTLINE void precondition(const List& b, List& x) {
+    const double size = gmres_.start(b);
+    preconditioner_->apply(vectors_[0], vectors_[1]);
+    gmres_.add_directions(x, 0, {&size, 1}, units_);
+  }
 
  private:
-  PreconditionedJacobian<Dim, T, List> system_;
-  Gmres<typename List::Rounded> gmres_;
+  std::vector<const Fields<Dim, float>*> make_vectors(int count) {
+    [[maybe_unused]] const PackedBlocks packed;
+    std::vector<const Fields<Dim, float>*> all(count);
+    vectors_.reserve(count);
+    for (auto& vector : all) vector = &vectors_.emplace_back(problem_->grid(), problem_->parts());
+    return all;
+  }
+
+  const StepProblem<Dim, T, List>* problem_;
+  std::unique_ptr<Preconditioner<Basis>> preconditioner_;
+  std::vector<double> units_;
+  std::vector<Basis> vectors_;
+  Gmres<Dim, T> gmres_;
   int max_iterations_;
 };
 

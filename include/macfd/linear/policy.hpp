@@ -6,8 +6,9 @@ namespace macfd {
 
 /// How a linear solve went.
 struct LinearReport {
-  int iterations = 0;    ///< applications of the preconditioner; 1 for a direct solver
-  double reduction = 0;  ///< the norm of the residual over that of the right-hand side; NaN if the solve broke down
+  int iterations = 0;     ///< applications of the preconditioner; 1 for a direct solver
+  double reduction = 0;   ///< the norm of the residual over that of the right-hand side; NaN if the solve broke down
+  bool singular = false;  ///< whether it broke down because a direct solver found the matrix singular
 };
 
 /// A way to solve J x = b, where J is the problem's current linearisation.

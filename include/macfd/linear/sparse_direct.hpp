@@ -54,8 +54,8 @@ class SparseLu {
 /// factorisation.
 struct SparseDirect {
   template <int Dim, Floating T, class List>
-  detail::DirectSolver<detail::SparseLu, Dim, T, List> bind(const StepProblem<Dim, T, List>& problem) const {
-    return detail::DirectSolver<detail::SparseLu, Dim, T, List>(problem);
+  detail::DirectSolver<detail::SparseLu, Dim, T> bind(const StepProblem<Dim, T, List>& problem) const {
+    return detail::DirectSolver<detail::SparseLu, Dim, T>(problem);
   }
 };
 

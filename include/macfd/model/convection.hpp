@@ -104,6 +104,10 @@ inline constexpr const char* supplied_name = std::same_as<C, Upwind>    ? "upwin
                                              : std::same_as<C, Limited> ? "limited"
                                                                         : nullptr;
 
+/// Whether a flux carries the upwind density, on which the proof of the entropy's growth rests.
+template <class C>
+inline constexpr bool upwinds_density = std::same_as<C, Upwind> || std::same_as<C, Centred>;
+
 /// What a checkpoint knows a flux by.
 struct Identity {
   std::string name;

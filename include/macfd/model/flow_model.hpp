@@ -49,27 +49,29 @@ class FlowModel {
   using Real = T;
   static constexpr int dim = Dim;
 
-  const Grid<Dim>& grid() const { return setup_.grid; }
+  const Grid<Dim>& grid() const { return setup_->grid; }
 
   /// The names of the tracers, in the order of a state's.
   std::vector<std::string> tracer_names() const {
     std::vector<std::string> names;
-    for (std::size_t k = setup_.first_tracer(); k < setup_.parts.size(); ++k) names.push_back(setup_.parts[k].unknown);
+    for (std::size_t k = setup_->first_tracer(); k < setup_->parts.size(); ++k)
+      names.push_back(setup_->parts[k].unknown);
     return names;
   }
 
   /// ε, the artificial diffusion of density.
-  double diffusion() const { return setup_.coefficients.epsilon; }
+  double diffusion() const { return setup_->coefficients.epsilon; }
 
  protected:
   friend Access;
 
-  explicit FlowModel(FlowSetup<Dim, T> setup) : setup_(std::move(setup)) {}
+  MACFD_SETUP explicit FlowModel(FlowSetup<Dim, T> setup)
+      : setup_(std::make_shared<const FlowSetup<Dim, T>>(std::move(setup))) {}
 
   template <bool Heats, class X>
   void add(const X& term, const auto& /*convection*/) {
     if constexpr (checked_term<X, Dim>()) {
-      add_varying(recipe_of < Dim, T, Heats && !names_force < X >> (term, grid(), setup_.parts));
+      add_varying(recipe_of < Dim, T, Heats && !names_force < X >> (term, grid(), setup_->parts));
     }
   }
 
@@ -80,7 +82,7 @@ class FlowModel {
 
   template <bool Heats>
   void add(const HeldMomentum& held, const auto& /*convection*/) {
-    setup_.add(recipe_of<Dim, T>(held, grid()));
+    changed().add(recipe_of<Dim, T>(held, grid()));
   }
 
   template <bool Heats, int D, class Convection>
@@ -89,14 +91,15 @@ class FlowModel {
     static_assert(CarriesTracers<Convection>,
                   "macfd: to carry tracers, a convection flux needs `face_tracer(c, mass_flux)`");
     if constexpr (D == Dim && CarriesTracers<Convection>) {
-      setup_.add(recipe_of(tracer, convection, setup_));
+      FlowSetup<Dim, T>& setup = changed();
+      setup.add(recipe_of(tracer, convection, setup));
       add_tracers_ = &with_tracer_cycles<Dim, T>;
     }
   }
 
   /// Adds a force or a stress.
   void add_varying(TermRecipe<Dim, T> term) {
-    setup_.add(std::move(term));
+    changed().add(std::move(term));
     split_ = &make_splitting<Dim, T, true>;
   }
 
@@ -105,7 +108,7 @@ class FlowModel {
   }
 
   FlowPreconditioner<Dim> with_tracers(const StepProblem<Dim, T>& problem, FlowPreconditioner<Dim> flow) const {
-    return add_tracers_ ? add_tracers_(problem, setup_, std::move(flow)) : std::move(flow);
+    return add_tracers_ ? add_tracers_(problem, *setup_, std::move(flow)) : std::move(flow);
   }
 
   /// Π_T of one function for each tracer.
@@ -119,7 +122,14 @@ class FlowModel {
     return tracers;
   }
 
-  FlowSetup<Dim, T> setup_;
+  /// The setup, which no copy of this scheme shares any longer.
+  MACFD_SETUP FlowSetup<Dim, T>& changed() {
+    const auto own = std::make_shared<FlowSetup<Dim, T>>(*setup_);
+    setup_ = own;
+    return *own;
+  }
+
+  std::shared_ptr<const FlowSetup<Dim, T>> setup_;
 
  private:
   // Through these, a program compiles only the parts of the preconditioner that its terms need.

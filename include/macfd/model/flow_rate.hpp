@@ -9,7 +9,7 @@ namespace detail {
 
 /// The crossing rate of x at a time, between walls with one rule for each component.
 template <int Dim, Floating T>
-MACFD_OUTLINE double crossing_rate_between(const Unknowns<Dim, T>& x, double time,
+MACFD_OUTLINE double crossing_rate_between(const Fields<Dim, T>& x, double time,
                                            const PerAxis<const WallRule*, Dim>& rules) {
   const Grid<Dim>& grid = x.grid();
   const auto formula = [](auto u) {
@@ -21,8 +21,7 @@ MACFD_OUTLINE double crossing_rate_between(const Unknowns<Dim, T>& x, double tim
                                  absolute(u[i]) * finer);
     });
   };
-  const auto rates = sweep_over<double>(grid, swept_extents(grid), formula,
-                                        sinks_of<Dim>([](int) { return Reduce<Fold::maximum>{}; }), view(x.velocity));
+  const auto rates = sweep_over<double>(grid, swept_extents(grid), formula, maxima_of<Dim>(), velocity_of(x));
   double rate = 0;
   for (const double along : rates) rate = std::max(rate, along);
   together(rules[0]->given != 0 ? grid.partition() : nullptr, [&] {

@@ -10,7 +10,9 @@ namespace macfd::detail {
 template <int Dim, Floating T>
 class Known {
  public:
-  MACFD_SETUP Known(const Grid<Dim>& grid, const Sources<Dim>& sources) : values_(grid), sources_(sources) {
+  /// `parts` are the density, the momentum and whatever else the caller keeps here. It borrows the sources.
+  MACFD_SETUP Known(const Grid<Dim>& grid, const PartList& parts, const Sources<Dim>& sources)
+      : values_(grid, parts), sources_(&sources) {
     if (sources.acceleration)
       acceleration_.emplace(grid);
     else
@@ -30,12 +32,7 @@ class Known {
       });
       return outputs_of(density, momentum, -density);
     };
-    const auto sinks = sinks_of<Dim + 2>([&]<int K>(Axis<K>) {
-      if constexpr (K <= Dim)
-        return into(part(values_, K));
-      else
-        return Reduce<Fold::maximum>{};
-    });
+    const auto sinks = stores_and_folds<Dim + 1, Fold::maximum>(parts_in(values_));
     return -sweep<T>(values_.grid(), formula, sinks, now.density(), Inertia::velocity_at(now), before.density(),
                      Inertia::velocity_at(before), extrapolation)[Dim + 1];
   }
@@ -45,36 +42,33 @@ class Known {
     dt_ = dt;
     time_ = time;
     if (has_sources()) together(values_.grid().partition(), [&] { sample_sources(); });
-    if (!sources_.mass) return std::nullopt;
-    return -evaluate<T>(values_.grid(), values_.grid().extents(), components(-density()),
-                        tuple_of(Reduce<Fold::maximum>{}))[0];
+    return sources_->mass ? std::optional(least_of(part(values_, 0))) : std::nullopt;
   }
 
   /// Keeps `share` of what is known, and takes the rest from the density and the lumped momentum of x, whose halos are
   /// filled.
-  MACFD_OUTLINE void blend(double share, const Unknowns<Dim, T>& x) {
+  MACFD_OUTLINE void blend(double share, const Fields<Dim, T>& x) {
     const auto formula = [](auto known_rho, auto known_momentum, auto rho, auto u, auto weight) {
       return outputs_of(rho + weight * (known_rho - rho),
                         face_average(rho) * u + weight * (known_momentum - face_average(rho) * u));
     };
-    sweep<T>(x.grid(), formula, sinks_of<Dim + 1>([&](int k) { return into(part(values_, k)); }), density(), momentum(),
-             view(x.density), view(x.velocity), share);
+    sweep<T>(x.grid(), formula, stores_and_folds<Dim + 1>(parts_in(values_)), density(), momentum(), density_of(x),
+             velocity_of(x), share);
     dt_ *= share;
   }
 
   /// Adds the force −viscosity · Δ_E u of the velocity of x, whose halos are filled.
-  MACFD_OUTLINE void add_antidiffusion(double viscosity, const Unknowns<Dim, T>& x) {
+  MACFD_OUTLINE void add_antidiffusion(double viscosity, const Fields<Dim, T>& x) {
     sweep<T>(
         x.grid(), [](auto known, auto u, auto weight) { return known - weight * laplacian(u); },
-        sinks_of<Dim>([&](int i) { return into(part(values_, i + 1)); }), momentum(), view(x.velocity),
-        viscosity * dt_);
+        stores_and_folds<Dim>(parts_in(values_, 1)), momentum(), velocity_of(x), viscosity * dt_);
   }
 
-  bool has_sources() const { return sources_.mass || sources_.force || acceleration_; }
-  bool has_mass_source() const { return static_cast<bool>(sources_.mass); }
-  const Unknowns<Dim, T>& fields() const { return values_; }
-  auto density() const { return view(values_.density); }
-  auto momentum() const { return view(values_.velocity); }
+  bool has_sources() const { return sources_->mass || sources_->force || acceleration_; }
+  bool has_mass_source() const { return static_cast<bool>(sources_->mass); }
+  const Fields<Dim, T>& fields() const { return values_; }
+  auto density() const { return density_of(values_); }
+  auto momentum() const { return velocity_of(values_); }
 
   auto acceleration() const {
     return per_axis<Dim>([&]<int I>(Axis<I>) {
@@ -85,13 +79,13 @@ class Known {
 
  private:
   void sample_sources() {
-    if (sources_.mass) add(part(values_, 0), true, dt_, [&](const Point<Dim>& x) { return sources_.mass(time_, x); });
+    if (sources_->mass) add(part(values_, 0), true, dt_, [&](const Point<Dim>& x) { return sources_->mass(time_, x); });
     for (int i = 0; i < Dim; ++i) {
-      if (sources_.force)
-        add(part(values_, i + 1), true, dt_, [&](const Point<Dim>& x) { return sources_.force(time_, x)[i]; });
+      if (sources_->force)
+        add(part(values_, i + 1), true, dt_, [&](const Point<Dim>& x) { return sources_->force(time_, x)[i]; });
       if (acceleration_) {
         add(storage(*acceleration_, i), false, 1,
-            [&](const Point<Dim>& x) { return sources_.acceleration(time_, x)[i]; });
+            [&](const Point<Dim>& x) { return sources_->acceleration(time_, x)[i]; });
       }
     }
   }
@@ -105,8 +99,8 @@ class Known {
     });
   }
 
-  Unknowns<Dim, T> values_;
-  Sources<Dim> sources_;
+  FieldSet<Dim, T> values_;
+  const Sources<Dim>* sources_;
   std::optional<FaceVector<Dim, T>> acceleration_;
   std::vector<T> zeros_;
   double dt_ = 0;

@@ -42,9 +42,9 @@ void fill_for_cell_average(const Storage<Dim, T>& component, const WallRule& rul
 template <int Dim, Floating T>
 struct Level {
   /// `age` is 0 for the current level and 1 for the one before. The inflows are those of `parts`, or else the state's.
-  MACFD_OUTLINE Level(const State<Dim, T>& state, int age, const PartList* parts = nullptr)
-      : fields(age == 0 ? state : state.past.previous), initial(state.initial_components(age)) {
-    const bool open = state.grid().has_open_sides();
+  MACFD_OUTLINE Level(const Timeline<Dim, T>& state, int age, const PartList* parts = nullptr)
+      : fields(age == 0 ? state.fields() : state.past.previous), initial(initial_components(state, age)) {
+    const bool open = fields.grid().has_open_sides();
     for (int k = 0; k < fields.part_count(); ++k) {
       if (k == 0 || k > Dim) {
         fill_halo(part(fields, k), {}, 1);
@@ -55,7 +55,7 @@ struct Level {
     }
   }
 
-  auto density() const { return view(fields.density); }
+  auto density() const { return density_of(fields); }
 
   /// ū.
   auto cell_velocity() const {
@@ -69,13 +69,13 @@ struct Level {
   auto face_velocity() const {
     const auto from_cells =
         where_positive(at_unknowns(face_average(density())),
-                       face_average(density() * cell_velocity()) / face_average(density()), view(fields.velocity));
+                       face_average(density() * cell_velocity()) / face_average(density()), velocity_of(fields));
     return per_axis<Dim>([&]<int I>(Axis<I> i) {
-      return node<Face<I>::axes>(EitherOp{{}, initial[I] != nullptr}, from_cells[i], view(fields.velocity[i]));
+      return node<Face<I>::axes>(EitherOp{{}, initial[I] != nullptr}, from_cells[i], velocity_of(fields)[i]);
     });
   }
 
-  const Unknowns<Dim, T>& fields;
+  const Fields<Dim, T>& fields;
   PerAxis<const Storage<Dim, T>*, Dim> initial;  ///< the components of ū⁰ that hold for this level
 };
 

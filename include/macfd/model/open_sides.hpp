@@ -16,8 +16,8 @@ struct Crossing {
   double outside;  ///< and outside
 
   template <Floating T>
-  Crossing(const Unknowns<Dim, T>& x, int axis, const AtSide<Dim>& at)
-      : speed(at.outward * part(x, axis + 1)[at.face]), inner(x.density[at.inner]), outside(x.density[at.ghost]) {}
+  Crossing(const Fields<Dim, T>& x, int axis, const AtSide<Dim>& at)
+      : speed(at.outward * part(x, axis + 1)[at.face]), inner(part(x, 0)[at.inner]), outside(part(x, 0)[at.ghost]) {}
 
   double mass_flux() const { return speed * (speed > 0 ? inner : outside); }
 };
@@ -31,7 +31,7 @@ struct Passage {
 };
 
 template <int Dim, Floating T>
-MACFD_OUTLINE Passage passage(const Unknowns<Dim, T>& x, unsigned sides) {
+MACFD_OUTLINE Passage passage(const Fields<Dim, T>& x, unsigned sides) {
   std::array<double, 4> sums{};
   for (int k = 0; k < 2 * Dim; ++k) {
     if ((sides & side_bit(k / 2, k % 2)) == 0 || !x.grid().is_open(k / 2, k % 2)) continue;
@@ -49,7 +49,8 @@ MACFD_OUTLINE Passage passage(const Unknowns<Dim, T>& x, unsigned sides) {
 /// Σ U · ∂u/∂n times the area, over the sides of one kind that have a velocity U, for this process. The halos of x are
 /// filled. With heat, what slides past a body's inside heats no gas, and so does not count.
 template <int Dim, Floating T>
-MACFD_OUTLINE double shear_power(const Grid<Dim>& grid, const Unknowns<Dim, T>& x, BoundaryKind kind) {
+MACFD_OUTLINE double shear_power(const FlowSetup<Dim, T>& setup, const Fields<Dim, T>& x, BoundaryKind kind) {
+  const Grid<Dim>& grid = setup.grid;
   double power = 0;
   for (int k = 0; k < 2 * Dim; ++k) {
     const Boundary<Dim>& side = grid.boundaries()[k / 2][k % 2];
@@ -59,7 +60,7 @@ MACFD_OUTLINE double shear_power(const Grid<Dim>& grid, const Unknowns<Dim, T>& 
       for_each_at_side(grid, k / 2, k % 2, 1U << i, [&](const AtSide<Dim>& at) {
         Indices<Dim> before = at.face;
         --before[i];
-        if (x.internal_energy && is_solid(grid, i, at.inner) && is_solid(grid, k / 2, at.face) &&
+        if (setup.heated() && is_solid(grid, i, at.inner) && is_solid(grid, k / 2, at.face) &&
             is_solid(grid, k / 2, before))
           return;
         const double given = side.is_open() ? u[at.ghost] : (double{u[at.ghost]} + u[at.inner]) / 2;
@@ -77,10 +78,12 @@ MACFD_OUTLINE double shear_power(const Grid<Dim>& grid, const Unknowns<Dim, T>& 
 template <int Dim, Floating T>
 class OutflowPressure {
  public:
-  using Vector = Unknowns<Dim, T>;
+  using Vector = Fields<Dim, T>;
 
-  MACFD_SETUP OutflowPressure(const Grid<Dim>& grid, const ScalarLaw& law, const PartList& parts)
-      : grid_(grid), law_(law), outside_{parts[0].rule, parts[law.part].rule} {
+  /// It borrows the setup.
+  MACFD_SETUP explicit OutflowPressure(const FlowSetup<Dim, T>& setup)
+      : grid_(setup.grid), law_(setup.law), parts_(setup.parts) {
+    const Grid<Dim>& grid = grid_;
     for (int k = 0; k < 2 * Dim; ++k) {
       if (grid.kind(k / 2, k % 2) != BoundaryKind::outflow) continue;
       sides_.push_back({k / 2, k % 2, grid.boundaries()[k / 2][k % 2].absorbs});
@@ -97,8 +100,7 @@ class OutflowPressure {
   bool is_active() const { return active_; }
 
   /// Sets up a step from `old`. With a step of length 0, the state's drift is taken as the new one.
-  MACFD_OUTLINE void pose(const Vector& old, const FlowPast<Dim, T>& past, const BackwardDifference& step,
-                          double time) {
+  MACFD_OUTLINE void pose(const Vector& old, const Past<Dim, T>& past, const BackwardDifference& step, double time) {
     double active = 0;
     together(sides_.empty() ? nullptr : grid_.partition(), [&] {
       for (Side& side : sides_) {
@@ -119,8 +121,8 @@ class OutflowPressure {
       const auto outside = [&](const WallRule& rule) {
         return (*rule.data)(side.axis, side.end, time, on_three_axes(middle));
       };
-      const double density = outside(outside_[0]);
-      const double sound = std::sqrt(law_.speed_squared(density, outside(outside_[1])));
+      const double density = outside(parts_[0].rule);
+      const double sound = std::sqrt(law_.speed_squared(density, outside(parts_[law_.part].rule)));
       const double rate =
           grid_.boundaries()[side.axis][side.end].relaxation.value_or(sound / grid_.length()[side.axis] / 4);
       side.old_drift = now;
@@ -133,11 +135,11 @@ class OutflowPressure {
   }
 
   /// The halos of x are filled, here and below.
-  MACFD_OUTLINE void add_residual(const Vector& x, const Scaled<Vector>& out) const {
+  MACFD_OUTLINE void add_residual(const Vector& x, const Scaled<Dim, T>& out) const {
     for_each_excess(x, [&](int axis, const AtSide<Dim>& at, double excess) { add(out, axis, at, excess); });
   }
 
-  MACFD_OUTLINE void add_product(const Vector& x, const Scaled<Vector>& v, const Scaled<Vector>& out) const {
+  MACFD_OUTLINE void add_product(const Vector& x, const Scaled<Dim, T>& v, const Scaled<Dim, T>& out) const {
     for (const Side& side : active()) {
       const double absorbing = side.absorbs ? side.impedance * side.lag * mean_speed(side, v) : 0;
       each_face(side, [&](const AtSide<Dim>& at, std::size_t k) {
@@ -158,11 +160,11 @@ class OutflowPressure {
   }
 
   /// Gives a state that solves the step its new drift.
-  MACFD_OUTLINE void settle(State<Dim, T>& state) const {
+  MACFD_OUTLINE void settle(Timeline<Dim, T>& state) const {
     state.past.drift = {};
     for (const Side& side : sides_) {
       if (!side.absorbs) continue;
-      const double speed = mean_speed(side, static_cast<const Vector&>(state));
+      const double speed = mean_speed(side, state.fields());
       state.past.drift[side.number()] = {speed + side.lag * (side.known_drift - speed), side.old_drift};
     }
   }
@@ -192,7 +194,7 @@ class OutflowPressure {
     });
   }
 
-  double mean_speed(const Side& side, const Scaled<Vector>& x) const {
+  double mean_speed(const Side& side, const Scaled<Dim, T>& x) const {
     std::array<double, 2> sums{};
     each_face(side, [&](const AtSide<Dim>& at, std::size_t) {
       sums = {sums[0] + at.area * at.outward * x.read(side.axis + 1, at.face), sums[1] + at.area};
@@ -213,13 +215,13 @@ class OutflowPressure {
     }
   }
 
-  static void add(const Scaled<Vector>& out, int axis, const AtSide<Dim>& at, double excess) {
+  static void add(const Scaled<Dim, T>& out, int axis, const AtSide<Dim>& at, double excess) {
     out.add(axis + 1, at.face, at.outward * excess / (at.width / 2));
   }
 
-  Grid<Dim> grid_;
-  ScalarLaw law_;
-  std::array<WallRule, 2> outside_;  ///< of the density, and of what the pressure follows from
+  const Grid<Dim>& grid_;
+  const ScalarLaw& law_;
+  const PartList& parts_;
   std::vector<Side> sides_;
   bool active_ = false;
 };
@@ -237,8 +239,8 @@ double average_at(const Grid<Dim>& grid, int axis, Indices<Dim> index, const F& 
 /// With the paper's inertia, what enters carries an inflow's velocity at the centre of each face. The equations see its
 /// tangential part as the mean of the two edges, and this adds the difference. It depends on no unknown.
 template <int Dim, Floating T>
-MACFD_OUTLINE void add_inflow_centres(const Unknowns<Dim, T>& x, const PartList& parts, double time,
-                                      const Scaled<Unknowns<Dim, T>>& out) {
+MACFD_OUTLINE void add_inflow_centres(const Fields<Dim, T>& x, const PartList& parts, double time,
+                                      const Scaled<Dim, T>& out) {
   const Grid<Dim>& grid = x.grid();
   for (int k = 0; k < 2 * Dim * Dim; ++k) {
     const int i = k / (2 * Dim);

@@ -1,7 +1,7 @@
 #pragma once
 
+#include <macfd/model/barotropic.hpp>
 #include <macfd/model/flow_model.hpp>
-#include <macfd/model/scheme_step.hpp>
 
 #include <memory>
 #include <optional>
@@ -19,6 +19,21 @@ constexpr bool checked_law() {
   return PressureLaw<Law>;
 }
 
+/// What the splitting needs of a Scheme.
+template <class Convection, class Inertia, int Dim, Floating T, class Law>
+MACFD_SETUP Fluid<Dim, T> fluid_of(const std::shared_ptr<const FlowSetup<Dim, T>>& setup, const Law& law) {
+  const auto sound = [law](const auto& x, double factor, const auto& out) {
+    write_sound_speed_squared(law, x, factor, out);
+  };
+  Fluid<Dim, T> fluid{setup, sound, &write_velocity_rhs<Inertia, Dim>};
+  if constexpr (is_tuned<Dim, Convection, Inertia>) {
+    const bool suits_grid = setup->grid.is_plain() || rounds_on_any_grid<Convection, Inertia>;
+    if (suits_grid && setup->terms.empty() && !setup->sources.acceleration)
+      fluid.rounded_product = &rounded_flow_product<Convection, Inertia, Dim>;
+  }
+  return fluid;
+}
+
 }  // namespace detail
 
 /// Mizerová and She's implicit MAC scheme on one grid, for one fluid: the EquationSystem of barotropic flow. It never
@@ -28,8 +43,8 @@ class Scheme : public detail::FlowModel<Dim, T> {
  public:
   using ConvectionType = Convection;
   using InertiaType = Inertia;
-  using Steps = std::conditional_t<detail::checked_law<Law>() && detail::checked_policies<Convection, Inertia>(),
-                                   detail::SchemeStep<Dim, T, Law, Convection, Inertia>, detail::NoSteps>;
+  using OwnEquations = std::conditional_t<detail::checked_law<Law>() && detail::checked_policies<Convection, Inertia>(),
+                                          detail::BarotropicEquations<Convection, Inertia>, void>;
 
   Scheme(const Grid<Dim>& grid, const Law& law, const Viscosity& viscosity, const SchemeOptions<Dim>& options = {})
       : Scheme(grid, law, viscosity, Convection{}, Inertia{}, options) {}
@@ -117,17 +132,12 @@ class Scheme : public detail::FlowModel<Dim, T> {
 
   /// The block multigrid preconditioner of docs/theory/multigrid.md.
   std::unique_ptr<Preconditioner<Unknowns<Dim, float>>> preconditioner(const StepProblem<Dim, T>& problem) const {
-    detail::Fluid<Dim, T> fluid{.setup = this->setup_};
-    fluid.write_sound_speed_squared = [law = law_](const auto& x, double factor, const auto& out) {
-      detail::write_sound_speed_squared(law, x.density, factor, out);
-    };
-    // A limiter compares small differences of the state, which rounding would garble, and a program's own flux or term
-    // may hold constants that do not follow a change of units.
-    if constexpr (std::same_as<Convection, Upwind> || std::same_as<Convection, Centred>) {
-      if (this->setup_.terms.empty() && !options_.sources.acceleration)
-        fluid.rounded_product = &detail::rounded_flow_product<decltype(equations), Dim>;
-    }
-    return this->with_tracers(problem, this->split(problem, fluid));
+    return this->with_tracers(problem, this->split(problem, detail::fluid_of<Convection, Inertia>(this->setup_, law_)));
+  }
+
+  /// For the library's own use: the sweeps of its equations, with their workspace.
+  std::unique_ptr<detail::Flow<Dim, T>> step_equations() const {
+    return detail::barotropic_flow(this->setup_, law_, equations);
   }
 
  private:

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <macfd/operators/expression.hpp>
 #include <macfd/system/field_list.hpp>
 
 #include <cmath>
@@ -23,10 +24,10 @@ struct FlowLayout {
   bool operator==(const FlowLayout&) const = default;
 };
 
-/// The internal energy follows the velocity. It is the one further unknown that is positive.
+/// Any internal energy follows the velocity.
 template <int Dim>
 FlowLayout layout_of(const PartList& parts) {
-  const bool heated = parts.size() > Dim + 1 && parts[Dim + 1].positive;
+  const bool heated = std::ranges::any_of(parts, &Part::is_internal_energy);
   return {parts.size() - Dim - 1 - heated, heated};
 }
 
@@ -36,11 +37,9 @@ FlowLayout layout_of(const PartList& parts) {
 /// of that shape. Zero at first.
 /// The velocity is no unknown on the faces of walls and in bodies, where it counts as zero, and on inflows.
 template <int Dim, Floating T>
-struct Unknowns {
-  using Real = T;
+struct Unknowns : detail::Fields<Dim, T> {
   using Rounded = Unknowns<Dim, float>;
   using StateType = State<Dim, T>;
-  static constexpr int dim = Dim;
 
   CellField<Dim, T> density;
   FaceVector<Dim, T> velocity;
@@ -57,29 +56,25 @@ struct Unknowns {
   }
   Unknowns(const Grid<Dim>& grid, const detail::PartList& parts) : Unknowns(grid, detail::layout_of<Dim>(parts)) {}
   detail::FlowLayout layout() const { return {tracers.size(), internal_energy.has_value()}; }
-  void require_kind(const detail::PartList& parts) const {
+  void require_kind(const detail::PartList& parts) const final {
     detail::require(detail::layout_of<Dim>(parts).heated == internal_energy.has_value(), "mismatched unknowns: ",
                     internal_energy ? "there is an internal energy, but the scheme has no heat"
                                     : "the scheme has heat, but there is no internal energy");
   }
 
-  const Grid<Dim>& grid() const { return density.grid(); }
-
   /// The scalar fields: the density, each velocity component, any internal energy, and each tracer.
-  int part_count() const { return first_tracer() + static_cast<int>(tracers.size()); }
+  int part_count() const final { return first_tracer() + static_cast<int>(tracers.size()); }
   int first_tracer() const { return Dim + (internal_energy ? 2 : 1); }
-  std::string part_name(int k) const {
+  MACFD_SETUP std::string part_name(int k) const final {
     if (k >= first_tracer()) return detail::message("tracer.", k - first_tracer());
     if (k > Dim) return "internal_energy";
     return detail::part_name(k == 0 ? "density" : "velocity", (1U << k) / 2);
   }
 
  private:
-  friend detail::Access;
-
-  MACFD_OUTLINE detail::Storage<Dim, T>& part(int k) const {
-    if (k <= Dim) return k == 0 ? detail::storage(density) : detail::storage(velocity, k - 1);
-    return detail::storage(k < first_tracer() ? *internal_energy : tracers[k - first_tracer()]);
+  typename Unknowns::Slot slot(int k) const final {
+    if (k > 0 && k <= Dim) return {.faces = &velocity, .axis = k - 1};
+    return {.cells = k == 0 ? &density : k < first_tracer() ? &*internal_energy : &tracers[k - first_tracer()]};
   }
 };
 
@@ -94,25 +89,24 @@ typename std::remove_cvref_t<X>::Real >> constexpr auto&& get(X&& x) {
   }
 }
 
-/// The mean over the cells of a · b, summed over all parts.
-template <int Dim, Floating T>
-double dot(const Unknowns<Dim, T>& a, const Unknowns<Dim, T>& b) {
-  return detail::list_dot(a, b);
-}
-
-/// The root of `dot(x, x)`.
-template <int Dim, Floating T>
-double norm(const Unknowns<Dim, T>& x) {
-  return std::sqrt(dot(x, x));
-}
-
-/// y = keep · y + weight · x. With `keep` zero, what y held does not matter.
-template <int Dim, Floating T, Floating S>
-void combine(Unknowns<Dim, T>& y, double keep, double weight, const Unknowns<Dim, S>& x) {
-  detail::list_combine(y, keep, weight, x);
-}
-
 namespace detail {
+
+// The parts of a flow's vector, borrowed.
+
+template <int Dim, Floating T>
+auto density_of(const Fields<Dim, T>& x) {
+  return view_as<Cell::axes>(part(x, 0));
+}
+
+template <int Dim, Floating T>
+auto velocity_of(const Fields<Dim, T>& x) {
+  return per_axis<Dim>([&]<int I>(Axis<I>) { return view_as<Face<I>::axes>(part(x, I + 1)); });
+}
+
+template <int Dim, Floating T>
+auto energy_of(const Fields<Dim, T>& x) {
+  return view_as<Cell::axes>(part(x, Dim + 1));
+}
 
 template <std::size_t K>
 inline constexpr bool tracer_on_faces = false;

@@ -15,15 +15,15 @@ namespace macfd::detail {
 /// It reads each block off the problem's product. A direction that is 1 on every few planes normal to an axis shows
 /// what each row takes from below and from above along it. A wider stencil so collapses on to the nearest neighbours.
 template <int Dim, Floating T>
-class ScalarCycles final : public Preconditioner<FieldSet<Dim, float>> {
+class ScalarCycles : public Preconditioner<FieldSet<Dim, float>> {
  public:
   using Basis = FieldSet<Dim, float>;
-  using Problem = StepProblem<Dim, T, FieldSet<Dim, T>>;
+  using Problem = PosedStep<Dim, T>;
 
   MACFD_SETUP explicit ScalarCycles(const Problem& problem)
       : problem_(problem),
-        direction_(problem.make_vector()),
-        response_(problem.make_vector()),
+        direction_(problem.grid(), problem.parts()),
+        response_(problem.grid(), problem.parts()),
         mass_(grid()),
         lower_(grid()),
         upper_(grid()),
@@ -33,23 +33,33 @@ class ScalarCycles final : public Preconditioner<FieldSet<Dim, float>> {
     for (int axis = 0; axis < Dim; ++axis) add_probes(axis);
   }
 
-  MACFD_OUTLINE void prepare() override {
-    for (int k = 0; k < problem_.part_count(); ++k) {
-      mass_ = 0;
-      lower_ = 0;
-      upper_ = 0;
-      clear(direction_);
-      for (const Probe& probe : probes_) take_response(k, probe);
-      for (int axis = 0; axis < Dim; ++axis) unfold_walls(problem_.parts()[k].rule, axis);
-      set_cycle(k);
-    }
+  void prepare() override {
+    for (int k = 0; k < problem_.part_count(); ++k) prepare_part(k);
   }
 
-  MACFD_OUTLINE void apply(const Basis& r, Basis& z) override {
-    for (int k = 0; k < problem_.part_count(); ++k) cycles_[k].apply(signs_[k] * view_as<0>(part(r, k)), part(z, k));
+  void apply(const Basis& r, Basis& z) override {
+    for (int k = 0; k < problem_.part_count(); ++k) apply_part(k, r, z);
   }
 
-  double unit(int part) const override { return problem_.typical_size(part); }
+  double unit(int part) const final { return problem_.typical_size(part); }
+
+ protected:
+  MACFD_OUTLINE void prepare_part(int k) {
+    mass_ = 0;
+    lower_ = 0;
+    upper_ = 0;
+    clear(direction_);
+    for (const Probe& probe : probes_) take_response(k, probe);
+    for (int axis = 0; axis < Dim; ++axis) unfold_walls(problem_.parts()[k].rule, axis);
+    set_cycle(k);
+  }
+
+  MACFD_OUTLINE void apply_part(int k, const Basis& r, Basis& z) {
+    cycles_[k].apply(signs_[k] * view_as<0>(part(r, k)), part(z, k));
+  }
+
+  const Problem& problem_;
+  std::vector<ScalarMultigrid<Dim>> cycles_;
 
  private:
   /// For each index along the axis: whether the direction is 1 there, and how much of the response is due to the
@@ -162,14 +172,12 @@ class ScalarCycles final : public Preconditioner<FieldSet<Dim, float>> {
     cycles_[k].set_scaled(lift(mass_), min(up, down), (down - up) / distance);
   }
 
-  const Problem& problem_;
   FieldSet<Dim, T> direction_;
   FieldSet<Dim, T> response_;
   CellField<Dim, T> mass_;    ///< the sum of a row
   CellVector<Dim, T> lower_;  ///< the weights of its neighbours, negated
   CellVector<Dim, T> upper_;
   std::vector<Probe> probes_;
-  std::vector<ScalarMultigrid<Dim>> cycles_;
   std::vector<double> signs_;  ///< −1 for an equation that is written with a negative diagonal
   std::shared_ptr<const Hierarchy<Dim>> levels_;
 };

@@ -118,6 +118,7 @@ class AndersonSolver {
     linear_.prepare();
     const LinearReport linear = linear_.solve(iterate.residual, spare_, reduction);
     report.linear_iterations += linear.iterations;
+    report.singular = linear.singular;
     ++report.nonlinear_iterations;
     return std::isfinite(linear.reduction) && line_search(problem_, iterate, spare_) >= 0;
   }

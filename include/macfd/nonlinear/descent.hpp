@@ -70,6 +70,7 @@ class Descent {
                         std::min(std::max(needed, std::min(model_error, loosest_linear_solve)), least_linear_gain));
       ++report.nonlinear_iterations;
       report.linear_iterations += linear.iterations;
+      report.singular = linear.singular;
       const int retreats = std::isfinite(linear.reduction) ? line_search(problem_, iterate, correction_) : -1;
 
       if (retreats < 0) {

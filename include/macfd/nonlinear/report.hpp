@@ -56,13 +56,16 @@ struct SolveReport {
   int nonlinear_iterations = 0;
   int linear_iterations = 0;  ///< applications of the preconditioner
   ResidualHistory residuals{};
+  bool singular = false;  ///< whether it stalled at a Jacobian that a direct solver found singular
 
   bool succeeded() const { return reason == StopReason::converged || reason == StopReason::round_off; }
 };
 
 inline std::ostream& operator<<(std::ostream& out, const SolveReport& report) {
-  out << to_string(report.reason) << " after " << report.nonlinear_iterations << " nonlinear and "
-      << report.linear_iterations << " linear iterations; residuals";
+  const bool singular = report.singular && report.reason == StopReason::stalled;
+  out << (singular ? "the Jacobian is singular (is an unknown fixed only up_to_constant?)" : to_string(report.reason))
+      << " after " << report.nonlinear_iterations << " nonlinear and " << report.linear_iterations
+      << " linear iterations; residuals";
   const std::streamsize precision = out.precision(3);
   for (const double norm : report.residuals.norms()) out << ' ' << norm;
   out.precision(precision);

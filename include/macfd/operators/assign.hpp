@@ -115,6 +115,18 @@ void assign_all(const std::array<Storage<Dim, T>*, N>& targets, const Outputs& o
   for (std::size_t k = 0; overlaps && k < N; ++k) targets[k]->copy_values(*temporaries[k]);
 }
 
+/// Adds a number to the values in the cells' index range.
+template <int Dim, Floating T>
+MACFD_OUTLINE void add_constant(const Storage<Dim, T>& values, double number) {
+  evaluate<T>(values.grid(), values.grid().extents(), components(view_as<0>(values) + number), tuple_of(into(values)));
+}
+
+/// The least value of a scalar in cells.
+template <int Dim, Floating T>
+MACFD_OUTLINE double least_of(const Storage<Dim, T>& values) {
+  return -evaluate<T>(values.grid(), values.grid().extents(), components(-view_as<0>(values)), maxima_of<1>())[0];
+}
+
 template <class F, class E>
 constexpr bool fits() {
   if constexpr (is_vector<E>) {

@@ -27,6 +27,8 @@ MACFD_ALWAYS_INLINE void prefetch(const E& source, Index address) {
       (prefetch(item<I>(source.items), address), ...);
     }
     (std::make_integer_sequence<int, E::size>{});
+  } else if constexpr (requires { source.named; }) {
+    prefetch(source.named, address);
   } else if constexpr (requires { source.place(address); }) {
     __builtin_prefetch(source.place(address), 0, 2);
   }

@@ -213,6 +213,24 @@ constexpr auto sinks_of(const F& f) {
   (std::make_integer_sequence<int, Count>{});
 }
 
+/// The sinks that only sum, or that only take the largest value.
+template <int Count, Fold How = Fold::sum>
+constexpr auto sums_of() {
+  return sinks_of<Count>([](int) { return Reduce<How>{}; });
+}
+
+template <int Count>
+constexpr auto maxima_of() {
+  return sums_of<Count, Fold::maximum>();
+}
+
+/// The sinks `stored(0)` ... `stored(Count - 1)`, and then these folds.
+template <int Count, Fold... How>
+constexpr auto stores_and_folds(const auto& stored) {
+  return [&]<int... I>(std::integer_sequence<int, I...>) { return tuple_of(into(stored(I))..., Reduce<How>{}...); }
+  (std::make_integer_sequence<int, Count>{});
+}
+
 /// Evaluates `formula` of symbols that stand for `arguments` (views, numbers, or expressions of them) over a range. The
 /// formula returns `outputs_of(...)`, one for each sink, and may use `stage`.
 template <Floating T, Copies Count = Copies::one, int Dim, class Formula, class Sinks, class... Xs>

@@ -9,10 +9,10 @@
 namespace macfd::detail {
 
 /// The assembled Jacobian as a PETSc matrix. PETSc numbers the unknowns rank by rank, each in its flat vector's order.
-template <int Dim, Floating T, class List>
+template <int Dim, Floating T>
 class AijJacobian {
  public:
-  MACFD_SETUP explicit AijJacobian(const StepProblem<Dim, T, List>& problem) {
+  MACFD_SETUP explicit AijJacobian(const PosedStep<Dim, T>& problem) {
     together(problem.grid().partition(), [&] { jacobian_.emplace(problem); });
     MPI_Comm ranks = petsc::communicator(problem.grid());
     const FlatLayout<Dim>& layout = jacobian_->layout();
@@ -47,7 +47,7 @@ class AijJacobian {
   void assemble() { check(MatSetValuesCOO(matrix_, jacobian_->assemble().values().data(), INSERT_VALUES)); }
 
  private:
-  std::optional<AssembledJacobian<Dim, T, List>> jacobian_;
+  std::optional<Assembly<Dim, T>> jacobian_;
   Owned<Mat, MatDestroy> matrix_;
 };
 

@@ -114,7 +114,7 @@ class VectorProblem {
   List in_;
   List out_;
   std::optional<MultigridGmresSolver<Dim, T, List>> multigrid_;
-  std::optional<AijJacobian<Dim, T, List>> assembled_;
+  std::optional<AijJacobian<Dim, T>> assembled_;
   bool always_assembles_ = false;
   bool linearised_ = false;
   bool is_assembled_ = false;

@@ -13,18 +13,18 @@
 namespace macfd::detail {
 
 /// Where equations are evaluated. All three levels have their halos filled.
-template <FieldList Vector>
+template <int Dim, Floating T>
 struct Frame {
   StepNumbers step;
-  const Vector& now;
-  const Vector& old;
-  const Vector& older;
+  const Fields<Dim, T>& now;
+  const Fields<Dim, T>& old;
+  const Fields<Dim, T>& older;
 };
 
-template <FieldList V>
+template <int Dim, Floating T>
 class Contribution {
  public:
-  using Vector = V;
+  using At = Frame<Dim, T>;
 
   virtual ~Contribution() = default;
 
@@ -33,10 +33,23 @@ class Contribution {
   /// Samples what is given as a function of time.
   virtual void move_to(double time) = 0;
 
-  virtual void add_residual(const Frame<V>& at, const Scaled<V>& out) const = 0;
+  /// Says that the products that follow are at a new point.
+  virtual void linearise() {}
+
+  virtual void add_residual(const At& at, const Scaled<Dim, T>& out) const = 0;
 
   /// Adds the derivative in the direction v, whose halos are filled.
-  virtual void add_product(const Frame<V>& at, const Scaled<V>& v, const Scaled<V>& out) const = 0;
+  virtual void add_product(const At& at, const Scaled<Dim, T>& v, const Scaled<Dim, T>& out) const = 0;
+
+  /// A stress adds `scale` times its two viscosities.
+  virtual void add_viscosities(const At& /*at*/, double /*scale*/, const Storage<Dim, float>& /*shear*/,
+                               const Storage<Dim, float>& /*second*/) const {}
+
+  /// A stress gives ∫S:∇u.
+  virtual std::optional<double> dissipation(const At& /*at*/) const { return std::nullopt; }
+
+  /// A tracer sets its own entry of `growth`, given the density's. `known` holds the mass source.
+  virtual void conserve(const At& /*at*/, const Fields<Dim, T>& /*known*/, std::span<double> /*growth*/) const {}
 
  protected:
   Contribution() = default;
@@ -55,15 +68,13 @@ struct BlockArguments<Columns, T, std::tuple<Xs...>> {
 };
 
 /// The contribution of a formula, which takes unknowns of the shape `Columns` and then its inputs, to rows of the shape
-/// `Rows`. Base is a Contribution.
-template <class Base, class Columns, class Rows, class Formula, class Inputs>
+/// `Rows`.
+template <Floating T, class Columns, class Rows, class Formula, class Inputs>
 class Block;
 
-template <class Base, class Columns, class Rows, class Formula, class... Xs>
-class Block<Base, Columns, Rows, Formula, std::tuple<Xs...>> : public Base {
+template <Floating T, class Columns, class Rows, class Formula, class... Xs>
+class Block<T, Columns, Rows, Formula, std::tuple<Xs...>> : public Contribution<Columns::dim, T> {
  public:
-  using Vector = typename Base::Vector;
-  using T = typename Vector::Real;
   static constexpr int dim = Columns::dim;
 
   MACFD_SETUP Block(const Grid<dim>& grid, const Formula& formula, const std::tuple<Xs...>& inputs,
@@ -86,19 +97,19 @@ class Block<Base, Columns, Rows, Formula, std::tuple<Xs...>> : public Base {
     std::apply([&](auto&... input) { (input.move_to(time), ...); }, inputs_);
   }
 
-  MACFD_OUTLINE void add_residual(const Frame<Vector>& at, const Scaled<Vector>& out) const override {
+  MACFD_OUTLINE void add_residual(const Frame<dim, T>& at, const Scaled<dim, T>& out) const override {
     add(at, absent, out);
   }
 
-  MACFD_OUTLINE void add_product(const Frame<Vector>& at, const Scaled<Vector>& v,
-                                 const Scaled<Vector>& out) const override {
+  MACFD_OUTLINE void add_product(const Frame<dim, T>& at, const Scaled<dim, T>& v,
+                                 const Scaled<dim, T>& out) const override {
     add(at, leaves_of<Columns>(v, columns_), out);
   }
 
  protected:
   /// Sweeps any formula of the same unknowns and inputs.
   template <class F, class Sinks, class Scales, class Direction = Constant>
-  auto run(const F& formula, const Frame<Vector>& at, const Sinks& sinks, const Scales& scales,
+  auto run(const F& formula, const Frame<dim, T>& at, const Sinks& sinks, const Scales& scales,
            const Direction& direction = absent) const {
     using Views = ViewsOf<Columns, T>;
     const Levels<Views, Direction, Views> levels{views_of<Columns>(at.now, columns_), direction,
@@ -120,7 +131,7 @@ class Block<Base, Columns, Rows, Formula, std::tuple<Xs...>> : public Base {
 
  private:
   template <class Direction>
-  void add(const Frame<Vector>& at, const Direction& direction, const Scaled<Vector>& out) const {
+  void add(const Frame<dim, T>& at, const Direction& direction, const Scaled<dim, T>& out) const {
     const auto sinks = sinks_for_parts<Rows>(rows_, [&]<class L>(L, int k) { return out.template adder<L::axes>(k); });
     run(formula_, at, sinks, factors_of<Rows>(out, rows_), direction);
   }

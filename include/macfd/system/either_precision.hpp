@@ -54,14 +54,13 @@ struct AddTo {
 
 /// A vector in either precision, borrowed, with the factor of each part: its unit if it is read, and its scale if it
 /// is written. Without factors they are 1.
-template <FieldList Vector>
+template <int Dim, Floating T>
 class Scaled {
  public:
-  using T = typename Vector::Real;
-
-  template <FieldList V>
-  Scaled(const V& x, std::span<const double> factors = {}) : factors_(factors) {  // NOLINT(google-explicit-constructor)
-    if constexpr (std::same_as<typename V::Real, float>)
+  template <Floating S>
+  Scaled(const Fields<Dim, S>& x, std::span<const double> factors = {})  // NOLINT(google-explicit-constructor)
+      : factors_(factors) {
+    if constexpr (std::same_as<S, float>)
       rounded_ = &x;
     else
       full_ = &x;
@@ -75,18 +74,18 @@ class Scaled {
   void clear(int first = 0) const { full_ ? detail::clear(*full_, first) : detail::clear(*rounded_, first); }
 
   /// One value of part k, times its factor.
-  double read(int k, const Indices<Vector::dim>& index) const {
+  double read(int k, const Indices<Dim>& index) const {
     return factor(k) * (full_ ? part(*full_, k)[index] : part(*rounded_, k)[index]);
   }
 
   /// Adds to one value of part k, times its factor.
-  void add(int k, const Indices<Vector::dim>& index, double value) const {
+  void add(int k, const Indices<Dim>& index, double value) const {
     if (full_) part(*full_, k)[index] += static_cast<T>(factor(k) * value);
     if (rounded_) part(*rounded_, k)[index] += static_cast<float>(factor(k) * value);
   }
 
   template <unsigned Where>
-  EitherPrecision<Vector::dim, Where, T> leaf(int k) const {
+  EitherPrecision<Dim, Where, T> leaf(int k) const {
     return {{},
             full_ ? part(*full_, k).origin() : nullptr,
             rounded_ ? part(*rounded_, k).origin() : nullptr,
@@ -94,13 +93,13 @@ class Scaled {
   }
 
   template <unsigned Where>
-  AddTo<Vector::dim, Where, T> adder(int k) const {
+  AddTo<Dim, Where, T> adder(int k) const {
     return {leaf<Where>(k)};
   }
 
  private:
-  const Vector* full_ = nullptr;
-  const typename Vector::Rounded* rounded_ = nullptr;
+  const Fields<Dim, T>* full_ = nullptr;
+  const Fields<Dim, float>* rounded_ = nullptr;
   std::span<const double> factors_;
 };
 

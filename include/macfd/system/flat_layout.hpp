@@ -56,16 +56,14 @@ class FlatLayout {
   }
 
   /// Copies fields to a flat vector.
-  template <FieldList V>
-  void flatten(const V& x, std::span<double> flat) const {
-    using T = typename V::Real;
+  template <Floating T>
+  void flatten(const detail::Fields<Dim, T>& x, std::span<double> flat) const {
     for_each_line(x, flat.size(), [&](T* line, Index at, Index count) { std::copy_n(line, count, flat.data() + at); });
   }
 
   /// Copies a flat vector to fields.
-  template <FieldList V>
-  void unflatten(std::span<const double> flat, V& x) const {
-    using T = typename V::Real;
+  template <Floating T>
+  void unflatten(std::span<const double> flat, detail::Fields<Dim, T>& x) const {
     for_each_line(x, flat.size(), [&](T* line, Index at, Index count) {
       std::transform(flat.data() + at, flat.data() + at + count, line, [](double v) { return static_cast<T>(v); });
     });
@@ -93,15 +91,15 @@ class FlatLayout {
     return cells;
   }
 
-  template <FieldList V, class F>
-  void for_each_line(const V& x, std::size_t length, const F& f) const {
+  template <Floating T, class F>
+  void for_each_line(const detail::Fields<Dim, T>& x, std::size_t length, const F& f) const {
     detail::require_shape(
         grid_, part_count(), [&](int part) { return axes_[part]; }, x);
     detail::require(static_cast<Index>(length) == size_, "a flat vector must have ", size_, " entries, but has ",
                     length);
     Index at = 0;
     for (int part = 0; part < part_count(); ++part) {
-      const detail::StorageOf<V>& field = detail::part(x, part);
+      const detail::Storage<Dim, T>& field = detail::part(x, part);
       Box<Dim> starts = held_[part];
       for (int axis = 0; axis < Dim; ++axis) starts.first[axis] -= grid_.box().first[axis];
       const Index count = std::exchange(starts.count[0], 1);

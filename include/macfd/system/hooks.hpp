@@ -17,7 +17,7 @@ using NamedParameters = std::map<std::string, double>;
 namespace detail {
 
 struct HookNames {
-  int inputs, parameters, validate, preconditioner, crossing_rate, equations;
+  int inputs, parameters, validate, preconditioner, crossing_rate, equations, step_parts;
   int force, shear_viscosity, second_viscosity, tracers;
 };
 
@@ -40,6 +40,7 @@ MACFD_NAMES(validate);
 MACFD_NAMES(preconditioner);
 MACFD_NAMES(crossing_rate);
 MACFD_NAMES(equations);
+MACFD_NAMES(step_parts);
 MACFD_NAMES(force);
 MACFD_NAMES(shear_viscosity);
 MACFD_NAMES(second_viscosity);

@@ -2,7 +2,7 @@
 
 #include <macfd/system/colouring.hpp>
 #include <macfd/system/flat_layout.hpp>
-#include <macfd/system/step_problem.hpp>
+#include <macfd/system/posed_step.hpp>
 
 namespace macfd::detail {
 
@@ -17,8 +17,8 @@ class Sparsity {
     bool operator==(const Column&) const = default;
   };
 
-  template <Floating T, class List>
-  MACFD_SETUP explicit Sparsity(const StepProblem<Dim, T, List>& problem) : grid_(problem.grid()), layout_(problem) {
+  template <Floating T>
+  MACFD_SETUP explicit Sparsity(const PosedStep<Dim, T>& problem) : grid_(problem.grid()), layout_(problem) {
     lay_out(problem.stencils(), problem.parts());
   }
 
@@ -74,6 +74,7 @@ class Sparsity {
       add_with_images(stencils_[row][column], along, list[row].rule.axes, list[column].rule.axes);
     }
     for (int part = 0; part < parts(); ++part) {
+      if (list[part].up_to_constant) add_with_images(stencils_[part][part], {}, Cell::axes, Cell::axes);
       colourings_.push_back(Colouring<Dim>::fewest(grid_, clashes(part)));
       first_colour_.push_back(first_colour_.back() + colourings_.back().count());
     }

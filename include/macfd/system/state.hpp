@@ -7,27 +7,22 @@ namespace macfd {
 
 /// The unknowns of a system at one time, with all that the next step depends on.
 template <int Dim, Floating T>
-struct SystemState : FieldSet<Dim, T> {
-  double time = 0;
-  Index step = 0;  ///< the number of steps taken
-  detail::Past<FieldSet<Dim, T>> past;
-
+struct SystemState : detail::WithPast<FieldSet<Dim, T>> {
   /// Zeros, for the program to overwrite with its initial data.
   template <class S>
   explicit SystemState(const S& system) : SystemState(described(system)) {}
 
   /// Makes the present fields initial data. Call it after changing them by hand in the course of a run, so that BDF2
   /// does not refer to what they were.
-  void restart() { past.levels = past.degree = 0; }
-
-  /// The size of the last step, or 0 before the first.
-  double last_dt() const { return past.last_dt(); }
+  void restart() { this->past.levels = this->past.degree = 0; }
 
  private:
   using Description = std::pair<Grid<Dim>, detail::PartList>;
 
   MACFD_SETUP explicit SystemState(const Description& system)
-      : FieldSet<Dim, T>(system.first, system.second), past(system.first, system.second) {}
+      : detail::WithPast<FieldSet<Dim, T>>(FieldSet<Dim, T>(system.first, system.second)) {}
+
+  const SystemState* as_system_state() const override { return this; }
 
   template <class S>
   static Description described(const S& system) {
@@ -39,6 +34,10 @@ struct SystemState : FieldSet<Dim, T> {
     }
   }
 };
+
+/// The state that a system is stepped with: State for a Scheme, and SystemState for any other.
+template <EquationSystem S>
+using StateOf = typename detail::SystemTypes<S>::Vector::StateType;
 
 template <class S>
 SystemState(const S&) -> SystemState<detail::SystemTypes<S>::dim, typename detail::SystemTypes<S>::Real>;

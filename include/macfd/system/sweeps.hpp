@@ -5,7 +5,6 @@
 #include <macfd/system/either_precision.hpp>
 #include <macfd/system/hooks.hpp>
 #include <macfd/system/linearisation.hpp>
-#include <macfd/system/past.hpp>
 #include <macfd/system/symbols.hpp>
 
 #include <set>
@@ -46,18 +45,18 @@ auto sinks_for_parts(const PartNumbers<S>& numbers, const F& f) {
   return sinks_of<S::parts>([&]<int K>(Axis<K>) { return f(Staggered<S::axes(K)>{}, numbers[K]); });
 }
 
-template <class S, FieldList V>
-auto views_of(const V& x, const PartNumbers<S>& numbers = parts_from<S>(0)) {
+template <class S, Floating T>
+auto views_of(const Fields<S::dim, T>& x, const PartNumbers<S>& numbers = parts_from<S>(0)) {
   return for_parts<S>(numbers, [&]<class L>(L, int k) { return view_as<L::axes>(part(x, k)); });
 }
 
-template <class S, FieldList V>
-auto leaves_of(const Scaled<V>& x, const PartNumbers<S>& numbers = parts_from<S>(0)) {
+template <class S, Floating T>
+auto leaves_of(const Scaled<S::dim, T>& x, const PartNumbers<S>& numbers = parts_from<S>(0)) {
   return for_parts<S>(numbers, [&]<class L>(L, int k) { return x.template leaf<L::axes>(k); });
 }
 
-template <class S, FieldList V>
-auto factors_of(const Scaled<V>& x, const PartNumbers<S>& numbers = parts_from<S>(0)) {
+template <class S, Floating T>
+auto factors_of(const Scaled<S::dim, T>& x, const PartNumbers<S>& numbers = parts_from<S>(0)) {
   return for_parts<S>(numbers, [&](auto, int k) { return x.factor(k); });
 }
 
@@ -67,6 +66,12 @@ Components<View<S::dim, S::axes(K), T>...> views_with(std::integer_sequence<int,
 /// The type of `views_of`.
 template <class S, Floating T>
 using ViewsOf = decltype(views_with<S, T>(std::make_integer_sequence<int, S::parts>{}));
+
+/// The levels of a product at x in the direction v.
+template <class S, Floating T>
+auto along(const Fields<S::dim, T>& x, const Scaled<S::dim, T>& v) {
+  return Levels<ViewsOf<S, T>, decltype(leaves_of<S>(v))>{views_of<S>(x), leaves_of<S>(v)};
+}
 
 /// One symbol for each part.
 template <class Now, class Direction, class Old>
@@ -107,6 +112,21 @@ constexpr auto formula_arguments() {
   (std::make_integer_sequence<int, S::unknowns>{}, std::make_integer_sequence<int, sizeof...(Inputs)>{});
 }
 
+template <class Input>
+concept IsNamed = requires(Input input) {
+  input.named;
+};
+
+/// The same, where the inputs may be named ones instead, which a formula does not take as parameters.
+template <class S, class Now, class Direction, class Old, class... Inputs>
+constexpr auto arguments_for() {
+  if constexpr ((IsNamed<Inputs> && ...)) {
+    return formula_arguments<S, Now, Direction, Old>();
+  } else {
+    return formula_arguments<S, Now, Direction, Old, Inputs...>();
+  }
+}
+
 /// The scalar rows of a formula, which returns an expression or a tuple of them.
 template <class Formula, class Arguments>
 constexpr auto rows_of(const Formula& formula, const Arguments& arguments) {
@@ -136,7 +156,7 @@ template <class Columns, Floating T, Copies Count = Copies::one, class Formula, 
 auto sweep_equations(const Grid<Columns::dim>& grid, const Formula& formula, const Sinks& sinks, const Scales& scales,
                      const StepNumbers& step, const Levels<Now, Direction, Old>& levels, const Xs&... inputs) {
   const auto rows = [&] {
-    const auto values = rows_of(formula, formula_arguments<Columns, Now, Direction, Old, Lifted<Xs>...>());
+    const auto values = rows_of(formula, arguments_for<Columns, Now, Direction, Old, Lifted<Xs>...>());
     if constexpr (is_vector<Direction>) {
       return tangent_of(values);
     } else {
@@ -181,6 +201,14 @@ struct Stencils {
            std::span<const int> columns) {
     std::size_t k = 0;
     (add(DependenceOf<Es>::value, rows[k++], columns), ...);
+  }
+
+  /// Adds a formula that has named inputs alone, of the first parts, whose rows start at `first_row`.
+  template <class Columns, class Formula>
+  void add(int first_row) {
+    using Rows = RowsOf<Formula, decltype(formula_arguments<Columns, ViewsOf<Columns, double>, Constant, Constant>())>;
+    add(std::type_identity<Rows>{}, std::span<const int>(parts_from<Columns>(0)).subspan(first_row),
+        parts_from<Columns>(0));
   }
 };
 

@@ -39,6 +39,48 @@ struct TimeDerivativeOp : InPlace {
   }
 };
 
+/// An argument of a sweep that is found by its name, which is a type, and not by its place.
+template <class Name, class E>
+struct Given : Leaf<0, anywhere, true, false> {
+  E named;
+};
+
+template <class Name, int N, class E>
+MACFD_INLINE const E& given_as(const Item<N, Given<Name, E>>& argument) {
+  return argument.value.named;
+}
+
+/// Stands for that argument, or for its component I. In a sweep without it, it is zero.
+template <class Name, int Dim = 0, unsigned Where = anywhere, int I = 0>
+struct NamedInput : Leaf<Dim, Where, true, Dim != 0> {
+  static constexpr bool symbolic = true;
+
+  template <class C, class O>
+  MACFD_INLINE static auto at(const C& cursor, [[maybe_unused]] O offset) {
+    if constexpr (requires { given_as<Name>(cursor.arguments); }) {
+      return component_or_all<I>(given_as<Name>(cursor.arguments)).at(cursor, offset);
+    } else {
+      return cursor.constant(0);
+    }
+  }
+};
+
+template <class Name, int Dim, bool OnFaces = true>
+constexpr auto named_vector() {
+  return per_axis<Dim>([]<int I>(Axis<I>) { return NamedInput < Name, Dim, OnFaces ? 1U << I : 0U, I > {}; });
+}
+
+/// The argument that gives a named input, scalar or vector, its value.
+template <class Name, int Dim, unsigned Where, Term X>
+Given<Name, Lifted<X>> give(NamedInput<Name, Dim, Where> /*input*/, const X& value) {
+  return {{}, lift(value)};
+}
+
+template <class First, class... Rest>
+auto give(Components<First, Rest...> /*input*/, const auto& value) {
+  return give(First{}, value);
+}
+
 /// q/Δt, where Δt is that of the step's backward difference.
 constexpr auto per_step(const auto& q) { return NumberAt<slot::rate>{} * q; }
 

@@ -65,16 +65,11 @@ inline constexpr bool takes = false;
 template <class F, class... Xs>
 inline constexpr bool takes<F, std::tuple<Xs...>> = std::is_invocable_v<const F&, const Xs&...>;
 
-/// A system of the library's own may name a Discretisation that knows its physics, and then computes its inputs there.
+/// A system that sweeps its equations itself, as the flows do with their tuned kernels; see StepEquations. Its
+/// `OwnEquations` is void if a compile error has refused its policies, which keeps further errors away.
 template <class S>
 concept HasOwnSteps = requires {
-  S::Steps::template evaluates<S>;
-};
-
-/// The steps of such a system whose policies a compile error has refused. They keep further errors away.
-struct NoSteps {
-  template <class S>
-  static constexpr bool evaluates = true;
+  typename S::OwnEquations;
 };
 
 /// The parts of a system, with those that were added to it at run time.
@@ -110,8 +105,13 @@ constexpr Lack lack_of() {
   } else if constexpr (!requires { typename ShapeOf<S>; }) {
     return Lack::unknowns;
   } else if constexpr (HasOwnSteps<S>) {
-    if (std::same_as<typename S::Steps, NoSteps>) return Lack::policy;
-    return S::Steps::template evaluates<S> ? Lack::nothing : Lack::own_equations;
+    if constexpr (std::is_void_v<typename S::OwnEquations>) {
+      return Lack::policy;
+    } else if constexpr (requires { requires std::same_as<decltype(S::equations), typename S::OwnEquations>; }) {
+      return Lack::nothing;
+    } else {
+      return names_equations<S> ? Lack::own_equations : Lack::nothing;
+    }
   } else if constexpr (!are_inputs<InputsOf<S>, S::dim>) {
     return Lack::inputs;
   } else {
@@ -127,7 +127,8 @@ constexpr Lack lack_of() {
 ///   unknowns()                           a CellUnknown or a FaceUnknown, or a std::tuple of them
 ///   equations(unknowns..., inputs...)    an expression for each unknown, at its location, that is to be zero
 ///
-/// and optionally inputs(), parameters(), validate(), crossing_rate(state) and preconditioner(problem).
+/// and optionally inputs(), parameters(), validate(), crossing_rate(state), preconditioner(problem) and
+/// step_parts(step, parts).
 template <class S>
 concept EquationSystem = detail::lack_of<S>()
 == detail::Lack::nothing;

@@ -22,6 +22,9 @@ struct CellUnknown {
   /// Its equation is `time_derivative` of it plus a divergence, so its integral is constant. Each step then ends with
   /// exactly that integral, whatever the solver's tolerance.
   bool conserved = false;
+  /// The equations fix it only up to a constant, as they do an incompressible flow's pressure in a closed box. It then
+  /// keeps the mean that it has.
+  bool up_to_constant = false;
 };
 
 /// Declares a vector unknown with component i on the faces normal to axis i. It meets the grid's walls as a velocity
@@ -46,13 +49,15 @@ struct Part {
   double scale = 0;  ///< 0 unless it was declared
   bool positive = false;
   bool conserved = false;
+  bool up_to_constant = false;
+  bool is_internal_energy = false;  ///< of a flow with heat
 };
 
 using PartList = std::vector<Part>;
 
 /// "density" for an unknown in cells, and "velocity.x" for a component.
-inline std::string part_name(const std::string& unknown, unsigned axes) {
-  return axes == Cell::axes ? unknown : message(unknown, '.', axis_name(std::countr_zero(axes)));
+inline std::string part_name(const std::string& unknown, unsigned axes, char joint = '.') {
+  return axes == Cell::axes ? unknown : message(unknown, joint, axis_name(std::countr_zero(axes)));
 }
 
 template <class Declaration>
@@ -73,6 +78,9 @@ MACFD_SETUP void add_parts(PartList& parts, const Grid<Declaration::dim>& grid, 
             " is declared conserved, but FixedValue and FixedGradient let it pass through a wall");
     require(!part.conserved || !grid.has_open_sides(), unknown.name,
             " is declared conserved, but may pass through the grid's open sides");
+    part.up_to_constant = unknown.up_to_constant;
+    require(!part.up_to_constant || (part.rule.held == 0 && !part.positive && !part.conserved), unknown.name,
+            " is declared up_to_constant, and so cannot be positive or conserved, or have a FixedValue");
     parts.push_back(part);
   }
 }

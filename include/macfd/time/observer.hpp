@@ -15,36 +15,40 @@ concept Observer = std::invocable<O&, const StateType&, const StepReport&>;
 
 namespace detail {
 
-/// A borrowed observer of any type.
-template <class StateType>
-struct ObserverRef {
-  template <Observer<StateType> O>
-  explicit ObserverRef(O& observer)
+/// An observer of any type with the state that it watches, both borrowed.
+struct Watcher {
+  template <class O, class StateType>
+  Watcher(O& observer, const StateType& watched)
       : self(const_cast<std::remove_const_t<O>*>(&observer)),
-        start([](void* o, const StateType& state) {
-          if constexpr (requires(O & typed) { typed.start(state); }) static_cast<O*>(o)->start(state);
+        state(&watched),
+        start([]([[maybe_unused]] const Watcher& w) {
+          if constexpr (requires(O & o, const StateType& s) { o.start(s); })
+            static_cast<O*>(w.self)->start(*static_cast<const StateType*>(w.state));
         }),
-        end_of_run([](void* o, const StateType& state) {
-          if constexpr (requires(O & typed) { typed.end_of_run(state); }) static_cast<O*>(o)->end_of_run(state);
+        end_of_run([]([[maybe_unused]] const Watcher& w) {
+          if constexpr (requires(O & o, const StateType& s) { o.end_of_run(s); })
+            static_cast<O*>(w.self)->end_of_run(*static_cast<const StateType*>(w.state));
         }),
-        next_time([](void* o, double now) -> double {
-          if constexpr (requires(O & typed) { typed.next_time(now); }) return static_cast<O*>(o)->next_time(now);
+        next_time([]([[maybe_unused]] const Watcher& w, [[maybe_unused]] double now) -> double {
+          if constexpr (requires(O & o) { o.next_time(now); }) return static_cast<O*>(w.self)->next_time(now);
           return std::numeric_limits<double>::infinity();
         }),
-        observe([](void* o, const StateType& state, const StepReport& report) -> bool {
+        observe([](const Watcher& w, const StepReport& report) -> bool {
+          O& typed = *static_cast<O*>(w.self);
           if constexpr (std::same_as<std::invoke_result_t<O&, const StateType&, const StepReport&>, bool>) {
-            return (*static_cast<O*>(o))(state, report);
+            return typed(*static_cast<const StateType*>(w.state), report);
           } else {
-            (*static_cast<O*>(o))(state, report);
+            typed(*static_cast<const StateType*>(w.state), report);
             return true;
           }
         }) {}
 
   void* self;
-  void (*start)(void*, const StateType&);
-  void (*end_of_run)(void*, const StateType&);
-  double (*next_time)(void*, double);
-  bool (*observe)(void*, const StateType&, const StepReport&);
+  const void* state;
+  void (*start)(const Watcher&);
+  void (*end_of_run)(const Watcher&);
+  double (*next_time)(const Watcher&, double);
+  bool (*observe)(const Watcher&, const StepReport&);
 };
 
 /// A plain function has no address as an object, so its pointer is kept instead.

@@ -11,9 +11,8 @@
 namespace macfd::detail {
 
 /// The factors that carry the backward differences of order 1, 2, ... over a step `dt`; zero beyond `degree`.
-template <FieldList Vector>
-auto carry_factors(const Past<Vector>& past, double dt, int degree) {
-  constexpr int Dim = Vector::dim;
+template <int Dim, Floating T>
+auto carry_factors(const Past<Dim, T>& past, double dt, int degree) {
   std::array<double, highest_degree<Dim>> factors{};
   double product = 1;
   double span = 0;
@@ -26,9 +25,8 @@ auto carry_factors(const Past<Vector>& past, double dt, int degree) {
 }
 
 /// Those of part k, up to order `degree`. Of the others, whose factors are zero, one row is read.
-template <FieldList Vector>
-auto difference_views(const Past<Vector>& past, int k, int degree) {
-  constexpr int Dim = Vector::dim;
+template <int Dim, Floating T>
+auto difference_views(const Past<Dim, T>& past, int k, int degree) {
   return per_axis<highest_degree<Dim> - 1>([&](int n) {
     return FieldOrRow<Dim, 0, float>{{}, part(past.differences[n], k).origin(), n + 2 <= degree ? -1 : 0};
   });
@@ -45,12 +43,10 @@ constexpr auto predicted_change(const auto& now, const auto& previous, const aut
   });
 }
 
-template <FieldList Vector>
-void predict(const typename Vector::StateType& state, const PartList& parts, double dt, Vector& guess) {
-  constexpr int Dim = Vector::dim;
-  using T = typename Vector::Real;
+template <int Dim, Floating T>
+MACFD_OUTLINE void predict(const Timeline<Dim, T>& state, const PartList& parts, double dt, Fields<Dim, T>& guess) {
   const auto run = [&](int k, const auto& formula) {
-    sweep<T>(state.grid(), formula, tuple_of(into(part(guess, k))), view_as<0>(part(state, k)),
+    sweep<T>(state.fields().grid(), formula, tuple_of(into(part(guess, k))), view_as<0>(part(state.fields(), k)),
              view_as<0>(part(state.past.previous, k)), difference_views(state.past, k, state.past.degree),
              carry_factors(state.past, dt, state.past.degree));
   };
@@ -62,22 +58,20 @@ void predict(const typename Vector::StateType& state, const PartList& parts, dou
   for (int k = 0; k < guess.part_count(); ++k) parts[k].positive ? run(k, staying_positive) : run(k, plainly);
 }
 
-/// Makes x the current level, with part k grown by the fraction `defects[k]` of its magnitude. `size_of(k)` makes the
+/// Makes x the current level, with part k grown by the fraction `defects[k]` of its magnitude. `sizes` make the
 /// errors of different parts comparable.
-template <FieldList Vector, class Sizes>
-void push_level(typename Vector::StateType& state, const Vector& x, std::span<const double> defects, double dt,
-                const Sizes& size_of) {
-  constexpr int Dim = Vector::dim;
-  using T = typename Vector::Real;
+template <int Dim, Floating T>
+MACFD_OUTLINE void push_level(Timeline<Dim, T>& state, const Fields<Dim, T>& x, std::span<const double> defects,
+                              double dt, std::span<const double> sizes) {
   constexpr int degree = highest_degree<Dim>;
-  Past<Vector>& past = state.past;
+  Past<Dim, T>& past = state.past;
   // One step gives no higher differences. They stay untouched, and so take no memory while ū⁰ does.
   if (past.levels == 0) {
     for (int k = 0; k < x.part_count(); ++k) {
       const auto solved = view_as<0>(part(x, k));
-      evaluate<T>(state.grid(), swept_extents(state.grid()),
-                  components(solved + defects[k] * absolute(solved), view_as<0>(part(state, k))),
-                  tuple_of(into(part(state, k)), into(part(past.previous, k))));
+      evaluate<T>(state.fields().grid(), swept_extents(state.fields().grid()),
+                  components(solved + defects[k] * absolute(solved), view_as<0>(part(state.fields(), k))),
+                  tuple_of(into(part(state.fields(), k)), into(part(past.previous, k))));
     }
     past.levels = past.degree = 1;
     past.steps = {dt};
@@ -94,16 +88,16 @@ void push_level(typename Vector::StateType& state, const Vector& x, std::span<co
   for (int k = 0; k < x.part_count(); ++k) {
     const auto sinks = sinks_of<2 * degree + 2>([&]<int K>(Axis<K>) {
       if constexpr (K < 2)
-        return into(part<Vector>(K == 0 ? state : past.previous, k));
+        return into(part(K == 0 ? state.fields() : past.previous, k));
       else if constexpr (K <= degree)
         return into(part(past.differences[K - 2], k));
       else
         return Reduce<Fold::sum>{};
     });
-    const auto totals = sweep<T>(state.grid(), formula, sinks, view_as<0>(part(x, k)), defects[k],
-                                 view_as<0>(part(state, k)), view_as<0>(part(past.previous, k)),
+    const auto totals = sweep<T>(state.fields().grid(), formula, sinks, view_as<0>(part(x, k)), defects[k],
+                                 view_as<0>(part(state.fields(), k)), view_as<0>(part(past.previous, k)),
                                  difference_views(past, k, past.levels), carry_factors(past, dt, past.levels));
-    for (int d = 0; d <= degree; ++d) errors[d] += totals[degree + 1 + d] / size_of(k) / size_of(k);
+    for (int d = 0; d <= degree; ++d) errors[d] += totals[degree + 1 + d] / sizes[k] / sizes[k];
   }
   const auto best =
       static_cast<int>(std::min_element(errors.begin(), errors.begin() + past.levels + 1) - errors.begin());

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <macfd/nonlinear/policy.hpp>
-#include <macfd/system/relaxation.hpp>
+#include <macfd/system/parts/relaxation.hpp>
 
 #include <utility>
 
@@ -9,9 +9,9 @@ namespace macfd::detail {
 
 /// Corrects x, whose residual the relaxation holds and has the norm `size`, until it reaches the goal or converges too
 /// slowly. With `may_foresee`, a last correction that is sure to reach the goal gets no residual of its own.
-template <class Vector>
-SolveReport relax_towards(Goal goal, Relaxation<Vector>& relaxation, Vector& x, double size, double round_off,
-                          bool may_foresee) {
+template <int Dim, Floating T>
+SolveReport relax_towards(Goal goal, StepRelaxation<Dim, T>& relaxation, Fields<Dim, T>& x, double size,
+                          double round_off, bool may_foresee) {
   constexpr int most_iterations = 8;
   constexpr double fast = 0.5;     // only an iteration that leaves less of the residual than this foretells the next
   constexpr double slowing = 1.3;  // of the convergence, at most, from one iteration to the next

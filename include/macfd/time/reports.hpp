@@ -44,6 +44,13 @@ struct RunReport {
   }
 };
 
+/// How a march to a steady state went.
+struct SteadyReport : RunReport {
+  double residual = 0;  ///< at the end
+  bool steady = false;  ///< whether that is as small as asked, or as rounding allows
+  double forces = 0;    ///< the size of the flow's own, which a relative test holds the residual against
+};
+
 inline std::ostream& operator<<(std::ostream& out, const RunReport& run) {
   out << (run.interrupted ? "interrupted at t = " : "reached t = ") << run.time << " in " << run.steps
       << " steps, with " << run.nonlinear_iterations << " nonlinear and " << run.linear_iterations

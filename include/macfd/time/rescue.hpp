@@ -1,6 +1,7 @@
 #pragma once
 
-#include <macfd/time/bound_solver.hpp>
+#include <macfd/nonlinear/any_solver.hpp>
+#include <macfd/nonlinear/solution_path.hpp>
 #include <macfd/time/reports.hpp>
 
 #include <algorithm>
@@ -14,33 +15,32 @@ namespace macfd::detail {
 /// The ways on from a solve that has stalled; docs/theory/rescues.md describes them. Each solves easier systems that
 /// only give first guesses, so the result is the solution for the step that was asked for. A rescue allocates, so that
 /// easy steps need not pay for it.
-template <int Dim, Floating T, class Vector>
+template <int Dim, Floating T>
 class Rescue {
  public:
-  using StateType = typename Vector::StateType;
-
-  /// The functions of SolutionPath, so that only a program that can use them compiles them.
-  struct Paths {
-    double (*operations)(const StepProblem<Dim, T, Vector>&);
-    bool (*follow)(StepProblem<Dim, T, Vector>&, const StateType&, const BackwardDifference&, double, double, double,
-                   int, Vector&, SolveReport&);
-  };
-
-  Rescue(BoundSolver<Dim, T, Vector>& solver, const StateType& state, const BackwardDifference& difference,
+  Rescue(BoundSolver<Dim, T>& solver, const Timeline<Dim, T>& state, const BackwardDifference& difference,
          const Goal& goal, StepReport& report)
-      : solver_(solver), state_(state), difference_(difference), goal_(goal), report_(report) {}
+      : solver_(solver),
+        state_(state),
+        difference_(difference),
+        goal_(goal),
+        report_(report),
+        kept_(solver.problem.grid(), solver.problem.parts()) {}
 
-  MACFD_SETUP void run(const std::optional<Paths>& paths) {
-    const double operations = paths ? paths->operations(problem()) : std::numeric_limits<double>::infinity();
+  /// With `at_any_cost` it follows the path of solutions too, if the system has that rescue.
+  MACFD_SETUP void run(bool at_any_cost) {
+    const auto make_path = problem().step_parts().make_path;
+    const auto path = at_any_cost && make_path ? make_path(problem()) : nullptr;
+    const double operations = path ? path->operations() : std::numeric_limits<double>::infinity();
     // Where a march wanders the path is often short, and the reverse, so each first gets a brief try.
     if (const int allowed = brief_path.allows(operations)) {
       march_in_short_steps(brief_march);
-      if (stalled()) follow_path(*paths, allowed);
+      if (stalled() && !follow_path(*path, allowed)) report_.reason = StopReason::stalled;
     }
     if (stalled()) problem().can_shorten() ? march_in_short_steps(unlimited) : march_under_viscosity();
     if (stalled()) continue_in_dt();
     if (stalled()) march_under_viscosity();
-    if (const int allowed = long_path.allows(operations); stalled() && allowed > 0) follow_path(*paths, allowed);
+    if (const int allowed = long_path.allows(operations); stalled() && allowed > 0) follow_path(*path, allowed);
   }
 
  private:
@@ -71,11 +71,11 @@ class Rescue {
   /// The tolerance of steps that are shorter than the one asked for.
   static constexpr double on_the_way = 1e-4;
 
-  StepProblem<Dim, T, Vector>& problem() { return solver_.problem; }
+  PosedStep<Dim, T>& problem() { return solver_.problem; }
 
   /// By the flow and by sound in this step, or 0 for a system that does not say.
   double cells_crossed() {
-    if (!problem().discretisation().has_crossing_rate()) return 0;
+    if (!problem().step_parts().pace) return 0;
     return difference_.dt * (problem().crossing_rate(state_) + problem().signal_rate(state_));
   }
 
@@ -96,27 +96,38 @@ class Rescue {
     problem().pose(state_, {.dt = share * difference_.dt, .extrapolation = difference_.extrapolation}, report_.time);
   }
 
-  /// Pseudo-transient continuation from `last`. `damp(strength, last)` changes the posed step so that it resists a
-  /// departure from `last`, and returns the factor by which that scales its residual. Unlike a line search, this can
-  /// climb out of a minimum of the residual. If it stalls, it leaves the last pseudo-step's result.
-  template <class Damp>
-  void march(Vector last, int most_solves, int most_linear_iterations, double after_failure, const Damp& damp) {
+  /// Solves that share of the step from a guess: the whole one to its goal, and a shorter one loosely.
+  void solve_share(double share, const Fields<Dim, T>& guess) {
+    pose(share);
+    const double reference = problem().residual(state_.fields(), solver_.residual);
+    solver_.solve_from(guess, share < 1 ? Goal{.target = on_the_way * reference, .reference = reference} : goal_,
+                       report_);
+  }
+
+  /// Pseudo-transient continuation. `damp(strength, scale)` changes the posed step so that it resists a departure from
+  /// the last result, and sets the factor by which that scales its residual. Unlike a line search, this can climb out
+  /// of a minimum of the residual. If it stalls, it leaves the last pseudo-step's result.
+  MACFD_SETUP void march(const Fields<Dim, T>& from, int most_solves, int most_linear_iterations, double after_failure,
+                         FunctionRef<double, double&> damp) {
+    copy_values(from, kept_);
     constexpr double strongest = 1e4;  // a solve that fails under this is not short of damping
     const int spent = report_.linear_iterations;
     double strength = 1;
     for (int solves = 0; solves < most_solves && strength < strongest; ++solves) {
       if (report_.linear_iterations - spent > most_linear_iterations) break;
       pose();
-      const double whole = problem().residual(last, solver_.iterate.residual);
+      const double whole = problem().residual(kept_, solver_.residual);
       if (!std::isfinite(whole)) break;
       if (whole <= std::max(goal_.target, Goal::near_floor * problem().round_off()))
-        return solver_.solve_from(last, goal_, report_);
-      const double norm = damp(strength, last) * whole;
+        return solver_.solve_from(kept_, goal_, report_);
+      double scale = 1;
+      damp(strength, scale);
+      const double norm = scale * whole;
       const int before = report_.nonlinear_iterations;
-      solver_.solve_from(last, {.target = each_gains * norm, .reference = norm, .patience = patience}, report_);
+      solver_.solve_from(kept_, {.target = each_gains * norm, .reference = norm, .patience = patience}, report_);
       if (!report_.succeeded() && !stalled()) return;
       ++report_.continuation_solves;
-      if (report_.succeeded()) std::swap(last, solver_.iterate.x);
+      if (report_.succeeded()) copy_values(solver_.x, kept_);
       strength *= stalled() ? after_failure : report_.nonlinear_iterations - before <= easy ? 0.5 : 1;
     }
     report_.reason = StopReason::stalled;
@@ -127,10 +138,8 @@ class Rescue {
     constexpr int most_solves = 600;
     const double first = problem().strong_damping();
     if (first == 0) return;
-    march(solver_.iterate.x, most_solves, unlimited, 4, [&](double strength, const Vector& last) {
-      problem().damp(strength * first, last);
-      return 1.0;
-    });
+    march(solver_.x, most_solves, unlimited, 4,
+          [&](double strength, double& /*scale*/) { problem().damp(strength * first, kept_); });
   }
 
   /// Damps by the inertia itself: each pseudo-step is the step, shortened. That resists in proportion to the local
@@ -138,10 +147,9 @@ class Rescue {
   void march_in_short_steps(int most_linear_iterations) {
     const int most_solves = 80 + solves_for_overlength();  // a march that has not settled by then wanders for ever
     const double first_rate = 100 * overlength();          // in pseudo-steps a step
-    march(state_, most_solves, most_linear_iterations, 3, [&](double strength, const Vector& last) {
-      const double share = 1 / (1 + strength * first_rate);
-      problem().shorten(share, last);
-      return share;
+    march(state_.fields(), most_solves, most_linear_iterations, 3, [&](double strength, double& share) {
+      share = 1 / (1 + strength * first_rate);
+      problem().shorten(share, kept_);
     });
   }
 
@@ -151,51 +159,50 @@ class Rescue {
     const int most_solves = 60 + solves_for_overlength();
     const double least_stride = 1e-5 / overlength();
     constexpr double least_relative_stride = 1e-3;  // a shorter one means that a fold lies ahead
-    Vector reached = state_;
+    copy_values(state_.fields(), kept_);
     double done = 0;
     double stride = 0.25 / overlength();
     for (int solves = 0; solves < most_solves && stride > least_stride + least_relative_stride * done; ++solves) {
       const double position = std::min(1.0, done + stride);
-      pose(position);
-      const double reference = problem().residual(state_, solver_.iterate.residual);
-      solver_.solve_from(reached, position < 1 ? Goal{.target = on_the_way * reference, .reference = reference} : goal_,
-                         report_);
+      solve_share(position, kept_);
       if (report_.succeeded() ? position == 1 : !stalled()) return;
       ++report_.continuation_solves;
-      if (report_.succeeded()) std::swap(reached, solver_.iterate.x);
+      if (report_.succeeded()) copy_values(solver_.x, kept_);
       stride = (position - done) * (report_.succeeded() ? 2 : 0.25);
       done = report_.succeeded() ? position : done;
     }
-    std::swap(reached, solver_.iterate.x);
+    copy_values(kept_, solver_.x);
     report_.reason = StopReason::stalled;
   }
 
   /// The path starts at a step so short that its solution is the only one. That of a longer step might lie on a closed
-  /// curve.
-  void follow_path(const Paths& paths, int most_factorisations) {
+  /// curve. Returns whether it arrived.
+  bool follow_path(PathRescue<Dim, T>& path, int most_factorisations) {
     constexpr int most_starts = 4;
-    const Vector reached = solver_.iterate.x;
+    copy_values(solver_.x, kept_);
     double share = 1 / std::max(1.0, cells_crossed());
-    for (int starts = 0; starts < most_starts && stalled(); ++starts) {
-      pose(share /= 4);
-      const double reference = problem().residual(state_, solver_.iterate.residual);
-      solver_.solve_from(state_, {.target = on_the_way * reference, .reference = reference}, report_);
-    }
-    Vector x = solver_.iterate.x;
-    const bool arrived = report_.succeeded() && paths.follow(problem(), state_, difference_, report_.time, share,
-                                                             goal_.target, most_factorisations, x, report_);
+    for (int starts = 0; starts < most_starts && stalled(); ++starts) solve_share(share /= 4, state_.fields());
+    const bool arrived =
+        report_.succeeded() &&
+        path.follow({state_, difference_, report_.time, goal_.target, most_factorisations, solver_.x, report_}, share);
     pose();
     ++report_.continuation_solves;
-    if (arrived) return solver_.solve_from(x, goal_, report_);
-    copy_values(reached, solver_.iterate.x);
-    report_.reason = StopReason::stalled;
+    if (arrived) {
+      solver_.refresh();
+      solver_.solve(goal_, report_);
+    } else {
+      copy_values(kept_, solver_.x);
+      if (report_.succeeded()) report_.reason = StopReason::stalled;
+    }
+    return arrived;
   }
 
-  BoundSolver<Dim, T, Vector>& solver_;
-  const StateType& state_;
+  BoundSolver<Dim, T>& solver_;
+  const Timeline<Dim, T>& state_;
   const BackwardDifference& difference_;
   const Goal& goal_;
   StepReport& report_;
+  FieldSet<Dim, T> kept_;  ///< the last result on the way
 };
 
 }  // namespace macfd::detail

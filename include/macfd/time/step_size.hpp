@@ -1,6 +1,6 @@
 #pragma once
 
-#include <macfd/system/measures.hpp>
+#include <macfd/system/parts/pace.hpp>
 
 #include <algorithm>
 #include <cmath>
@@ -17,9 +17,9 @@ inline double blended(double from, double to, double share) {
   return from * std::pow(to / from, 2 * share - 0.5);
 }
 
-/// The step in which the motion crosses `cfl` cells; docs/reference/step-control.md explains it. `planned` is the last
+/// The step in which the motion crosses `cfl` cells; docs/contributing/internals.md explains it. `planned` is the last
 /// step, or 0.
-inline double step_for(const Pace& pace, double cfl, double planned) {
+inline double step_for(const MotionRates& pace, double cfl, double planned) {
   const double moving = pace.flow > 0 ? blended(pace.flow, pace.sound, pace.sound_share) : pace.sound;
   const double resting = planned > 0 ? std::min(pace.sound, cfl / planned) : pace.sound;
   const double dt = cfl / std::max(pace.flow, blended(moving, resting, pace.rest_share));

@@ -3,7 +3,6 @@
 #include <macfd/time/options.hpp>
 #include <macfd/time/relaxing.hpp>
 #include <macfd/time/rescue.hpp>
-#include <macfd/time/solution_path.hpp>
 #include <macfd/time/statistics.hpp>
 #include <macfd/time/truncation.hpp>
 
@@ -34,21 +33,14 @@ struct Outcome {
 
 /// Takes single steps with any policy: it poses the system, chooses the first guess, rescues a stalled solve, checks
 /// the result, and only then touches the state.
-template <int Dim, Floating T, class Vector = Unknowns<Dim, T>>
+template <int Dim, Floating T>
 class StepSolver {
  public:
-  using Problem = StepProblem<Dim, T, Vector>;
-  using StateType = typename Vector::StateType;
+  using StateType = Timeline<Dim, T>;
 
-  template <class S, class Policy>
-  MACFD_SETUP StepSolver(const S& system, const Policy& policy, double tolerance)
-      : solver_(system, policy),
-        relaxation_(tolerance == StepperOptions::automatic ? problem().discretisation().make_relaxation() : nullptr) {
-    // Only a program that may have the lumped inertia compiles and links this.
-    if constexpr (requires { requires S::Steps::may_shorten; }) {
-      if (problem().can_shorten())
-        paths_ = {&SolutionPath<Dim, T, Vector>::operations, &SolutionPath<Dim, T, Vector>::follow};
-    }
+  MACFD_SETUP StepSolver(BoundSolver<Dim, T> solver, double tolerance) : solver_(std::move(solver)) {
+    const auto& make_relaxation = problem().step_parts().make_relaxation;
+    if (make_relaxation && tolerance == StepperOptions::automatic) relaxation_ = make_relaxation();
   }
 
   /// Tries the step of size `dt` to `time`. The state changes only if the outcome says that it was taken.
@@ -70,7 +62,7 @@ class StepSolver {
       if (outcome.is_taken()) commit(state, report);
     };
     try {
-      with_team(solver_.uses_library_loops ? state.grid().box().size() : 0, work);
+      with_team(solver_.uses_library_loops ? problem().grid().box().size() : 0, work);
     } catch (...) {
       problem().restore(state);
       throw;
@@ -85,23 +77,22 @@ class StepSolver {
     StepReport report;
     report.time = state.time;
     problem().pose_steady(state);
-    const double reference = report.reference_residual = problem().residual(state, solver_.iterate.residual);
-    solver_.solve_from(state, {.target = tolerance * reference, .reference = reference}, report);
-    if (report.succeeded() && !problem().is_admissible(solver_.iterate.x)) report.reason = StopReason::not_positive;
+    const double reference = report.reference_residual = problem().residual(state.fields(), solver_.residual);
+    solver_.solve_from(state.fields(), {.target = tolerance * reference, .reference = reference}, report);
+    if (report.succeeded() && !problem().is_admissible(solver_.x)) report.reason = StopReason::not_positive;
     if (!report.succeeded()) return report;
-    copy_values<Vector>(solver_.iterate.x, state);
-    state.restart();
+    copy_values(solver_.x, state.fields());
     problem().restore(state);
     return report;
   }
 
   Unsteadiness steady_residual(const StateType& state, double dt) {
-    return problem().steady_residual(state, dt, solver_.iterate.residual);
+    return problem().steady_residual(state, dt, solver_.residual);
   }
 
-  Pace pace(const StateType& state) { return problem().pace(state, solver_.iterate.x); }
+  MotionRates pace(const StateType& state) { return problem().pace(state, solver_.x); }
 
-  Problem& problem() { return solver_.problem; }
+  PosedStep<Dim, T>& problem() { return solver_.problem; }
 
  private:
   /// The automatic tolerance allows a residual of this share of the expected truncation error. But the residual must
@@ -117,7 +108,7 @@ class StepSolver {
     const bool positive = problem().pose(state, difference, report.time);
     const bool automatic = demands.in_time && demands.tolerance == StepperOptions::automatic;
     std::optional<double> allowed;
-    if (automatic) allowed = expected_error<Vector>(state.past, problem().parts(), sizes(), report.dt, difference);
+    if (automatic) allowed = expected_error(state.past, problem().parts(), problem().sizes(), report.dt, difference);
     if (allowed) *allowed *= share_of_error;
     const bool relaxes = positive && automatic && relaxation_;
     Goal goal;
@@ -125,10 +116,8 @@ class StepSolver {
     if (!trusted && !solve(state, positive, relaxes, demands.tolerance, allowed, goal, report)) return;
     const bool euler = difference.extrapolation == 0;
     for (int round = 1;; ++round) {
-      if (report.reason == StopReason::stalled) {
-        Rescue<Dim, T, Vector>(solver_, state, difference, goal, report)
-            .run(demands.at_any_cost && euler ? paths_ : std::nullopt);
-      }
+      if (report.reason == StopReason::stalled)
+        Rescue<Dim, T>(solver_, state, difference, goal, report).run(demands.at_any_cost && euler);
       if (!report.succeeded()) return;
       weigh(state, difference, demands, outcome);
       trusted = trusted || solver_.reports_its_result;
@@ -143,28 +132,26 @@ class StepSolver {
   /// the place of the tolerance. Returns false if the step cannot be solved at all.
   bool solve(const StateType& state, bool positive, bool guessed, double tolerance, std::optional<double> allowed,
              Goal& goal, StepReport& report) {
-    Iterate<Vector>& iterate = solver_.iterate;
-    const double reference = report.reference_residual = problem().residual(state, iterate.residual);
+    const double reference = report.reference_residual = problem().residual(state.fields(), solver_.residual);
     if (!std::isfinite(reference) || !positive) {
       report.reason = std::isfinite(reference) ? StopReason::not_positive : StopReason::not_finite;
       report.residuals.push_back(reference);
       return false;
     }
-    const bool meets_bodies = state.past.levels == 0 && state.grid().solid();
+    const bool meets_bodies = state.past.levels == 0 && problem().grid().solid();
     bool predicted = false;
     if (guessed || meets_bodies || state.past.degree > 0) {
-      if (!guessed) meets_bodies ? guess_beside_bodies(state) : predict(state, problem().parts(), report.dt, iterate.x);
-      iterate.norm = problem().residual(iterate.x, iterate.residual);
-      predicted = iterate.norm < reference;
+      if (!guessed) meets_bodies ? guess_beside_bodies(state) : predict(state, problem().parts(), report.dt, solver_.x);
+      predicted = solver_.refresh() < reference;
     }
-    if (meets_bodies && predicted) report.reference_residual = iterate.norm;
+    if (meets_bodies && predicted) report.reference_residual = solver_.norm;
     goal = {.target = tolerance * report.reference_residual, .reference = report.reference_residual};
     if (allowed) {
       goal.target = std::min({std::max(*allowed, StepperOptions{}.tolerance * reference), loosest * reference,
-                              least_gain * (predicted ? iterate.norm : reference)});
+                              least_gain * (predicted ? solver_.norm : reference)});
     }
     if (predicted) solver_.solve(goal, report);
-    if (!predicted || report.reason == StopReason::stalled) solver_.solve_from(state, goal, report);
+    if (!predicted || report.reason == StopReason::stalled) solver_.solve_from(state.fields(), goal, report);
     return true;
   }
 
@@ -172,8 +159,8 @@ class StepSolver {
   /// step. A step that has an inequality to keep needs its last residual, and so may not foresee it.
   MACFD_OUTLINE bool relax(const StateType& state, std::optional<double> allowed, bool may_foresee, Goal& goal,
                            StepReport& report) {
-    Vector& x = solver_.iterate.x;
-    state.past.degree > 0 ? predict(state, problem().parts(), report.dt, x) : copy_values<Vector>(state, x);
+    Fields<Dim, T>& x = solver_.x;
+    state.past.degree > 0 ? predict(state, problem().parts(), report.dt, x) : copy_values(state.fields(), x);
     if (!relaxation_->prepare(x)) return false;
     const double size = relaxation_->take_residual(x);
     goal = {.target = allowed ? std::min(*allowed, least_gain * size) : StepperOptions::automatic * size,
@@ -191,16 +178,14 @@ class StepSolver {
   /// Finds out whether the solved step was too long.
   void weigh(const StateType& state, const BackwardDifference& difference, const Demands& demands, Outcome& outcome) {
     const double dt = outcome.report.dt;
-    const Vector& x = solver_.iterate.x;
+    const Fields<Dim, T>& x = solver_.x;
     outcome.excess = std::isfinite(demands.most_cells) ? dt * problem().reached_rate(x) / demands.most_cells : 0;
     if (!demands.accuracy) return;
-    const StepError error = error_made(state, x, problem().parts(), sizes(), dt, difference);
+    const StepError error = error_made(state, x, problem().parts(), problem().sizes(), dt, difference);
     outcome.stretch = error.stretch(*demands.accuracy);
     if (error.relative > *demands.accuracy && !demands.may_miss_accuracy)
       outcome.excess = std::max(outcome.excess, 1 / (outcome.stretch * outcome.stretch));
   }
-
-  std::span<const double> sizes() { return problem().discretisation().sizes; }
 
   /// Makes the solution's totals exact and checks it. If its inequality needs a closer solve, this tightens the goal
   /// and readies the iterate; if the step has failed, it says so in the report. `trusted` says that
@@ -209,61 +194,56 @@ class StepSolver {
                           StepReport& report) {
     constexpr double closer = 0.1;
     constexpr int most_rounds = 20;  // by then any solver that does what it is asked has met rounding
-    Iterate<Vector>& iterate = solver_.iterate;
     const std::span<const double> norms = report.residuals.norms();
-    const double size = trusted && !norms.empty() ? norms.back() : problem().residual(iterate.x, iterate.residual);
+    const double size = trusted && !norms.empty() ? norms.back() : problem().residual(solver_.x, solver_.residual);
     const auto fail = [&](StopReason reason) {
       report.reason = reason;
       return false;
     };
-    problem().balance(iterate.x);
-    defects_ = problem().conservation_defects(iterate.x);
+    problem().balance(solver_.x);
+    defects_ = problem().conservation_defects(solver_.x);
     if (defects_.empty()) return fail(StopReason::not_positive);
-    report.mass_correction = std::same_as<Vector, Unknowns<Dim, T>>
-                                 ? defects_[0]
-                                 : std::ranges::max(defects_, {}, [](double defect) { return std::abs(defect); });
+    report.mass_correction = problem().step_parts().totals->correction(defects_);
     if (!problem().explains_defects(norms.empty() ? size : norms.back())) return fail(StopReason::guarantee_broken);
-    const Verdict verdict = has_inequality ? problem().judge(state, iterate.x, size, iterate.residual) : Verdict::kept;
-    if (verdict == Verdict::kept) return false;
+    const StepVerdict verdict =
+        has_inequality ? problem().judge(state, solver_.x, size, solver_.residual) : StepVerdict::kept;
+    if (verdict == StepVerdict::kept) return false;
     const bool at_floor = report.reason == StopReason::round_off || size <= problem().round_off();
-    if (at_floor && verdict == Verdict::doubtful) return false;
+    if (at_floor && verdict == StepVerdict::doubtful) return false;
     if (round == most_rounds) return fail(StopReason::guarantee_broken);
-    iterate.norm = problem().residual(iterate.x, iterate.residual);
-    goal.target = closer * std::min(size, iterate.norm);
+    goal.target = closer * std::min(size, solver_.refresh());
     return true;
   }
 
   /// The state, at rest on the faces beside bodies. Initial data need not stick to a body, and the drag on a face that
   /// all but touches one would then make their residual, and so the goal, up to a million times too large.
   MACFD_SETUP void guess_beside_bodies(const StateType& state) {
-    copy_values<Vector>(state, solver_.iterate.x);
-    for (int k = 0; k < state.part_count(); ++k) {
+    copy_values(state.fields(), solver_.x);
+    for (int k = 0; k < problem().part_count(); ++k) {
       const unsigned axes = problem().parts()[k].rule.axes;
       if (axes == Cell::axes) continue;
-      for (const auto& link : state.grid().solid()->links[std::countr_zero(axes)])
-        part(solver_.iterate.x, k)[link.index] = 0;
+      for (const auto& link : problem().grid().solid()->links[std::countr_zero(axes)])
+        part(solver_.x, k)[link.index] = 0;
     }
   }
 
   void commit(StateType& state, const StepReport& report) {
-    if constexpr (requires { state.past.initial_velocity; }) {
-      if (state.past.levels > 0) state.past.initial_velocity.reset();
+    if (state.past.levels > 0) state.past.initial_velocity.reset();
+    if (problem().grid().has_open_sides()) {  // what an inflow was last given must not sway the choice of a predictor
+      fill_halos(state.fields(), 0);
+      fill_halos(state.past.previous, 0);
+      fill_halos(solver_.x, 0);
     }
-    if (state.grid().has_open_sides()) {  // what an inflow was last given must not sway the choice of a predictor
-      for (const Vector* level : {static_cast<Vector*>(&state), &state.past.previous, &solver_.iterate.x})
-        fill_halos(*level, 0);
-    }
-    push_level(state, solver_.iterate.x, defects_, report.dt, [&](int k) { return problem().typical_size(k); });
+    push_level(state, solver_.x, defects_, report.dt, problem().sizes());
     state.time = report.time;
     state.step = report.step;
-    fill_halos<Vector>(state, 0);
+    fill_halos(state.fields(), 0);
     problem().settle(state);
-    if (state.past.statistics) add_sample<Vector>(*state.past.statistics, state, state.time, report.dt);
+    add_sample(state, report.dt);
   }
 
-  BoundSolver<Dim, T, Vector> solver_;
-  std::unique_ptr<Relaxation<Vector>> relaxation_;
-  std::optional<typename Rescue<Dim, T, Vector>::Paths> paths_;
+  BoundSolver<Dim, T> solver_;
+  std::unique_ptr<StepRelaxation<Dim, T>> relaxation_;
   std::span<const double> defects_;  ///< the problem's, for the solution in the iterate
 };
 

@@ -3,21 +3,9 @@
 #include <macfd/linear/multigrid_gmres.hpp>
 #include <macfd/model/scheme.hpp>
 #include <macfd/nonlinear/newton.hpp>
-#include <macfd/time/clock.hpp>
-#include <macfd/time/methods.hpp>
-#include <macfd/time/observer.hpp>
-#include <macfd/time/options.hpp>
-#include <macfd/time/step_size.hpp>
-#include <macfd/time/step_solver.hpp>
+#include <macfd/time/stepping.hpp>
 
 namespace macfd {
-
-/// How a march to a steady state went.
-struct SteadyReport : RunReport {
-  double residual = 0;  ///< at the end
-  bool steady = false;  ///< whether that is as small as asked, or as rounding allows
-  double forces = 0;    ///< the size of the flow's own, which a relative test holds the residual against
-};
 
 /// Advances states of one EquationSystem in time. It holds workspace but no memory of earlier steps: that is in the
 /// state. Whatever throws, a step included (StepFailure), the state is that after the last complete step.
@@ -29,14 +17,15 @@ class Stepper {
   /// S is an EquationSystem, Solver a NonlinearPolicy, and Method a TimePolicy.
   template <class S, class Solver, class Method>
   requires(!std::same_as<Method, StepperOptions>)
-      Stepper(const S& system, const Solver& solver, Method /*method*/, const StepperOptions& options = {})
-      : tolerance_(detail::checked_tolerance(options)) {
+      Stepper(const S& system, const Solver& solver, Method /*method*/, const StepperOptions& options = {}) {
+    [[maybe_unused]] const double tolerance = detail::checked_tolerance(options);
     static_assert(TimePolicy<Method>,
                   "macfd: a time policy needs `static BackwardDifference difference(double dt, double previous_dt)`");
     if constexpr (detail::checked_system<S>() && detail::checked_solver<Solver, StepProblem<Dim, T, List>>() &&
                   TimePolicy<Method>) {
-      difference_ = &Method::difference;
-      solver_ = std::make_unique<detail::StepSolver<Dim, T, List>>(system, solver, tolerance_);
+      stepping_ = std::make_unique<detail::Stepping<Dim, T>>(
+          detail::bind_solver(std::make_unique<StepProblem<Dim, T, List>>(system), solver), &Method::difference,
+          tolerance);
     }
   }
 
@@ -55,201 +44,27 @@ class Stepper {
   /// Takes steps, calling the observers after each. It lands exactly on `until` and on the observers' times.
   template <Observer<StateType>... Observers>
   RunReport advance(StateType& state, const AdvanceOptions& options, Observers&&... observers) {
-    return with<detail::Held<Observers>...>([&](Watchers all) { return run(state, options, all); }, observers...);
+    return with<detail::Held<Observers>...>([&](Watchers all) { return stepping_->run(state, options, all); }, state,
+                                            observers...);
   }
 
   /// Takes growing, loosely solved backward Euler steps until the flow is steady. They are not accurate in time, but
   /// land on the observers' times.
   template <Observer<StateType>... Observers>
   SteadyReport march_to_steady(StateType& state, const SteadyOptions& options = {}, Observers&&... observers) {
-    return with<detail::Held<Observers>...>([&](Watchers all) { return march(state, options, all); }, observers...);
+    return with<detail::Held<Observers>...>([&](Watchers all) { return stepping_->march(state, options, all); }, state,
+                                            observers...);
   }
 
  private:
-  using Watcher = detail::ObserverRef<StateType>;
-  using Watchers = std::span<const Watcher>;
-  static constexpr double never = std::numeric_limits<double>::infinity();
-  /// A step that fails is cut by this factor, and by default at most to this share of a step that is surely easy.
-  static constexpr double cut = 4;
-  static constexpr double shortest_share = 1e-6;
-
-  StepProblem<Dim, T, List>& problem() { return solver_->problem(); }
+  using Watchers = std::span<const detail::Watcher>;
 
   template <class... Observers>
-  static auto with(const auto& f, Observers... observers) {
-    return f(std::array<Watcher, sizeof...(Observers)>{Watcher(observers)...});
+  static auto with(const auto& f, [[maybe_unused]] const StateType& state, Observers... observers) {
+    return f(std::array<detail::Watcher, sizeof...(Observers)>{detail::Watcher(observers, state)...});
   }
 
-  static void notify(Watchers watchers, const StateType& state, const StepReport& report, RunReport& run) {
-    run.add(report);
-    for (const Watcher& watcher : watchers)
-      run.interrupted = !watcher.observe(watcher.self, state, report) || run.interrupted;
-    if (const auto* partition = state.grid().partition(); partition && !watchers.empty()) {
-      double anywhere = run.interrupted ? 1 : 0;
-      partition->maximum({&anywhere, 1});
-      run.interrupted = anywhere > 0;
-    }
-  }
-
-  /// Calls `steps()` between the observers' start and their end.
-  static void watched(const StateType& state, Watchers watchers, detail::FunctionRef<> steps) {
-    const auto end = [&] {
-      for (const Watcher& watcher : watchers) watcher.end_of_run(watcher.self, state);
-    };
-    for (const Watcher& watcher : watchers) watcher.start(watcher.self, state);
-    try {
-      steps();
-    } catch (const StepFailure&) {
-      end();
-      throw;
-    }
-    end();
-  }
-
-  MACFD_OUTLINE RunReport run(StateType& state, const AdvanceOptions& options, Watchers watchers) {
-    detail::require_valid(options, state.time);
-    problem().require_fits(state);
-    RunReport report{.time = state.time};
-    watched(state, watchers, [&] { take_steps(state, options, watchers, report); });
-    return report;
-  }
-
-  void take_steps(StateType& state, const AdvanceOptions& options, Watchers watchers, RunReport& run) {
-    const double until = options.until.value_or(never);
-    while (!run.interrupted && run.steps < options.steps.value_or(std::numeric_limits<Index>::max())) {
-      if (until - state.time <=
-          detail::negligible_time(state.time, std::min(state.last_dt(), options.dt.value_or(options.max_dt)))) {
-        if (until != state.time) state.past.time_error = 0;
-        run.time = state.time = until;
-        break;
-      }
-      const double dt =
-          options.dt ? *options.dt : std::clamp(next_dt(state, options), options.min_dt.value_or(0), options.max_dt);
-      const double target = next_stop(state.time, dt, until, watchers);
-      notify(watchers, state, take(state, dt, target, options, difference_, {.tolerance = tolerance_}), run);
-    }
-  }
-
-  /// The next time that must be met. Of two that rounding alone tells apart, it is the later, or `until`.
-  static double next_stop(double now, double dt, double until, Watchers watchers) {
-    double first = never;
-    for (const Watcher& watcher : watchers) {
-      const double time = watcher.next_time(watcher.self, now + detail::time_slack(now, 0));
-      detail::require(time > now, "an observer's next time must lie after ", now, ", but is ", time);
-      first = std::min(first, time);
-    }
-    return first < until && until - first > detail::time_slack(first, 1e-5 * dt) ? first : until;
-  }
-
-  double adaptive_dt(const StateType& state, double cfl) {
-    const double dt = detail::step_for(solver_->pace(state), cfl, state.past.planned_dt);
-    detail::require(dt > 0, "cfl gives the step ", dt, " at time ", state.time,
-                    ": the speed of the flow or of sound is not finite");
-    return dt;
-  }
-
-  /// Steps by accuracy start short. After that, `take` has planned them.
-  double next_dt(const StateType& state, const AdvanceOptions& options) {
-    if (options.accuracy && state.past.levels == 0) return std::sqrt(*options.accuracy) * easy_dt(state, options);
-    return options.cfl ? adaptive_dt(state, *options.cfl) : detail::most_step_growth * state.past.planned_dt;
-  }
-
-  /// The time in which the flow or sound, whichever is faster, crosses `cfl` cells or one; but at most `max_dt`.
-  double easy_dt(const StateType& state, const AdvanceOptions& options) {
-    const bool has_rate = options.cfl || problem().discretisation().has_crossing_rate();
-    const double rate = has_rate ? std::max(problem().crossing_rate(state), problem().signal_rate(state)) : 0;
-    const double dt = std::min(options.cfl.value_or(1) / rate, options.max_dt);
-    detail::require(!options.accuracy || std::isfinite(dt),
-                    "accuracy needs max_dt here: this system has no crossing rate to choose the first step by");
-    return dt;
-  }
-
-  /// The minimum of an adaptive step. It does not depend on earlier cuts, or steps could shrink without end.
-  double least_dt(const StateType& state, const AdvanceOptions& options) {
-    const double resolved = 2 * detail::time_slack(state.time, 0);
-    if (options.min_dt) return std::max(resolved, *options.min_dt);
-    return std::max(resolved, shortest_share * easy_dt(state, options));
-  }
-
-  /// One step of at most `dt`. Unless the options fix the step, it is cut while it fails, or while the flow that it
-  /// sets moving crosses far more cells than `cfl`, or while it misses `accuracy`.
-  StepReport take(StateType& state, double dt, double target, const AdvanceOptions& options,
-                  BackwardDifference (*difference)(double, double), detail::Demands demands) {
-    constexpr double leeway = 2;  // on cfl; each retake gets that much more, so that there are few
-    const bool adaptive = !options.dt;
-    demands.at_any_cost = !adaptive;
-    if (options.cfl && dt > options.min_dt.value_or(0)) demands.most_cells = leeway * *options.cfl;
-    demands.accuracy = options.accuracy;
-    demands.may_miss_accuracy = dt <= options.min_dt.value_or(0);
-    for (StepReport spent;; ++spent.rejected_steps) {
-      const detail::Tick tick = detail::tick(state.time, state.past.time_error, dt, target, adaptive);
-      detail::Outcome outcome = solver_->step(state, tick.dt, tick.time, difference(tick.dt, state.last_dt()), demands);
-      StepReport& report = outcome.report;
-      report.nonlinear_iterations = spent.nonlinear_iterations += report.nonlinear_iterations;
-      report.linear_iterations = spent.linear_iterations += report.linear_iterations;
-      report.seconds = spent.seconds += report.seconds;
-      report.rejected_steps = spent.rejected_steps;
-      if (outcome.is_taken()) {
-        state.past.time_error = tick.time_error;
-        state.past.planned_dt = std::min(dt, outcome.stretch * tick.dt / detail::most_step_growth);
-        return report;
-      }
-      // No shorter step cures a residual that is not finite at the old state.
-      if (!adaptive || !std::isfinite(report.reference_residual)) throw StepFailure(report);
-      const double least = least_dt(state, options);
-      if (report.succeeded()) {  // under a steady force the cells crossed go with the square of the step
-        dt = std::max(tick.dt / std::sqrt(outcome.excess), least);
-        demands.most_cells = dt > least ? leeway * demands.most_cells : never;
-        demands.may_miss_accuracy = dt <= least;
-        continue;
-      }
-      if (tick.dt <= least || dt <= least) throw StepFailure(report, detail::message(" at the minimum step ", least));
-      dt = std::max(tick.dt / cut, least);
-    }
-  }
-
-  MACFD_OUTLINE SteadyReport march(StateType& state, const SteadyOptions& options, Watchers watchers) {
-    detail::require_valid(options);
-    problem().require_fits(state);
-    problem().require_steady_state(state);
-    SteadyReport report;
-    report.time = state.time;
-    watched(state, watchers, [&] { take_growing_steps(state, options, watchers, report); });
-    return report;
-  }
-
-  void take_growing_steps(StateType& state, const SteadyOptions& options, Watchers watchers, SteadyReport& run) {
-    constexpr int cheap = 40;       // linear iterations in a step, up to which the next is longer
-    constexpr double faded = 1e-6;  // of the largest forces so far: the least that count, for a flow that comes to rest
-    double largest_forces = 0;
-    for (double dt = options.dt ? *options.dt : adaptive_dt(state, 2);;) {
-      dt = std::min(dt, options.max_dt);
-      const detail::Unsteadiness now = solver_->steady_residual(state, dt);
-      const bool levelled = run.steps > 0 && now.residual >= run.residual;
-      largest_forces = std::max(largest_forces, now.forces);
-      run.forces = std::max(now.forces, faded * largest_forces);
-      run.residual = now.residual;
-      run.steady = now.residual <= std::max(detail::steady_target(options, run.forces),
-                                            (levelled ? Goal::near_floor : 1) * now.round_off);
-      if (run.steady || run.interrupted || run.steps >= options.max_steps) return;
-      // Times that lie so close that landing on each would spend the march's steps are passed, for a later one.
-      const bool hurries = 2 * run.steps >= options.max_steps;
-      double target = next_stop(state.time, dt, never, watchers);
-      const bool passes = target < never && next_stop(target, dt, never, watchers) - target < dt / (hurries ? 4 : 100);
-      if (passes) target = next_stop(state.time + 0.75 * dt, dt, never, watchers);
-      const StepReport report = take(state, dt, target, {.min_dt = shortest_share * dt}, &BackwardEuler::difference,
-                                     {.tolerance = options.tolerance, .in_time = false});
-      notify(watchers, state, report, run);
-      const double planned = state.past.planned_dt;
-      dt = report.linear_iterations > cheap
-               ? report.dt / options.growth
-               : std::max(planned, (passes || hurries ? planned : report.dt) * options.growth);
-    }
-  }
-
-  std::unique_ptr<detail::StepSolver<Dim, T, List>> solver_;
-  BackwardDifference (*difference_)(double, double) = nullptr;
-  double tolerance_;
+  std::unique_ptr<detail::Stepping<Dim, T>> stepping_;
 };
 
 template <class S, class Solver = Newton<>, class Types = detail::SystemTypes<S>>
@@ -275,8 +90,10 @@ SolveReport solve_steady(const S& system, SystemState<Dim, T>& state, const Solv
     // The steady equations have no error in time to go by.
     const bool automatic = options.tolerance == StepperOptions::automatic;
     const double tolerance = detail::checked_tolerance(automatic ? StepperOptions{} : options);
-    report = detail::StepSolver<Dim, T, FieldSet<Dim, T>>(system, solver, tolerance).solve_steady(state, tolerance);
+    auto bound = detail::bind_solver(std::make_unique<StepProblem<Dim, T, FieldSet<Dim, T>>>(system), solver);
+    report = detail::StepSolver<Dim, T>(std::move(bound), tolerance).solve_steady(state, tolerance);
     if (!report.succeeded()) throw StepFailure(report);
+    state.restart();
   }
   return report;
 }

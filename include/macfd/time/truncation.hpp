@@ -17,8 +17,8 @@ inline int order_of(const BackwardDifference& difference) { return difference.ex
 ///
 /// Where there is a velocity, it alone counts. In a slow flow it is small against its unit, the speed of sound, and the
 /// error of a temperature or a tracer would hide it.
-template <FieldList Vector>
-MACFD_OUTLINE std::optional<double> expected_error(const Past<Vector>& past, const PartList& parts,
+template <int Dim, Floating T>
+MACFD_OUTLINE std::optional<double> expected_error(const Past<Dim, T>& past, const PartList& parts,
                                                    std::span<const double> sizes, double dt,
                                                    const BackwardDifference& difference) {
   const int order = order_of(difference);
@@ -55,11 +55,10 @@ struct StepError {
 
 /// The error that the step of `dt` from `state` to x has made, for the unknown that has the largest. The first step has
 /// no differences to go by, and counts the square of its change.
-template <FieldList Vector>
-MACFD_OUTLINE StepError error_made(const typename Vector::StateType& state, const Vector& x, const PartList& parts,
+template <int Dim, Floating T>
+MACFD_OUTLINE StepError error_made(const Timeline<Dim, T>& state, const Fields<Dim, T>& x, const PartList& parts,
                                    std::span<const double> sizes, double dt, const BackwardDifference& difference) {
-  using T = typename Vector::Real;
-  const Past<Vector>& past = state.past;
+  const Past<Dim, T>& past = state.past;
   const int order = std::min(order_of(difference), past.levels);
   const auto formula = [](auto next, auto unit, auto now, auto... rest) {
     const auto missed = next - now - predicted_change<2>(now, rest...);
@@ -71,10 +70,9 @@ MACFD_OUTLINE StepError error_made(const typename Vector::StateType& state, cons
   double largest = 0;
   std::array<double, 3> totals{};
   for (int k = 0; k < x.part_count(); ++k) {
-    const auto sums =
-        sweep<double>(x.grid(), formula, sinks_of<3>([](int) { return Reduce<Fold::sum>{}; }), view_as<0>(part(x, k)),
-                      1 / sizes[k], view_as<0>(part(state, k)), view_as<0>(part(past.previous, k)),
-                      difference_views(past, k, order), carry_factors(past, dt, order));
+    const auto sums = sweep<double>(x.grid(), formula, sums_of<3>(), view_as<0>(part(x, k)), 1 / sizes[k],
+                                    view_as<0>(part(state.fields(), k)), view_as<0>(part(past.previous, k)),
+                                    difference_views(past, k, order), carry_factors(past, dt, order));
     for (int n = 0; n < 3; ++n) totals[n] += sums[n];
     if (k + 1 < x.part_count() && parts[k + 1].number == parts[k].number) continue;
     largest = std::max(largest, totals[0] / std::max({totals[1], totals[2], least}));

@@ -10,7 +10,7 @@ template <int Dim, Floating T>
 class CellValues {
  public:
   explicit CellValues(const State<Dim, T>& state) : strides_(strides_of(state.grid())) {
-    const auto initial = state.initial_components(0);
+    const auto initial = initial_components(state, 0);
     for (int i = 0; i < Dim; ++i) {
       fill_halo(part(state, i + 1), state.past.walls[i].at(state.time), 1);
       faces_[i] = part(state, i + 1).origin();

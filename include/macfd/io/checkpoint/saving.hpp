@@ -25,31 +25,36 @@ inline std::string drift_entry(int side, int age) {
 template <class StateType, class F>
 void for_each_stored_field(const StateType& state, int degree, const F& f) {
   const auto level = [&](const std::string& name, const auto& x) {
-    for (int k = 0; k < x.part_count(); ++k) f(name + '.' + x.part_name(k), part(x, k));
+    for (int k = 0; k < x.part_count(); ++k) f(name + '.' + state.part_name(k), part(x, k));
   };
   level("now", state);
   level("previous", state.past.previous);
   for (int order = 2; order <= degree; ++order) level(message("difference.", order), state.past.differences[order - 2]);
-  if (state.past.statistics) {
-    level("mean", state.past.statistics->mean);
-    level("variance", state.past.statistics->variance);
+  if (state.sums) {
+    level("mean", state.sums->mean);
+    level("variance", state.sums->variance);
   }
-  if constexpr (requires { state.past.initial_velocity; }) {
-    for (int i = 0; state.past.initial_velocity && i < StateType::dim; ++i)
-      f(axis_entry("initial_velocity", i), storage(*state.past.initial_velocity, i));
-  }
+  for (int i = 0; state.past.initial_velocity && i < StateType::dim; ++i)
+    f(axis_entry("initial_velocity", i), storage(*state.past.initial_velocity, i));
 }
 
-/// Whether S is a Scheme with a pressure law of the program's own.
-template <class S>
-concept HasOwnLaw = HasOwnSteps<S> && !std::same_as<decltype(std::declval<const S&>().law()), const Isentropic&> &&
-                    !std::same_as<decltype(std::declval<const S&>().law()), const Isothermal&>;
-
-/// Such a law need not name its parameters, so it is also known by its values at two densities of the state.
+/// A program's own law need not name its parameters, so it is also known by its values at two densities of the state.
 inline constexpr std::array<std::string_view, 2> law_samples{"least", "greatest"};
 
 inline std::string law_entry(std::string_view quantity, std::string_view sample) {
   return message("law.", quantity, '.', sample);
+}
+
+template <int Dim, Floating T>
+CheckpointDirectory law_values(const ScalarLaw& law, const CellField<Dim, T>& densities) {
+  CheckpointDirectory entries;
+  for (const std::string_view sample : law_samples) {
+    const double density = sample == law_samples[0] ? minimum(densities) : maximum(densities);
+    entries[law_entry("density", sample)] = density;
+    entries[law_entry("pressure", sample)] = law.pressure(density);
+    entries[law_entry("sound_speed_squared", sample)] = law.sound_speed_squared(density);
+  }
+  return entries;
 }
 
 /// The lowest version of the format that has all of a run's ingredients. A release that reads only an older one would
@@ -57,7 +62,7 @@ inline std::string law_entry(std::string_view quantity, std::string_view sample)
 template <class StateType>
 std::uint32_t version_for(const StateType& state, const RunSettings& parameters) {
   if (parameters.contains("cv")) return 4;
-  if (!state.grid().is_plain() || state.past.statistics) return 3;
+  if (!state.grid().is_plain() || state.sums) return 3;
   const auto is_new = [](const auto& entry) {
     return entry.first == "inertia" || entry.first == "unknowns" || entry.first.starts_with("term.") ||
            entry.second.starts_with("custom ");
@@ -93,12 +98,10 @@ void save_state(const std::filesystem::path& path, const StateType& state, const
     }
   }
   if (grid.solid()) entries["grid.bodies"] = grid.solid()->fingerprint;
-  if (past.statistics)
-    entries.insert({{"statistics.from", past.statistics->from}, {"statistics.duration", past.statistics->duration}});
-  if constexpr (requires { past.drift; }) {
-    for (int k = 0; k < 4 * Dim; ++k) {
-      if (past.drift[k / 2]) entries[drift_entry(k / 2, k % 2)] = (*past.drift[k / 2])[k % 2];
-    }
+  if (state.sums)
+    entries.insert({{"statistics.from", state.sums->from}, {"statistics.duration", state.sums->duration}});
+  for (int k = 0; k < 4 * Dim; ++k) {
+    if (past.drift[k / 2]) entries[drift_entry(k / 2, k % 2)] = (*past.drift[k / 2])[k % 2];
   }
   for (const auto& [name, text] : parameters) entries["parameter." + name] = text;
   for (const auto& [name, text] : settings) entries["setting." + name] = text;

@@ -17,14 +17,4 @@ concept HasGas = requires(const S scheme) {
   { scheme.gas() } -> GasLaw;
 };
 
-/// A scheme's gas, or else its pressure law.
-template <class S>
-auto law_of(const S& scheme) {
-  if constexpr (HasGas<S>) {
-    return scheme.gas();
-  } else {
-    return scheme.law();
-  }
-}
-
 }  // namespace macfd::detail

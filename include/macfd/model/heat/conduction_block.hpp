@@ -1,6 +1,6 @@
 #pragma once
 
-#include <macfd/model/heat/step.hpp>
+#include <macfd/model/heat/gas_flow.hpp>
 #include <macfd/model/preconditioner/medium.hpp>
 #include <macfd/multigrid/scalar_multigrid.hpp>
 

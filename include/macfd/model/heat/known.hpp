@@ -20,59 +20,65 @@ auto on_volumes(const auto& storage_of) {
 template <int Dim, Floating T>
 class KnownHeat {
  public:
-  MACFD_SETUP KnownHeat(const Grid<Dim>& grid, bool lumped, ScalarData<Dim> source)
-      : energy_(grid), momentum_(grid), lumped_(lumped), source_(std::move(source)) {}
+  /// The parts of Known that this borrows: those of a flow, the energy, and that momentum.
+  static PartList parts(const PartList& flow) {
+    PartList all(flow.begin(), flow.begin() + Dim + 2);
+    all.insert(all.end(), flow.begin() + 1, flow.begin() + Dim + 1);
+    return all;
+  }
 
-  /// `density` is the known one.
-  MACFD_OUTLINE void take_levels(const Level<Dim, T>& now, const Level<Dim, T>& before, double extrapolation,
-                                 const CellField<Dim, T>& density) {
+  KnownHeat(const Fields<Dim, T>& known, bool lumped) : known_(known), lumped_(lumped) {}
+
+  MACFD_OUTLINE void take_levels(const Level<Dim, T>& now, const Level<Dim, T>& before, double extrapolation) const {
     with_inertia(lumped_, [&]<class Inertia>(Inertia) {
       const auto formula = [](auto rho, auto v, auto e, auto old_rho, auto old_v, auto old_e, auto weight) {
         const auto latest = contents<Inertia>(rho, v, e);
         return latest + weight * (latest - contents<Inertia>(old_rho, old_v, old_e));
       };
-      sweep<T>(energy_.grid(), formula, sinks(), now.density(), Inertia::velocity_at(now),
-               view(*now.fields.internal_energy), before.density(), Inertia::velocity_at(before),
-               view(*before.fields.internal_energy), extrapolation);
+      sweep<T>(known_.grid(), formula, stores_and_folds<Dim + 1>(parts_in(known_, Dim + 1)), now.density(),
+               Inertia::velocity_at(now), energy_of(now.fields), before.density(), Inertia::velocity_at(before),
+               energy_of(before.fields), extrapolation);
     });
-    fill(density);
+    fill();
   }
 
   /// Adds Δt times the source at `time`. A cell that a body seals off gets none, as it could not pass it on.
-  MACFD_OUTLINE void add_source(double dt, double time) {
-    if (!source_) return;
-    const Grid<Dim>& grid = energy_.grid();
-    set_by_index(energy_, [&](const Indices<Dim>& cell) {
-      return energy_[cell] + (is_sealed_off(grid, cell) ? 0 : dt * source_.function(time, grid.position(cell)));
+  MACFD_OUTLINE void add_source(const ScalarData<Dim>& source, double dt, double time) const {
+    const Grid<Dim>& grid = known_.grid();
+    const Storage<Dim, T>& values = part(known_, Dim + 1);
+    together(grid.partition(), [&] {
+      for_each_index_in_parallel<Dim>(grid.extents(), [&](const Indices<Dim>& cell) {
+        if (!is_sealed_off(grid, cell))
+          values[cell] = static_cast<T>(values[cell] + dt * source.function(time, grid.position(cell)));
+      });
     });
   }
 
   /// As Known::blend, for the lumped inertia.
-  MACFD_OUTLINE void blend(double share, const Unknowns<Dim, T>& x, const CellField<Dim, T>& density) {
+  MACFD_OUTLINE void blend(double share, const Fields<Dim, T>& x) const {
     const auto formula = [](auto energy, auto momentum, auto rho, auto u, auto e, auto weight) {
       const auto own = contents<LumpedInertia>(rho, u, e);
       return own + weight * (outputs_of(energy, momentum) - own);
     };
-    sweep<T>(x.grid(), formula, sinks(), energy(), momentum<LumpedInertia>(), view(x.density), view(x.velocity),
-             view(*x.internal_energy), share);
-    fill(density);
+    sweep<T>(x.grid(), formula, stores_and_folds<Dim + 1>(parts_in(known_, Dim + 1)), energy(),
+             momentum<LumpedInertia>(), density_of(x), velocity_of(x), energy_of(x), share);
+    fill();
   }
 
   /// The least of the known energy beyond what the known momentum holds. If that is positive, so is the solution's.
-  MACFD_OUTLINE double least_internal_energy(const CellField<Dim, T>& density) const {
+  MACFD_OUTLINE double least_internal_energy() const {
     return with_inertia(lumped_, [&]<class Inertia>(Inertia) {
       const auto formula = [](auto total, auto rho, auto m) {
         const auto v = per_axis<Dim>([&]<int I>(Axis<I> i) { return m[i] / Inertia::template to_volumes<I>(rho); });
         return outputs_of(kinetic_energy_in_cells<Inertia>(rho, v) - total);
       };
-      return -sweep<T>(density.grid(), formula, tuple_of(Reduce<Fold::maximum>{}), energy(), view(density),
+      return -sweep<T>(known_.grid(), formula, tuple_of(Reduce<Fold::maximum>{}), energy(), density_of(known_),
                        momentum<Inertia>())[0];
     });
   }
 
-  bool has_source() const { return static_cast<bool>(source_); }
-  auto energy() const { return view(energy_); }
-  const Storage<Dim, T>& momentum(int i) const { return storage(momentum_, i); }
+  auto energy() const { return energy_of(known_); }
+  const Storage<Dim, T>& momentum(int i) const { return part(known_, Dim + 2 + i); }
 
   template <class Inertia>
   auto momentum() const {
@@ -86,19 +92,13 @@ class KnownHeat {
                       per_axis<Dim>([&]<int I>(Axis<I> i) { return Inertia::template to_volumes<I>(rho) * v[i]; }));
   }
 
-  auto sinks() const {
-    return sinks_of<Dim + 1>([&](int k) { return into(k == 0 ? storage(energy_) : momentum(k - 1)); });
-  }
-
-  void fill(const CellField<Dim, T>& density) const {
-    if (lumped_) fill_halo(storage(density), {}, 1);
+  void fill() const {
+    if (lumped_) fill_halo(part(known_, 0), {}, 1);
     for (int i = 0; i < Dim; ++i) fill_halo(momentum(i), {.axes = lumped_ ? 1U << i : Cell::axes}, 1);
   }
 
-  CellField<Dim, T> energy_;
-  FaceVector<Dim, T> momentum_;
+  const Fields<Dim, T>& known_;
   bool lumped_;
-  ScalarData<Dim> source_;
 };
 
 }  // namespace macfd::detail

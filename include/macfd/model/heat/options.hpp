@@ -141,6 +141,7 @@ MACFD_SETUP PartList with_internal_energy(PartList parts, const Grid<Dim>& grid,
                                           const HeatOptions<Dim>& options) {
   add_parts(parts, grid, CellUnknown<Dim>{.name = "internal_energy", .positive = true});
   parts.back().conserved = !grid.has_open_sides();
+  parts.back().is_internal_energy = true;
   parts.back().rule = parts[0].rule;
   const Outside<Dim> outside(grid, gas, options);
   for (int k = 0; k < 2 && grid.has_open_sides(); ++k) {

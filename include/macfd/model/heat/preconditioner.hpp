@@ -19,19 +19,21 @@ class HeatSplitting final : public Preconditioner<Unknowns<Dim, float>> {
   using Basis = Unknowns<Dim, float>;
 
   /// `may_round` says that the scheme has nothing that the product in single precision lacks.
-  MACFD_SETUP HeatSplitting(const StepProblem<Dim, T>& problem, std::unique_ptr<FlowSplitting<Dim>> flow,
-                            bool may_round)
+  MACFD_SETUP HeatSplitting(const StepProblem<Dim, T>& problem, const HeatSetup<Dim, T>& setup,
+                            std::unique_ptr<FlowSplitting<Dim>> flow, bool may_round)
       : problem_(problem),
+        setup_(setup),
         flow_(std::move(flow)),
         medium_(flow_->medium()),
-        gamma_(heat_step_of(problem).setup().gas.gamma),
+        gamma_(setup.gas.gamma),
         energy_(grid(), {}),
         spare_(grid(), {}),
-        temperature_(medium_, heat_step_of(problem).setup()) {
-    if (may_round && heat_step_of(problem).setup().kernels->rounds() && grid().is_plain()) rounded_.emplace(problem);
+        temperature_(medium_, setup_) {
+    if (may_round && setup.kernels->rounded_product && grid().is_plain()) rounded_.emplace(problem, setup_);
   }
 
   MACFD_OUTLINE void prepare() override {
+    if (std::exchange(sampled_at_, problem_.time()) != problem_.time()) setup_.surfaces.move_to(problem_.time());
     flow_->prepare();
     for (int k = 0; k <= Dim; ++k) units_[k] = flow_->unit(k) / flow_->gain();
     units_[energy] = units_[0] * units_[1] * units_[1];
@@ -42,8 +44,8 @@ class HeatSplitting final : public Preconditioner<Unknowns<Dim, float>> {
     if (!conducts()) return;
     temperature_.prepare(problem_.point());
     const auto bounds = sweep<float>(
-        grid(), [](auto e, auto c2) { return outputs_of(e, -e, c2, -c2); },
-        sinks_of<4>([](int) { return Reduce<Fold::maximum>{}; }), view_as<0>(energy_), sound());
+        grid(), [](auto e, auto c2) { return outputs_of(e, -e, c2, -c2); }, maxima_of<4>(), view_as<0>(energy_),
+        sound());
     is_mild_ = std::max(-bounds[0] / bounds[1], -bounds[2] / bounds[3]) < mild_contrast;
   }
 
@@ -160,7 +162,7 @@ class HeatSplitting final : public Preconditioner<Unknowns<Dim, float>> {
     if (medium_.largest_stiffness < least_stiffness || sides_of_kind(grid(), BoundaryKind::outflow) != 0) return 0;
     const auto sums =
         run([](auto gas, auto g) { return outputs_of(by_volume(g / gas.rho), by_volume(gas.one / gas.e)); },
-            tuple_of(Reduce<Fold::sum>{}, Reduce<Fold::sum>{}), view_as<0>(expansion));
+            sums_of<2>(), view_as<0>(expansion));
     add_uniform_pressure(-sums[0] / sums[1], expansion);
     return sums[0] / sums[1];
   }
@@ -250,6 +252,8 @@ class HeatSplitting final : public Preconditioner<Unknowns<Dim, float>> {
   }
 
   const StepProblem<Dim, T>& problem_;
+  HeatSetup<Dim, T> setup_;
+  double sampled_at_ = std::numeric_limits<double>::quiet_NaN();  ///< the time of its surfaces
   std::unique_ptr<FlowSplitting<Dim>> flow_;
   Medium<Dim>& medium_;
   double gamma_;
@@ -261,22 +265,5 @@ class HeatSplitting final : public Preconditioner<Unknowns<Dim, float>> {
   double per_row_ = 0;  ///< takes the energy's rows to its unit
   bool is_mild_ = false;
 };
-
-/// Writes factor · γp/ρ.
-template <int Dim, Floating T>
-MACFD_OUTLINE void write_gas_sound_speed(const IdealGas& gas, const Unknowns<Dim, T>& x, double factor,
-                                         const Storage<Dim, float>& out) {
-  evaluate<T>(x.grid(), x.grid().extents(),
-              components(factor * gas.gamma * (gas.gamma - 1) * view(*x.internal_energy) / view(x.density)),
-              tuple_of(into(out)));
-  fill_halo(out, {}, 1);
-}
-
-template <int Dim, Floating T>
-std::unique_ptr<Preconditioner<Unknowns<Dim, float>>> make_heat_splitting(const StepProblem<Dim, T>& problem,
-                                                                          std::unique_ptr<FlowSplitting<Dim>> flow,
-                                                                          bool may_round) {
-  return std::make_unique<HeatSplitting<Dim, T>>(problem, std::move(flow), may_round);
-}
 
 }  // namespace macfd::detail

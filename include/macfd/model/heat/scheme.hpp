@@ -3,16 +3,35 @@
 #include <macfd/model/flow_model.hpp>
 #include <macfd/model/heat/initial_data.hpp>
 #include <macfd/model/heat/preconditioner.hpp>
+#include <macfd/model/heat/supply.hpp>
 #include <macfd/model/heat/varying.hpp>
 
 namespace macfd {
+namespace detail {
+
+/// `split` gives the splitting of a flow without heat.
+template <int Dim, Floating T>
+MACFD_SETUP FlowPreconditioner<Dim> make_heat_splitting(
+    const StepProblem<Dim, T>& problem, const std::shared_ptr<const FlowSetup<Dim, T>>& setup,
+    const HeatSetup<Dim, T>& heat,
+    const std::function<std::unique_ptr<FlowSplitting<Dim>>(const Fluid<Dim, T>&)>& split) {
+  const auto sound = [gamma = heat.gas.gamma](const Fields<Dim, T>& x, double factor, const Storage<Dim, float>& out) {
+    evaluate<T>(x.grid(), x.grid().extents(), components(factor * gamma * (gamma - 1) * energy_of(x) / density_of(x)),
+                tuple_of(into(out)));
+    fill_halo(out, {}, 1);
+  };
+  return std::make_unique<HeatSplitting<Dim, T>>(problem, heat, split({setup, sound, heat.kernels->velocity_rhs}),
+                                                 setup->terms.empty() && !setup->sources.acceleration);
+}
+
+}  // namespace detail
 
 /// Any HeatScheme, whatever its flux and its inertia: the EquationSystem of an ideal gas with heat. A HeatScheme
 /// converts to it, and loses only `with`. It never changes, and is cheap to copy.
 template <int Dim, Floating T = double>
 class HeatSystem : public detail::FlowModel<Dim, T> {
  public:
-  using Steps = detail::HeatStep<Dim, T>;
+  using OwnEquations = std::nullptr_t;  ///< a HeatScheme has them
 
   /// The unknowns, beside any tracers. Their equations are in <macfd/model/heat/equations.hpp>.
   static std::tuple<CellUnknown<Dim>, FaceUnknown<Dim>, CellUnknown<Dim>> unknowns() {
@@ -37,9 +56,9 @@ class HeatSystem : public detail::FlowModel<Dim, T> {
   /// The same, and what is so for a gas like this one. On a distributed grid all processes call it.
   std::vector<std::string> warnings(const State<Dim, T>& state) const {
     using namespace detail;
-    require_shape(this->grid(), this->setup_.parts, state);
+    require_shape(this->grid(), this->setup_->parts, state);
     const double density = root_mean_square(part(state, 0));
-    return warnings_with(std::sqrt(this->setup_.law.speed_squared(density, root_mean_square(part(state, Dim + 1)))));
+    return warnings_with(std::sqrt(this->setup_->law.speed_squared(density, root_mean_square(part(state, Dim + 1)))));
   }
 
   /// The initial state, from the cell means of the density, the pressure and the velocity, with one more function for
@@ -63,13 +82,13 @@ class HeatSystem : public detail::FlowModel<Dim, T> {
   /// The block multigrid preconditioner of docs/theory/multigrid-variants.md.
   MACFD_SETUP std::unique_ptr<Preconditioner<Unknowns<Dim, float>>> preconditioner(
       const StepProblem<Dim, T>& problem) const {
-    detail::Fluid<Dim, T> fluid{.setup = this->setup_};
-    fluid.write_sound_speed_squared = [ideal = gas()](const auto& x, double factor, const auto& out) {
-      detail::write_gas_sound_speed(ideal, x, factor, out);
-    };
-    return this->with_tracers(
-        problem, detail::make_heat_splitting(problem, this->split(problem, fluid),
-                                             this->setup_.terms.empty() && !options_.sources.acceleration));
+    const auto split = [&](const detail::Fluid<Dim, T>& fluid) { return this->split(problem, fluid); };
+    return this->with_tracers(problem, detail::make_heat_splitting<Dim, T>(problem, this->setup_, heat_, split));
+  }
+
+  /// For the library's own use: the sweeps of its equations, with their workspace.
+  MACFD_SETUP std::unique_ptr<detail::GasFlow<Dim, T>> step_equations() const {
+    return std::make_unique<detail::GasFlow<Dim, T>>(this->setup_, heat_);
   }
 
  protected:
@@ -80,7 +99,8 @@ class HeatSystem : public detail::FlowModel<Dim, T> {
         heat_{ideal, transport, options.heat_source, {on, ideal, transport, options}, std::move(kernels)},
         options_(options) {
     if (transport.viscosity_law.varies()) this->add_varying(detail::viscosity_recipe<Dim, T>(on, ideal, transport));
-    if (transport.conductivity_law.varies()) this->setup_.add(detail::conduction_recipe<Dim, T>(on, ideal, transport));
+    if (transport.conductivity_law.varies())
+      this->changed().add(detail::conduction_recipe<Dim, T>(on, ideal, transport));
   }
 
  private:
@@ -109,6 +129,7 @@ class HeatSystem : public detail::FlowModel<Dim, T> {
     detail::ScalarLaw law(Isothermal{ideal.gamma - 1});
     law.part = Dim + 1;
     law.gamma = ideal.gamma;
+    law.cv = ideal.cv;
     return {on,
             detail::with_internal_energy(detail::flow_parts(on), on, ideal, options),
             k,
@@ -127,6 +148,8 @@ class HeatSystem : public detail::FlowModel<Dim, T> {
 template <int Dim, Floating T = double, class Convection = Upwind, class Inertia = PaperInertia>
 class HeatScheme : public HeatSystem<Dim, T> {
  public:
+  using OwnEquations = detail::HeatEquations<Convection, Inertia>;
+
   HeatScheme(const Grid<Dim>& grid, const IdealGas& gas, const Transport& transport,
              const HeatOptions<Dim>& options = {})
       : HeatScheme(grid, gas, transport, Convection{}, Inertia{}, options) {}
@@ -140,30 +163,31 @@ class HeatScheme : public HeatSystem<Dim, T> {
              const HeatOptions<Dim>& options = {}) requires(!std::same_as<Inertia, HeatOptions<Dim>>)
       : HeatSystem<Dim, T>(grid, gas, transport, options, std::same_as<Inertia, LumpedInertia>,
                            detail::identity_of_flux(convection), kernels(convection)),
-        convection_(convection) {}
+        equations{convection} {}
+
+  /// Its equations, beside any added terms; see <macfd/model/heat/equations.hpp>.
+  OwnEquations equations;
 
   /// This scheme with more, as Scheme::with. What an added viscosity dissipates heats the gas; an added force does
   /// work.
   template <class... Additions>
   [[nodiscard]] HeatScheme with(const Additions&... additions) const {
     HeatScheme extended = *this;
-    (extended.template add<true>(additions, convection_), ...);
+    (extended.template add<true>(additions, convection()), ...);
     return extended;
   }
 
-  const Convection& convection() const { return convection_; }
+  const Convection& convection() const { return equations.convection; }
 
  private:
   static std::shared_ptr<const detail::HeatKernels<Dim, T>> kernels([[maybe_unused]] const Convection& convection) {
     if constexpr (detail::checked_policies<Convection, Inertia>()) {
       detail::validate(convection);
-      return std::make_shared<const detail::HeatKernelsOf<Dim, T, Convection, Inertia>>(convection);
+      return detail::heat_kernels<Dim, T, Inertia>(convection);
     } else {
       return nullptr;
     }
   }
-
-  Convection convection_;
 };
 
 }  // namespace macfd

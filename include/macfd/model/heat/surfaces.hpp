@@ -13,7 +13,7 @@ namespace macfd::detail {
 template <int Dim, Floating T>
 class ThermalSurfaces {
  public:
-  using Vector = Unknowns<Dim, T>;
+  using Vector = Fields<Dim, T>;
 
   /// What one link does.
   struct Exchange {
@@ -88,7 +88,7 @@ class ThermalSurfaces {
       auto given = given_.begin();
       for (const ThermalLink<Dim>& link : *links_) {
         const auto [value, factor] = *given++;
-        const DualNumber theta((*x.internal_energy)[link.cell] / (cv_ * x.density[link.cell]), 1);
+        const DualNumber theta(part(x, Dim + 1)[link.cell] / (cv_ * part(x, 0)[link.cell]), 1);
         if (!conditions_[link.surface].fixes_temperature) {
           f({link, theta.value, theta.value, link.weight * value});
           continue;
@@ -99,14 +99,14 @@ class ThermalSurfaces {
     });
   }
 
-  void add_residual(const Vector& x, const Scaled<Vector>& out) const {
+  void add_residual(const Vector& x, const Scaled<Dim, T>& out) const {
     each(x, [&](const Exchange& at) { out.add(Dim + 1, at.link.cell, -at.heat.value); });
   }
 
-  void add_product(const Vector& x, const Scaled<Vector>& v, const Scaled<Vector>& out) const {
+  void add_product(const Vector& x, const Scaled<Dim, T>& v, const Scaled<Dim, T>& out) const {
     each(x, [&](const Exchange& at) {
       const Indices<Dim>& cell = at.link.cell;
-      const double growth = v.read(Dim + 1, cell) / (*x.internal_energy)[cell] - v.read(0, cell) / x.density[cell];
+      const double growth = v.read(Dim + 1, cell) / part(x, Dim + 1)[cell] - v.read(0, cell) / part(x, 0)[cell];
       out.add(Dim + 1, cell, -at.heat.tangent * at.temperature * growth);
     });
   }

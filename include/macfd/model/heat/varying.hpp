@@ -40,8 +40,8 @@ struct ExcessConduction {
 template <int Dim, Floating T, class Term>
 class WithLaw final : public Term {
  public:
-  using Vector = Unknowns<Dim, T>;
-  using At = Frame<Vector>;
+  using Vector = Fields<Dim, T>;
+  using At = Frame<Dim, T>;
 
   template <class... Arguments>
   MACFD_SETUP WithLaw(TemperatureLaw law, double cv, const Arguments&... arguments)
@@ -50,12 +50,12 @@ class WithLaw final : public Term {
   void move_to(double /*time*/) override { current_ = false; }
   void linearise() override { current_ = false; }
 
-  void add_residual(const At& at, const Scaled<Vector>& out) const override {
+  void add_residual(const At& at, const Scaled<Dim, T>& out) const override {
     take(at.now, false);
     Term::add_residual(at, out);
   }
 
-  void add_product(const At& at, const Scaled<Vector>& v, const Scaled<Vector>& out) const override {
+  void add_product(const At& at, const Scaled<Dim, T>& v, const Scaled<Dim, T>& out) const override {
     if (!current_) take(at.now, true);
     Term::add_product(at, v, out);
   }
@@ -96,7 +96,7 @@ template <int Dim, Floating T>
 MACFD_SETUP TermRecipe<Dim, T> viscosity_recipe(const Grid<Dim>& grid, const IdealGas& gas,
                                                 const Transport& transport) {
   return {std::string(viscosity_law_name), TermKind::stress, {}, [=] {
-            return Polymorphic<FlowTerm<Dim, T>>(
+            return Polymorphic<Contribution<Dim, T>>(
                 std::in_place_type<WithLaw<Dim, T, StressTerm<Dim, T, ExcessViscosity, true>>>, transport.viscosity_law,
                 gas.cv, grid, StressFormula<ExcessViscosity, true>{},
                 std::tuple(Computed{}, Computed{}, transport.mu, transport.lambda), parts_from<FlowShape<Dim, 1>>(0),
@@ -107,13 +107,13 @@ MACFD_SETUP TermRecipe<Dim, T> viscosity_recipe(const Grid<Dim>& grid, const Ide
 template <int Dim, Floating T>
 MACFD_SETUP TermRecipe<Dim, T> conduction_recipe(const Grid<Dim>& grid, const IdealGas& gas,
                                                  const Transport& transport) {
-  using Term = Block<FlowTerm<Dim, T>, Shape<Dim, false, false>, Shape<Dim, false>, ExcessConduction,
-                     std::tuple<Computed, Computed, double>>;
+  using Term =
+      Block<T, Shape<Dim, false, false>, Shape<Dim, false>, ExcessConduction, std::tuple<Computed, Computed, double>>;
   return {"conductivity_law", TermKind::conduction, {}, [=] {
-            return Polymorphic<FlowTerm<Dim, T>>(std::in_place_type<WithLaw<Dim, T, Term>>, transport.conductivity_law,
-                                                 gas.cv, grid, ExcessConduction{},
-                                                 std::tuple(Computed{}, Computed{}, transport.conductivity / gas.cv),
-                                                 std::array{0, Dim + 1}, std::array{Dim + 1});
+            return Polymorphic<Contribution<Dim, T>>(
+                std::in_place_type<WithLaw<Dim, T, Term>>, transport.conductivity_law, gas.cv, grid, ExcessConduction{},
+                std::tuple(Computed{}, Computed{}, transport.conductivity / gas.cv), std::array{0, Dim + 1},
+                std::array{Dim + 1});
           }};
 }
 

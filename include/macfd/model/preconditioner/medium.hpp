@@ -61,18 +61,12 @@ struct Medium {
                         crossed * square(fast) / (square(fast) + sound), fast);
     };
     constexpr int fields = 2 + 3 * Dim;
-    std::array<Store<float>, fields> stores{into(density), into(compliance.rewrite())};
-    for (int i = 0; i < Dim; ++i) {
-      stores[2 + i] = into(inertia[i].rewrite());
-      stores[2 + Dim + i] = into(mobility[i].rewrite());
-      stores[2 + 2 * Dim + i] = into(velocity[i].rewrite());
-    }
-    const auto sinks = sinks_of<fields + 6>([&]<int K>(Axis<K>) {
-      if constexpr (K < fields)
-        return stores[K];
-      else
-        return Reduce<Fold::maximum>{};
-    });
+    const auto stored = [&](int k) -> const Storage<Dim, float>& {
+      if (k < 2) return k == 0 ? density : compliance.rewrite();
+      return (k < 2 + Dim ? inertia : k < 2 + 2 * Dim ? mobility : velocity)[(k - 2) % Dim].rewrite();
+    };
+    constexpr Fold most = Fold::maximum;
+    const auto sinks = stores_and_folds<fields, most, most, most, most, most, most>(stored);
     // On a uniform grid the Courant number goes by the finest axis, to which the splitting's thresholds are set.
     const Grid<Dim>& grid = levels[0].grid;
     const auto lengths = per_axis<Dim>([&](int i) { return grid.is_stretched() ? 1 : grid.finest(i); });

@@ -1,7 +1,8 @@
 #pragma once
 
-#include <macfd/model/barotropic_step.hpp>
+#include <macfd/model/flow.hpp>
 #include <macfd/model/preconditioner/blocks.hpp>
+#include <macfd/system/positive.hpp>
 
 namespace macfd::detail {
 
@@ -28,32 +29,39 @@ struct UniformBlock {
   static constexpr auto neighbours(auto x, auto... k) { return ViscousBlock<Dim>::neighbours(x, k...); }
 };
 
+template <int Dim>
+bool suits_short_steps(const Grid<Dim>& grid) {
+  return Dim > 1 && !grid.has_open_sides() && !grid.solid();
+}
+
 /// The splitting of docs/theory/multigrid-variants.md for a slow flow of nearly uniform density that crosses about a
 /// cell in a step, with the lumped inertia in a closed, empty box. It needs no fields of coefficients, and no cycle for
 /// convection. Its units are those of a Medium.
 template <int Dim, Floating T>
-class ShortStepRelaxation final : public Relaxation<Unknowns<Dim, T>> {
+class ShortStepRelaxation final : public StepRelaxation<Dim, T> {
  public:
-  using Vector = Unknowns<Dim, T>;
+  using Vector = Fields<Dim, T>;
 
   /// `upwinding` is 1 for an upwind momentum flux and 0 for a centred one.
-  MACFD_SETUP ShortStepRelaxation(const BarotropicStep<Dim, T>& step, double upwinding)
+  MACFD_SETUP ShortStepRelaxation(const PosedStep<Dim, T>& step, const Flow<Dim, T>& fluid, double upwinding)
       : step_(step),
+        fluid_(fluid),
         upwinding_(upwinding),
-        levels_(step.grid),
-        rows_(step.grid, step.parts),
-        flow_(step.grid),
-        change_(step.grid) {}
+        levels_(step.grid()),
+        rows_(step.grid(), step.parts()),
+        flow_(step.grid()),
+        change_(step.grid()) {}
 
   MACFD_OUTLINE bool prepare(const Vector& x) override {
-    const auto& now = step_.magnitudes();
-    if (now.largest_density > most_density_ratio * now.density || now.speed > most_mach * step_.sizes[1]) return false;
-    const double h = step_.grid.min_spacing();
-    speed_unit_ = h / step_.dt;
-    sound_ = step_.sizes[1] / speed_unit_;
-    const double diffusive = step_.dt / (h * h) / step_.sizes[0];
-    mu_ = step_.coefficients().mu * diffusive;
-    nu_ = mu_ + step_.coefficients().kappa * diffusive;
+    const auto& now = fluid_.now;
+    if (now.largest_density > most_density_ratio * now.density || now.speed > most_mach * step_.typical_size(1))
+      return false;
+    const double h = step_.grid().min_spacing();
+    speed_unit_ = h / step_.dt();
+    sound_ = step_.typical_size(1) / speed_unit_;
+    const double diffusive = step_.dt() / (h * h) / step_.typical_size(0);
+    mu_ = fluid_.posed(step_).coefficients.mu * diffusive;
+    nu_ = mu_ + fluid_.posed(step_).coefficients.kappa * diffusive;
     compliance_ = 1 / (sound_ * sound_ + nu_);
 
     const auto formula = [](auto given_u, auto per_speed) {
@@ -62,18 +70,13 @@ class ShortStepRelaxation final : public Relaxation<Unknowns<Dim, T>> {
                           return absolute(lower_face<I>(u[i])) * MeasureAt<Dim, 0, I, Measure::inverse>{};
                         }));
     };
-    const auto sinks = sinks_of<Dim + 1>([&]<int K>(Axis<K>) {
-      if constexpr (K < Dim)
-        return into(storage(flow_, K));
-      else
-        return Reduce<Fold::maximum>{};
-    });
-    if (!(sweep<T>(grid(), formula, sinks, view(x.velocity), 1 / speed_unit_)[Dim] <= most_courant)) return false;
+    const auto sinks = stores_and_folds<Dim, Fold::maximum>([&](int i) -> auto& { return storage(flow_, i); });
+    if (!(sweep<T>(grid(), formula, sinks, velocity_of(x), 1 / speed_unit_)[Dim] <= most_courant)) return false;
     for (int i = 0; i < Dim; ++i) fill(storage(flow_, i), i);
     return true;
   }
 
-  double take_residual(const Vector& x) override { return step_.rounded_residual(x, rows_); }
+  double take_residual(const Vector& x) override { return step_.write_residual(x, rows_, step_.scales()); }
 
   MACFD_OUTLINE void correct(Vector& x) override {
     {
@@ -88,10 +91,10 @@ class ShortStepRelaxation final : public Relaxation<Unknowns<Dim, T>> {
       const auto d_rho = per_density * (nu * g - mu * divergence(v) + phi + carried);
       return outputs_of(map_packs(AddKeepingPositive{}, rho, -d_rho), u - per_speed * (v - gradient_everywhere(phi)));
     };
-    sweep<T, Copies::second_for_plain>(grid(), formula, sinks_of<Dim + 1>([&](int k) { return into(part(x, k)); }),
-                                       view(x.density), view(x.velocity), view(rows_.density), view(change_),
+    sweep<T, Copies::second_for_plain>(grid(), formula, stores_and_folds<Dim + 1>(parts_in(x)), density_of(x),
+                                       velocity_of(x), view(rows_.density), view(change_),
                                        view_as<0>(levels_[0].result), view(flow_), mu_, nu_,
-                                       compliance_ * step_.sizes[0], speed_unit_);
+                                       compliance_ * step_.typical_size(0), speed_unit_);
   }
 
  private:
@@ -167,7 +170,8 @@ class ShortStepRelaxation final : public Relaxation<Unknowns<Dim, T>> {
     fill_halo(levels_[0].result, {}, 1);
   }
 
-  const BarotropicStep<Dim, T>& step_;
+  const PosedStep<Dim, T>& step_;
+  const Flow<Dim, T>& fluid_;
   double upwinding_;
   Hierarchy<Dim> levels_;
   Unknowns<Dim, float> rows_;
@@ -179,11 +183,5 @@ class ShortStepRelaxation final : public Relaxation<Unknowns<Dim, T>> {
   double nu_ = 0;
   double compliance_ = 0;
 };
-
-template <int Dim, Floating T>
-MACFD_SETUP std::unique_ptr<Relaxation<Unknowns<Dim, T>>> make_short_step_relaxation(const BarotropicStep<Dim, T>& step,
-                                                                                     double upwinding) {
-  return std::make_unique<ShortStepRelaxation<Dim, T>>(step, upwinding);
-}
 
 }  // namespace macfd::detail

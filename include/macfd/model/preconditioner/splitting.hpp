@@ -10,11 +10,30 @@ namespace macfd::detail {
 /// What the splitting takes from its scheme. All else it asks the problem for, as a program's own preconditioner would.
 template <int Dim, Floating T>
 struct Fluid {
-  FlowSetup<Dim, T> setup;
-  std::function<void(const Unknowns<Dim, T>&, double, const Storage<Dim, float>&)> write_sound_speed_squared{};
+  std::shared_ptr<const FlowSetup<Dim, T>> setup;
+  std::function<void(const Fields<Dim, T>&, double, const Storage<Dim, float>&)> write_sound_speed_squared;
+  /// `write_velocity_rhs` of its inertia.
+  void (*velocity_rhs)(Medium<Dim>&, const Fields<Dim, float>&, int, double, double);
   /// Null where single precision will not do.
-  void (*rounded_product)(const RoundedPoint<Dim>&, const Unknowns<Dim, float>&, Unknowns<Dim, float>&) = nullptr;
+  void (*rounded_product)(const RoundedPoint<Dim>&, const Fields<Dim, float>&, Fields<Dim, float>&) = nullptr;
 };
+
+/// Writes to the finest level's `rhs` one component of the momentum rows in this unit, less `weight` times the velocity
+/// times the continuity rows. That leaves an equation for the velocity.
+template <class Inertia, int Dim>
+MACFD_OUTLINE void write_velocity_rhs(Medium<Dim>& medium, const Fields<Dim, float>& r, int axis, double unit,
+                                      double weight) {
+  for_each_axis<Dim>([&]<int I>(Axis<I> i) {
+    const auto formula = [](auto f, auto g, auto u, auto of_f, auto of_g) {
+      const auto carried = Inertia::velocity(u)[Axis<I>{}] * Inertia::template to_volumes<I>(g);
+      return outputs_of(of_f * f - of_g * Inertia::template to_faces<I>(carried));
+    };
+    if (I != axis) return;
+    sweep<float, Copies::second_for_plain>(medium.levels[0].grid, formula, tuple_of(into(medium.levels[0].rhs)),
+                                           velocity_of(r)[i], density_of(r), on_faces(medium.velocity, 0), unit,
+                                           weight);
+  });
+}
 
 /// The pieces of a Splitting, from which the preconditioner of a flow with heat is put together.
 template <int Dim>
@@ -52,8 +71,9 @@ class Splitting final : public FlowSplitting<Dim> {
 
   MACFD_SETUP Splitting(const StepProblem<Dim, T>& problem, const Fluid<Dim, T>& fluid)
       : problem_(problem), fluid_(fluid), medium_(problem.grid(), Varies) {
-    if constexpr (Varies) variation_.emplace(fluid.setup, medium_.levels);
+    if constexpr (Varies) variation_.emplace(*fluid.setup, medium_.levels);
   }
+  MACFD_SETUP ~Splitting() override = default;
 
   MACFD_OUTLINE void prepare() override {
     gain_ = std::min(1.0, settling_time() / problem_.dt());
@@ -104,7 +124,7 @@ class Splitting final : public FlowSplitting<Dim> {
     Medium<Dim>& m = medium_;
     if (!fluid_.rounded_product || !may_round(reduction, 0)) return false;
     const FloatMode flush(FloatMode::flushing());
-    fill_direction(z, problem_.stencil_width());
+    fill_direction(z, problem_.parts(), problem_.stencil_width());
     fluid_.rounded_product({.grid = grid(),
                             .coefficients = m.coefficients(),
                             .kind = problem_.linearisation(),
@@ -140,7 +160,7 @@ class Splitting final : public FlowSplitting<Dim> {
   /// longer step differs only by a factor, and in those totals, whose rounding would swamp single precision.
   double settling_time() const {
     constexpr double many = 10;
-    const Coefficients& k = fluid_.setup.coefficients;
+    const Coefficients& k = fluid_.setup->coefficients;
     const double length = std::ranges::max(problem_.grid().length());
     const double density = problem_.typical_density();
     const double sound = problem_.typical_sound_speed();
@@ -150,7 +170,7 @@ class Splitting final : public FlowSplitting<Dim> {
   /// For a `fraction` of the step.
   MACFD_OUTLINE void take_coefficients(double fraction) {
     const Unknowns<Dim, T>& x = problem_.point();
-    const Coefficients k = fluid_.setup.coefficients.damped(problem_.damping());
+    const Coefficients k = fluid_.setup->coefficients.damped(problem_.damping());
     const double h = problem_.grid().min_spacing();
     const double dt = fraction * problem_.dt();
     units_ = {problem_.typical_density(), h / dt};
@@ -166,12 +186,8 @@ class Splitting final : public FlowSplitting<Dim> {
     } else {
       medium_.take_flow(x, problem_.stencil_width(), units_, longitudinal(), 0);
     }
-    const double coupling = fluid_.setup.lumped ? 0 : papers_mass_coupling / medium_.largest_mobility;
+    const double coupling = fluid_.setup->lumped ? 0 : papers_mass_coupling / medium_.largest_mobility;
     for (ScaledWeights<Dim>& weights : medium_.viscous_weights) weights.set(Varies ? 0 : medium_.mu, coupling);
-  }
-
-  void fill_direction(const Basis& z, int width) const {
-    for (int k = 0; k <= Dim; ++k) fill_halo(part(z, k), problem_.parts()[k].rule.homogeneous(), width);
   }
 
   /// μ and 2μ + λ, as fields or as numbers.
@@ -204,8 +220,7 @@ class Splitting final : public FlowSplitting<Dim> {
 
   /// Whether the bounds of the lumped inertia apply. They are for ordinary steps, and not for those of a rescue.
   bool follows_flow() const {
-    const bool rescued = problem_.damping() > 0 || problem_.discretisation().step.rate != 1 / problem_.dt();
-    return fluid_.setup.lumped && !fluid_.setup.heated() && !shortened_ && !rescued;
+    return fluid_.setup->lumped && !fluid_.setup->heated() && !shortened_ && !problem_.is_eased();
   }
 
   void solve_viscous(const Basis& r, Basis& z) {
@@ -217,22 +232,9 @@ class Splitting final : public FlowSplitting<Dim> {
     }
   }
 
-  /// Takes the velocity times the continuity rows from the momentum rows, which leaves an equation for the velocity.
-  MACFD_OUTLINE void write_velocity_rhs(const Basis& r, int axis) {
-    const double momentum_unit = problem_.typical_sound_speed() / units_[1];
-    const double conservative = problem_.linearisation() == Linearisation::exact ? 1 : 0;
-    const auto write = [&]<int I, class Inertia>(Axis<I> i, Inertia) {
-      const auto formula = [](auto f, auto g, auto u, auto unit, auto weight) {
-        const auto carried = Inertia::velocity(u)[Axis<I>{}] * Inertia::template to_volumes<I>(g);
-        return outputs_of(unit * f - weight * Inertia::template to_faces<I>(carried));
-      };
-      sweep<float, Copies::second_for_plain>(grid(), formula, tuple_of(into(rhs())), view(r.velocity[i]),
-                                             view(r.density), on_faces(medium_.velocity, 0), momentum_unit,
-                                             conservative);
-    };
-    for_each_axis<Dim>([&](auto i) {
-      if (i == axis) fluid_.setup.lumped ? write(i, LumpedInertia{}) : write(i, PaperInertia{});
-    });
+  void write_velocity_rhs(const Basis& r, int axis) {
+    fluid_.velocity_rhs(medium_, r, axis, problem_.typical_sound_speed() / units_[1],
+                        problem_.linearisation() == Linearisation::exact ? 1 : 0);
   }
 
   void with_velocity_cycle(int axis, const auto& f) {
@@ -300,7 +302,7 @@ class Splitting final : public FlowSplitting<Dim> {
     const auto compliance = view_as<0>(medium.compliance[0]);
     solve_potential(expansion, z, result());
 
-    const auto sinks = sinks_of<Dim + 1>([&](int k) { return into(part(z, k)); });
+    const auto sinks = stores_and_folds<Dim + 1>(parts_in(z));
     const auto after = [](auto d_rho, auto v, auto phi, auto rho, auto m, auto mobility, auto... flow) {
       return outputs_of(d_rho + m * rho * convected(phi, rho, m, flow...), v - mobility * gradient_everywhere(phi));
     };
@@ -341,7 +343,7 @@ class Splitting final : public FlowSplitting<Dim> {
   /// Corrects the density by what is left of the continuity rows, as far as it follows from those.
   void correct_density(const Basis& r, Basis& z) {
     Medium<Dim>& medium = medium_;
-    fill_direction(z, 1);
+    fill_direction(z, problem_.parts(), 1, Dim + 1);
 
     const auto left = [](auto g, auto d_rho, auto d_u, auto rho, auto u, auto m, auto nu, auto epsilon, auto one) {
       const auto flux = upwind_flux(d_rho, u) + upwind_value(rho, u) * d_u - epsilon * gradient_inside(d_rho);
@@ -365,7 +367,8 @@ class Splitting final : public FlowSplitting<Dim> {
 };
 
 template <int Dim, Floating T, bool Varies>
-std::unique_ptr<FlowSplitting<Dim>> make_splitting(const StepProblem<Dim, T>& problem, const Fluid<Dim, T>& fluid) {
+MACFD_SETUP std::unique_ptr<FlowSplitting<Dim>> make_splitting(const StepProblem<Dim, T>& problem,
+                                                               const Fluid<Dim, T>& fluid) {
   return std::make_unique<Splitting<Dim, T, Varies>>(problem, fluid);
 }
 

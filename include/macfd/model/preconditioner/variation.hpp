@@ -29,8 +29,8 @@ class Variation {
   }
 
   /// `constant` holds the scheme's own viscosities. The scales take a viscosity and a drag to the Medium's units.
-  MACFD_OUTLINE void take(const Frame<Unknowns<Dim, T>>& at, double time, const Coefficients& constant,
-                          double viscosity_scale, double drag_scale) {
+  MACFD_OUTLINE void take(const Frame<Dim, T>& at, double time, const Coefficients& constant, double viscosity_scale,
+                          double drag_scale) {
     for (auto* terms : {&forces_, &stresses_}) {
       for (std::size_t k = 0; time != sampled_at_ && k < terms->size(); ++k) (*terms)[k]->move_to(time);
     }
@@ -48,7 +48,7 @@ class Variation {
   double largest_shear = 0;
 
  private:
-  void take_viscosities(const Frame<Unknowns<Dim, T>>& at, const Coefficients& constant, double scale) {
+  void take_viscosities(const Frame<Dim, T>& at, const Coefficients& constant, double scale) {
     shear = static_cast<float>(constant.mu);
     longitudinal = static_cast<float>(constant.kappa - constant.mu);
     for (const auto& term : stresses_) term->add_viscosities(at, scale, storage(shear), storage(longitudinal));
@@ -60,7 +60,7 @@ class Variation {
                     sinks_of<Dim>([&](int i) { return into(shear_on_faces[i].rewrite()); }));
   }
 
-  void take_drag(const Frame<Unknowns<Dim, T>>& at, int axis) {
+  void take_drag(const Frame<Dim, T>& at, int axis) {
     clear(uniform_);
     clear(response_);
     part(uniform_, axis + 1).fill(1);
@@ -78,8 +78,8 @@ class Variation {
                  view(shear), constant);
   }
 
-  std::vector<Polymorphic<FlowTerm<Dim, T>>> forces_;
-  std::vector<Polymorphic<FlowTerm<Dim, T>>> stresses_;
+  std::vector<Polymorphic<Contribution<Dim, T>>> forces_;
+  std::vector<Polymorphic<Contribution<Dim, T>>> stresses_;
   Unknowns<Dim, float> uniform_;
   Unknowns<Dim, float> response_;
   std::vector<double> scales_;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <macfd/model/terms/term.hpp>
+#include <macfd/model/setup.hpp>
 
 #include <optional>
 #include <string_view>
@@ -22,10 +22,9 @@ namespace detail {
 /// The force is the mean over the fluid of all other terms, so it is no unknown: the mean of the momentum rows is taken
 /// away, and the condition on the momentum takes its place.
 template <int Dim, Floating T>
-class HoldingForce : public FlowTerm<Dim, T> {
+class HoldingForce : public Contribution<Dim, T> {
  public:
-  using Vector = Unknowns<Dim, T>;
-  using At = typename FlowTerm<Dim, T>::At;
+  using At = Frame<Dim, T>;
   static constexpr std::string_view name = "held_momentum";
 
   explicit HoldingForce(const HeldMomentum& held) : held_(held) {}
@@ -37,16 +36,16 @@ class HoldingForce : public FlowTerm<Dim, T> {
 
   void move_to(double /*time*/) override {}
 
-  void add_residual(const At& at, const Scaled<Vector>& out) const override { replace_means(at, at.now, true, out); }
+  void add_residual(const At& at, const Scaled<Dim, T>& out) const override { replace_means(at, at.now, true, out); }
 
-  void add_product(const At& at, const Scaled<Vector>& v, const Scaled<Vector>& out) const override {
+  void add_product(const At& at, const Scaled<Dim, T>& v, const Scaled<Dim, T>& out) const override {
     replace_means(at, v, false, out);
   }
 
  private:
   /// The momentum {ρ}u is bilinear, so its derivative in the direction of the point itself is twice its value.
-  MACFD_OUTLINE void replace_means(const At& at, const Scaled<Vector>& v, bool is_residual,
-                                   const Scaled<Vector>& out) const {
+  MACFD_OUTLINE void replace_means(const At& at, const Scaled<Dim, T>& v, bool is_residual,
+                                   const Scaled<Dim, T>& out) const {
     using Faces = Shape<Dim, true>;
     const Grid<Dim>& grid = at.now.grid();
     const auto faces = parts_from<Faces>(1);
@@ -57,10 +56,9 @@ class HoldingForce : public FlowTerm<Dim, T> {
       return outputs_of(each(rows), each(face_average(d_rho) * u + face_average(rho) * d_u), by_volume(old_rho),
                         each(per_axis<Dim>([&](int) { return one; })));
     };
-    const auto sums =
-        sweep<T>(grid, formula, sinks_of<3 * Dim + 1>([](int) { return Reduce<Fold::sum>{}; }), view(at.now.density),
-                 view(at.now.velocity), v.template leaf<Cell::axes>(0), leaves_of<Faces>(v, faces),
-                 leaves_of<Faces>(out.unscaled(), faces), view(at.old.density), 1);
+    const auto sums = sweep<T>(grid, formula, sums_of<3 * Dim + 1>(), density_of(at.now), velocity_of(at.now),
+                               v.template leaf<Cell::axes>(0), leaves_of<Faces>(v, faces),
+                               leaves_of<Faces>(out.unscaled(), faces), density_of(at.old), 1);
     const auto mean = [&](int k) { return sums[k] / static_cast<double>(grid.cell_count()); };
     const auto shifts = per_axis<Dim>([&](int i) {
       if (!held_[i]) return 0.0;
@@ -87,7 +85,7 @@ TermRecipe<Dim, T> recipe_of(const HeldMomentum& held, const Grid<Dim>& grid) {
   }
   require(!parameters.empty(), "HeldMomentum needs a value for x, y or z");
   return {std::string(HoldingForce<Dim, T>::name), TermKind::holding_force, parameters,
-          [held] { return Polymorphic<FlowTerm<Dim, T>>(std::in_place_type<HoldingForce<Dim, T>>, held); }};
+          [held] { return Polymorphic<Contribution<Dim, T>>(std::in_place_type<HoldingForce<Dim, T>>, held); }};
 }
 
 }  // namespace detail

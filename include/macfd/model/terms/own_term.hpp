@@ -1,7 +1,7 @@
 #pragma once
 
+#include <macfd/model/setup.hpp>
 #include <macfd/model/stress.hpp>
-#include <macfd/model/terms/term.hpp>
 #include <macfd/system/system.hpp>
 
 #include <string_view>
@@ -84,12 +84,12 @@ template <int Dim, bool Heats>
 using TermRows = std::conditional_t<Heats, Shape<Dim, true, false>, Shape<Dim, true>>;
 
 template <int Dim, Floating T, class X, class Formula, bool Heats = false>
-using TermBlock = Block<FlowTerm<Dim, T>, TermColumns<Dim, X>, TermRows<Dim, Heats>, Formula, InputsOf<X>>;
+using TermBlock = Block<T, TermColumns<Dim, X>, TermRows<Dim, Heats>, Formula, InputsOf<X>>;
 
 template <int Dim, Floating T, class X, bool Heats>
 class StressTerm : public TermBlock<Dim, T, X, StressFormula<X, Heats>, Heats> {
  public:
-  using At = typename FlowTerm<Dim, T>::At;
+  using At = Frame<Dim, T>;
   using TermBlock<Dim, T, X, StressFormula<X, Heats>, Heats>::TermBlock;
 
   MACFD_OUTLINE void add_viscosities(const At& at, double scale, const Storage<Dim, float>& shear,
@@ -180,8 +180,9 @@ MACFD_OUTLINE TermRecipe<Dim, T> recipe_of(const X& term, const Grid<Dim>& grid,
   using Formula = std::conditional_t<names_force<X>, ForceFormula<X>, StressFormula<X, Heats>>;
   using Type = std::conditional_t<names_force<X>, TermBlock<Dim, T, X, Formula>, StressTerm<Dim, T, X, Heats>>;
   return {std::string(term.name), names_force<X> ? TermKind::force : TermKind::stress, declared_parameters(term), [=] {
-            return Polymorphic<FlowTerm<Dim, T>>(std::in_place_type<Type>, grid, Formula{term}, declared_inputs(term),
-                                                 columns, parts_from<TermRows<Dim, Heats>>(1));
+            return Polymorphic<Contribution<Dim, T>>(std::in_place_type<Type>, grid, Formula{term},
+                                                     declared_inputs(term), columns,
+                                                     parts_from<TermRows<Dim, Heats>>(1));
           }};
 }
 

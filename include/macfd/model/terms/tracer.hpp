@@ -25,7 +25,7 @@ struct TracerFormula {
 
   constexpr auto operator()(auto rho, auto u, auto c, auto diffusion, auto epsilon, auto caution) const {
     const auto mass = mass_flux(convection, rho, u, epsilon, caution);
-    const auto flux = frozen_in_picard(mass.convected - mass.diffused);
+    const auto flux = frozen_in_picard(mass.total());
 
     const auto carried =
         time_derivative(rho * c) + divergence(flux * through_sides<false>(c, flux, convection.face_tracer(c, flux)));
@@ -35,8 +35,8 @@ struct TracerFormula {
 };
 
 template <int Dim, Floating T, class Convection>
-using TracerBlock = Block<FlowTerm<Dim, T>, FlowShape<Dim, 1>, Shape<Dim, false>, TracerFormula<Convection>,
-                          std::tuple<double, double, double>>;
+using TracerBlock =
+    Block<T, FlowShape<Dim, 1>, Shape<Dim, false>, TracerFormula<Convection>, std::tuple<double, double, double>>;
 
 template <int Dim, Floating T, class Convection>
 class TracerTerm : public TracerBlock<Dim, T, Convection> {
@@ -48,7 +48,7 @@ class TracerTerm : public TracerBlock<Dim, T, Convection> {
                                         columns_with(k), {k}),
         conserved_(conserved) {}
 
-  MACFD_OUTLINE void conserve(const typename FlowTerm<Dim, T>::At& at, const CellField<Dim, T>& known_density,
+  MACFD_OUTLINE void conserve(const Frame<Dim, T>& at, const Fields<Dim, T>& known,
                               std::span<double> growth) const override {
     if (!conserved_) return;
     const int k = this->rows()[0];
@@ -60,11 +60,10 @@ class TracerTerm : public TracerBlock<Dim, T, Convection> {
       return outputs_of(by_volume(extrapolated(content(old), content(older)) + (sourced - density) * c),
                         by_volume(density * absolute(c)));
     };
-    const auto pair = [k](const Unknowns<Dim, T>& x) { return components(view(x.density), view_as<0>(part(x, k))); };
+    const auto pair = [k](const Fields<Dim, T>& x) { return components(density_of(x), view_as<0>(part(x, k))); };
     const auto [missing, total] =
-        sweep<double>(at.now.grid(), formula, tuple_of(Reduce<Fold::sum>{}, Reduce<Fold::sum>{}), view(at.now.density),
-                      view_as<0>(part(at.now, k)), pair(at.old), pair(at.older), view(known_density), growth[0],
-                      at.step.extrapolation);
+        sweep<double>(at.now.grid(), formula, sums_of<2>(), density_of(at.now), view_as<0>(part(at.now, k)),
+                      pair(at.old), pair(at.older), density_of(known), growth[0], at.step.extrapolation);
     growth[k] = total > 0 ? missing / total : 0;
   }
 
@@ -80,7 +79,8 @@ class TracerTerm : public TracerBlock<Dim, T, Convection> {
 
 /// Adds the tracer to the setup's unknowns, and returns its equation.
 template <int Dim, Floating T, class Convection>
-TermRecipe<Dim, T> recipe_of(const Tracer<Dim>& tracer, const Convection& convection, FlowSetup<Dim, T>& setup) {
+MACFD_SETUP TermRecipe<Dim, T> recipe_of(const Tracer<Dim>& tracer, const Convection& convection,
+                                         FlowSetup<Dim, T>& setup) {
   require_non_negative("the diffusion of " + tracer.name, tracer.diffusion);
   const auto k = static_cast<int>(setup.parts.size());
   add_parts(setup.parts, setup.grid, CellUnknown<Dim>{.name = tracer.name, .conditions = tracer.conditions});
@@ -90,8 +90,8 @@ TermRecipe<Dim, T> recipe_of(const Tracer<Dim>& tracer, const Convection& convec
           TermKind::tracer,
           {{"diffusion", tracer.diffusion}, {"number", k - setup.first_tracer()}},
           [=, grid = setup.grid, coefficients = setup.coefficients] {
-            return Polymorphic<FlowTerm<Dim, T>>(std::in_place_type<TracerTerm<Dim, T, Convection>>, grid, convection,
-                                                 coefficients, tracer.diffusion, k, conserved);
+            return Polymorphic<Contribution<Dim, T>>(std::in_place_type<TracerTerm<Dim, T, Convection>>, grid,
+                                                     convection, coefficients, tracer.diffusion, k, conserved);
           }};
 }
 
