@@ -130,19 +130,14 @@ class CheckpointWriter {
   std::set<std::string> written_;
 };
 
-/// Whether to stream the whole file for its checksum, or to rely on another process that does.
-enum class Verify { everything, preamble };
-
 /// A checkpoint, checked when it is opened. It stays readable if the file is replaced meanwhile.
 class CheckpointReader {
  public:
-  explicit CheckpointReader(const std::filesystem::path& path, Verify verify = Verify::everything) : file_(path) {
+  explicit CheckpointReader(const std::filesystem::path& path) : file_(path) {
     const Index directory_size = check_preamble();
     const Index end = file_.size() - checksum_size;
-    if (verify == Verify::everything) {
-      const std::uint32_t sum = checksum(file_, end);
-      if (sum != load_bytes<std::uint32_t>(file_.read(end, checksum_size).data())) corrupt("contents");
-    }
+    const std::uint32_t sum = checksum(file_, end);
+    if (sum != load_bytes<std::uint32_t>(file_.read(end, checksum_size).data())) corrupt("contents");
     if (directory_size < 0 || directory_size > end - checkpoint_preamble_size) {
       file_.refuse("is damaged: its directory is larger than the file");
     }
