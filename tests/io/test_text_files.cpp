@@ -125,7 +125,7 @@ TEST_CASE("a CSV file resumes after any row") {
   CHECK(folder.get("h.csv") == whole);
   for (Index kept = 0; kept <= 3; ++kept) {
     CsvWriter writer = CsvWriter::resume(folder.put("h.csv", whole + "3,0."), columns, kept);
-    while (writer.rows() < 3) writer.append(rows[static_cast<std::size_t>(writer.rows())]);
+    for (Index row = kept; row < 3; ++row) writer.append(rows[static_cast<std::size_t>(row)]);
     writer.sync();
     CHECK(folder.get("h.csv") == whole);
   }

@@ -19,7 +19,7 @@ class CsvWriter {
   static CsvWriter create(const std::filesystem::path& path, const std::vector<std::string>& columns) {
     const std::string header = header_line(columns);
     write_file(path, header);
-    return {path, columns.size(), 0, std::ssize(header)};
+    return {path, columns.size(), std::ssize(header)};
   }
 
   /// Continues the file after its first `rows` rows. Later rows and a torn last line are dropped.
@@ -33,11 +33,8 @@ class CsvWriter {
     Index found = 0;
     for (; found < rows && end < file.size(); ++end) found += file.read(end, 1) == "\n" ? 1 : 0;
     if (found != rows) file.refuse("has ", found, " whole rows, so it cannot be continued after ", rows);
-    return {path, columns.size(), rows, end};
+    return {path, columns.size(), end};
   }
-
-  /// The number of rows below the header.
-  Index rows() const { return rows_; }
 
   /// Adds a row, which readers see at once. If that fails, the file is as it was.
   void append(std::span<const double> values) {
@@ -53,15 +50,14 @@ class CsvWriter {
       file_.truncate(end);
       throw;
     }
-    ++rows_;
   }
 
   /// Waits until the rows are on the disk. Call it before writing a checkpoint that counts them.
   void sync() { file_.sync(); }
 
  private:
-  CsvWriter(const std::filesystem::path& path, std::size_t columns, Index rows, Index end)
-      : file_(path, 0, path), columns_(columns), rows_(rows) {
+  CsvWriter(const std::filesystem::path& path, std::size_t columns, Index end)
+      : file_(path, 0, path), columns_(columns) {
     file_.truncate(end);
   }
 
@@ -80,7 +76,6 @@ class CsvWriter {
 
   OutputFile file_;
   std::size_t columns_;
-  Index rows_;
 };
 
 }  // namespace macfd::detail
