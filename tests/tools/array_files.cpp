@@ -33,9 +33,12 @@ void write(const std::filesystem::path& folder, const std::vector<Index>& cells)
     }
   }
   const auto arrays = [&](const VtkPiece& piece) {
-    std::vector<ArrayView<float>> parts = components;
-    for (ArrayView<float>& part : parts) part = part.part(piece.first, piece.count);
-    return std::vector{vtk_scalar("ρ <&> \"f\"", scalar.part(piece.first, piece.count)), vtk_vector("velocity", parts)};
+    const auto velocity = [&components, dimension, first = piece.first](Index j, Index k, std::span<double> row) {
+      for (Index n = 0; n < std::ssize(row); ++n)
+        row[n] = n % 3 < dimension ? components[n % 3](first[0] + n / 3, first[1] + j, first[2] + k) : 0;
+    };
+    return std::vector{vtk_scalar("ρ <&> \"f\"", scalar.part(piece.first, piece.count)),
+                       VtkArray{"velocity", 3, true, velocity}};
   };
   const VtkImage image{dimension, shape, {-1, 2, 3}, {0.5, 0.25, 0.1}, 0.3};
   const std::vector<VtkPiece> pieces{{{0, 0, 0}, {2, shape[1], shape[2]}, "left.vti"},

@@ -3,7 +3,6 @@
 #include <macfd/io/arrays/stored_array.hpp>
 #include <macfd/io/files/characters.hpp>
 
-#include <algorithm>
 #include <cstdint>
 #include <filesystem>
 #include <functional>
@@ -39,40 +38,21 @@ struct VtkPiece {
 /// One array of cell data, asked for row by row.
 struct VtkArray {
   std::string name;
-  int components = 1;
+  int components = 1;  ///< a vector always has three, which ParaView's glyphs and streamlines need
   bool single_precision = false;
   /// Fills the row (j, k) of the piece, counted from the piece's corner: x runs on, with a cell's components together.
   std::function<void(Index j, Index k, std::span<double> row)> fill_row{};
 };
 
-/// An array read from one view per component, in the views' precision. Components without a view are zero.
-template <class T>
-VtkArray vtk_array(std::string name, int components, std::vector<ArrayView<T>> views) {
-  require(std::ssize(views) <= components, "the array ", excerpt(name), " has room for ", components,
-          " components, not ", views.size());
-  auto fill_row = [name, components, views = std::move(views)](Index j, Index k, std::span<double> row) {
-    if (std::ssize(views) < components) std::fill(row.begin(), row.end(), 0.0);
-    double* to = row.data();
-    for (const ArrayView<T>& view : views) {
-      if (view.shape[0] * components != std::ssize(row) || j >= view.shape[1] || k >= view.shape[2]) {
-        throw InvalidInput("the array " + excerpt(name) + " does not have the shape of the image");
-      }
-      for (Index i = 0; i < view.shape[0]; ++i) to[i * components] = view(i, j, k);
-      ++to;
-    }
-  };
-  return {std::move(name), components, sizeof(T) == sizeof(float), std::move(fill_row)};
-}
-
+/// A scalar that is read from a view, in the view's precision.
 template <class T>
 VtkArray vtk_scalar(std::string name, ArrayView<T> view) {
-  return vtk_array<T>(std::move(name), 1, {view});
-}
-
-/// A vector always has three components, which ParaView's glyphs and streamlines need.
-template <class T>
-VtkArray vtk_vector(std::string name, std::vector<ArrayView<T>> components) {
-  return vtk_array<T>(std::move(name), 3, std::move(components));
+  auto fill_row = [name, view](Index j, Index k, std::span<double> row) {
+    if (view.shape[0] != std::ssize(row) || j >= view.shape[1] || k >= view.shape[2])
+      throw InvalidInput("the array " + excerpt(name) + " does not have the shape of the image");
+    for (Index i = 0; i < view.shape[0]; ++i) row[i] = view(i, j, k);
+  };
+  return {std::move(name), 1, sizeof(T) == sizeof(float), std::move(fill_row)};
 }
 
 inline std::string xml_attribute(std::string_view key, std::string_view value) {
