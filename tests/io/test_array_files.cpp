@@ -113,8 +113,8 @@ TEST_CASE("a checkpoint that fails leaves the last one whole") {
 TEST_CASE("lines longer than the buffers are written and read") {
   const Folder folder;
   constexpr Indices<3> thin{40001, 2, 1};
-  write_npy_array(folder / "a", Ramp<double>(thin).view(), 2);
-  write_npy_array(folder / "b", Ramp<double>({40001, 1, 1}).view(), 1);
+  write_npy_box(folder / "a", Indices<2>{40001, 2}, Ramp<double>(thin).view());
+  write_npy_box(folder / "b", Indices<1>{40001}, Ramp<double>({40001, 1, 1}).view());
   Ramp<double> plane(thin, {9, 9, 9});
   NpyReader(folder / "a").read(plane.view());
   CHECK(plane == Ramp<double>(thin));
@@ -148,7 +148,7 @@ TEST_CASE("a VTK image with bad arrays is refused and leaves no file") {
     std::vector<VtkArray> arrays(names.size());
     std::ranges::transform(names, arrays.begin(),
                            [&](const std::string& name) { return vtk_scalar(name, ramp.view()); });
-    return thrown<InvalidInput>([&] { write_vti_file(folder / "a.vti", {.cells = cells}, arrays); });
+    return thrown<InvalidInput>([&] { write_vti_file(folder / "a.vti", {.cells = cells}, arrays, {.count = cells}); });
   };
   CHECK(has(refusal(shape, {"a", "a"}), "two VTK arrays are named 'a'"));
   CHECK(has(refusal(shape, {""}), "needs a name"));

@@ -13,7 +13,7 @@ using Path = std::filesystem::path;
 
 TEST_CASE("damaged arrays are read or refused") {
   const io_test::Folder folder;
-  detail::write_npy_array(folder / "a", io_test::Ramp<double>({3, 2, 2}).view(), 3);
+  detail::write_npy_box(folder / "a", Indices<3>{3, 2, 2}, io_test::Ramp<double>({3, 2, 2}).view());
   check_reader(folder.get("a"), [](const Path& path) {
     detail::NpyReader file(path);
     const Indices<3> shape = detail::three_axes(file.cells());

@@ -43,8 +43,8 @@ void write(const std::filesystem::path& folder, const std::vector<Index>& cells)
   const VtkImage image{dimension, shape, {-1, 2, 3}, {0.5, 0.25, 0.1}, 0.3};
   const std::vector<VtkPiece> pieces{{{0, 0, 0}, {2, shape[1], shape[2]}, "left.vti"},
                                      {{2, 0, 0}, {shape[0] - 2, shape[1], shape[2]}, "right.vti"}};
-  write_npy_array(folder / "f.npy", scalar, dimension);
-  write_vti_file(folder / "a&b.vti", image, arrays({.count = shape}));
+  write_npy_box(folder / "f.npy", cells, scalar);
+  write_vti_file(folder / "a&b.vti", image, arrays({.count = shape}), {.count = shape});
   for (const VtkPiece& piece : pieces) write_vti_file(folder / piece.file, image, arrays(piece), piece);
   write_pvti_file(folder / "pieces.pvti", image, arrays(pieces[0]), pieces);
   PvdSeries series(folder / "series.pvd");
@@ -66,7 +66,7 @@ void copy(const std::string& from, const std::string& to, const std::string& den
       const ArrayView<double> box = view.part({begin, 0, 0}, {end - begin, shape[1], shape[2]});
       scalar ? reader.read(box, {begin, 0, 0}) : reader.read_component(c, box, {begin, 0, 0});
     }
-    write_npy_array(scalar ? to : to + std::to_string(c), view, static_cast<int>(cells.size()));
+    write_npy_box(scalar ? to : to + std::to_string(c), cells, view);
   }
 }
 

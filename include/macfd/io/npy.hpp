@@ -80,8 +80,8 @@ void write_npy_faces(const std::filesystem::path& folder, const Grid<Dim>& grid)
     require_writable_folder(folder);
     for (int axis = 0; axis < Dim; ++axis) {
       const std::vector<double> faces = grid.faces(axis);
-      write_npy_array(folder / message("faces_", axis_name(axis), ".npy"),
-                      ArrayView<const double>{faces.data(), {std::ssize(faces), 1, 1}}, 1);
+      write_npy_box(folder / message("faces_", axis_name(axis), ".npy"), Indices<1>{std::ssize(faces)},
+                    ArrayView<const double>{faces.data(), {std::ssize(faces), 1, 1}});
     }
   });
 }

@@ -142,11 +142,4 @@ void write_npy_box(const std::filesystem::path& path, std::span<const Index> sha
   file.commit();
 }
 
-/// Writes the whole of `view` as an array with `dimension` axes.
-template <class T>
-void write_npy_array(const std::filesystem::path& path, ArrayView<T> view, int dimension) {
-  require(dimension >= 1 && dimension <= 3, "an array has 1 to 3 axes, not ", dimension);
-  write_npy_box(path, std::span(view.shape).first(static_cast<std::size_t>(dimension)), view);
-}
-
 }  // namespace macfd::detail

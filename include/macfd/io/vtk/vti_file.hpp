@@ -143,7 +143,7 @@ void append_vtk_values(OutputFile& file, const VtkArray& array, const VtkPiece& 
   }
 }
 
-/// Writes one piece of an image, atomically. The file can be opened by itself too.
+/// Writes an image or a piece of it, atomically. A piece can be opened by itself too.
 inline void write_vti_file(const std::filesystem::path& path, const VtkImage& image, std::span<const VtkArray> arrays,
                            const VtkPiece& piece) {
   std::string text = vtk_opening(image.type(), image, piece) + "<Piece" +
@@ -163,11 +163,6 @@ inline void write_vti_file(const std::filesystem::path& path, const VtkImage& im
   }
   file.write("\n</AppendedData>\n</VTKFile>\n");
   file.commit();
-}
-
-/// Writes a whole image, atomically.
-inline void write_vti_file(const std::filesystem::path& path, const VtkImage& image, std::span<const VtkArray> arrays) {
-  write_vti_file(path, image, arrays, {.count = image.cells});
 }
 
 /// Writes the index of an image that is stored in pieces. The arrays' values are not asked for.

@@ -72,7 +72,8 @@ void write_image(const std::filesystem::path& path, const Grid<Dim>& grid, std::
   const std::optional<Storage<Dim, float>> bodies = covered_cells(grid);
   if (bodies && std::ranges::find(arrays, "body", &VtkArray::name) == arrays.end())
     arrays.push_back(vtk_scalar("body", values_of(*bodies)));
-  if (grid.box().count == grid.cells()) return write_vti_file(image_path(path, grid), image, arrays);
+  if (grid.box().count == grid.cells())
+    return write_vti_file(image_path(path, grid), image, arrays, {.count = image.cells});
   const std::vector<VtkPiece> pieces = pieces_of(grid, path);
   const VtkPiece& mine = *std::ranges::find(pieces, first_of(grid), &VtkPiece::first);
   together(grid.partition(), [&] { write_vti_file(path.parent_path() / mine.file, image, arrays, mine); });
