@@ -16,7 +16,7 @@ TEST_CASE("damaged arrays are read or refused") {
   detail::write_npy_box(folder / "a", Indices<3>{3, 2, 2}, io_test::Ramp<double>({3, 2, 2}).view());
   check_reader(folder.get("a"), [](const Path& path) {
     detail::NpyReader file(path);
-    const Indices<3> shape = detail::three_axes(file.cells());
+    const Indices<3> shape = detail::in_space(file.cells(), 1);
     std::vector<double> values(shape[0] * shape[1] * shape[2]);
     file.read(detail::ArrayView<double>{values.data(), shape});
   });

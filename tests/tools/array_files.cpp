@@ -13,7 +13,7 @@ using namespace macfd::detail;
 namespace {
 
 void write(const std::filesystem::path& folder, const std::vector<Index>& cells) {
-  const Indices<3> shape = three_axes(cells);
+  const Indices<3> shape = in_space(cells, 1);
   const Indices<3> padded{shape[0] + 3, shape[1], shape[2]};
   const auto dimension = static_cast<int>(cells.size());
   const Index size = padded[0] * padded[1] * padded[2];
@@ -58,7 +58,7 @@ void copy(const std::string& from, const std::string& to, const std::string& den
   const std::vector<Index> cells = NpyReader(scalar ? from : density).cells();
   NpyReader reader(from);
   scalar ? reader.require_scalar(cells) : reader.require_vector(cells);
-  const Indices<3> shape = three_axes(cells);
+  const Indices<3> shape = in_space(cells, 1);
   std::vector<double> values(static_cast<std::size_t>(shape[0] * shape[1] * shape[2]));
   const ArrayView<double> view{values.data(), shape};
   for (Index c = 0; c < (scalar ? 1 : std::ssize(cells)); ++c) {

@@ -2,7 +2,17 @@
 
 #include <macfd/core/types.hpp>
 
+#include <algorithm>
+
 namespace macfd::detail {
+
+/// The values of up to three axes, with `unused` on the axes beyond them.
+template <class Values>
+std::array<typename Values::value_type, 3> in_space(const Values& values, typename Values::value_type unused) {
+  std::array padded{unused, unused, unused};
+  std::copy_n(values.begin(), std::min(values.size(), padded.size()), padded.begin());
+  return padded;
+}
 
 /// Somebody else's array of up to three axes, indexed [x, y, z]. Unused axes have one entry; strides count elements.
 template <class T>

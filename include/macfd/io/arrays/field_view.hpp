@@ -5,14 +5,6 @@
 
 namespace macfd::detail {
 
-/// `values`, with `unused` on the axes beyond them.
-template <class T, std::size_t N>
-std::array<T, 3> in_space(const std::array<T, N>& values, std::type_identity_t<T> unused) {
-  std::array<T, 3> padded{unused, unused, unused};
-  std::ranges::copy(values, padded.begin());
-  return padded;
-}
-
 /// What files call tracer k: "tracer", "tracer_1", and so on.
 inline std::string tracer_label(std::size_t k) { return k == 0 ? "tracer" : message("tracer_", k); }
 

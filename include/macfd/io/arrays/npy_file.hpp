@@ -40,13 +40,6 @@ inline std::vector<Index> npy_strides(std::span<const Index> shape, bool fortran
   return strides;
 }
 
-/// The first three of `values`, filled up with ones.
-inline Indices<3> three_axes(std::span<const Index> values) {
-  Indices<3> padded{1, 1, 1};
-  std::copy_n(values.begin(), std::min(values.size(), padded.size()), padded.begin());
-  return padded;
-}
-
 /// A .npy file of real numbers. Opening it reads and checks only the header.
 class NpyReader {
  public:
@@ -76,7 +69,7 @@ class NpyReader {
   template <Floating T>
   void read(ArrayView<T> into, const Indices<3>& first = {}) {
     const std::vector<Index> strides = npy_strides(cells(), header_.fortran_order);
-    convert({header_.data_offset, three_axes(shape()), three_axes(strides)}, first, into);
+    convert({header_.data_offset, in_space(shape(), 1), in_space(strides, 1)}, first, into);
   }
 
   /// The same for one component of a vector field.
@@ -87,7 +80,7 @@ class NpyReader {
     }
     const std::vector<Index> strides = npy_strides(shape(), header_.fortran_order);
     convert({header_.data_offset + component * strides[0] * header_.item_size,
-             three_axes(std::span(shape()).subspan(1)), three_axes(std::span(strides).subspan(1))},
+             in_space(std::span(shape()).subspan(1), 1), in_space(std::span(strides).subspan(1), 1)},
             first, into);
   }
 
@@ -138,7 +131,7 @@ void write_npy_box(const std::filesystem::path& path, std::span<const Index> sha
   const std::string header = npy_header_bytes(shape);
   SharedOutput file(path, processes);
   file.on_owner([&] { file.put(0, header); });
-  file.write<double>({std::ssize(header), three_axes(shape), three_axes(npy_strides(shape, false))}, first, view);
+  file.write<double>({std::ssize(header), in_space(shape, 1), in_space(npy_strides(shape, false), 1)}, first, view);
   file.commit();
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <macfd/grid/box.hpp>
 #include <macfd/io/arrays/stored_array.hpp>
 #include <macfd/io/files/characters.hpp>
 #include <macfd/io/files/input_file.hpp>
@@ -29,9 +30,7 @@ struct NpyHeader {
 
 /// "(5, 7)" or "(5,)".
 inline std::string python_tuple(std::span<const Index> values) {
-  std::string text;
-  for (const Index value : values) text += (text.empty() ? "" : ", ") + std::to_string(value);
-  return "(" + text + (values.size() == 1 ? ",)" : ")");
+  return "(" + joined(values, ", ") + (values.size() == 1 ? ",)" : ")");
 }
 
 /// Reads the Python dictionary in a header, with its keys in any order and any spacing.
