@@ -56,8 +56,9 @@ struct StoredArray {
 
 /// Calls `f(place, step, line)` for short lines that cover `view`, in the order of the file. The line's first entry is
 /// element `place` of the stored array, and its others follow `step` elements apart.
-template <class T, class F>
-void for_each_stored_line(const StoredArray& stored, const Indices<3>& first, ArrayView<T> view, const F& f) {
+template <class T>
+void for_each_stored_line(const StoredArray& stored, const Indices<3>& first, ArrayView<T> view,
+                          std::type_identity_t<FunctionRef<Index, Index, ArrayView<T>>> f) {
   for (int axis = 0; axis < 3; ++axis) {
     require(first[axis] >= 0 && view.shape[axis] >= 0 && view.shape[axis] <= stored.shape[axis] - first[axis],
             "a box of ", view.shape[axis], " entries from ", first[axis], " along ", axis_name(axis),
