@@ -4,7 +4,6 @@
 #include <macfd/io/files/input_file.hpp>
 #include <macfd/io/output_file.hpp>
 
-#include <algorithm>
 #include <cmath>
 #include <filesystem>
 #include <string>
@@ -72,17 +71,12 @@ class PvdSeries {
   bool can_follow(double time) const { return std::isfinite(time) && (frames_.empty() || time > frames_.back().time); }
 
   void save() const {
-    AtomicFile file(path_);
-    file.write(opening);
+    std::string text(opening);
     for (const Frame& frame : frames_) {
-      const std::string time = format_number(frame.time);
-      for (const auto part :
-           std::initializer_list<std::string_view>{before_time, time, before_file, frame.escaped_file, after_file}) {
-        file.write(part);
-      }
+      text.append(before_time).append(format_number(frame.time));
+      text.append(before_file).append(frame.escaped_file).append(after_file);
     }
-    file.write(closing);
-    file.commit();
+    write_file(path_, text.append(closing));
   }
 
   /// Reads what `save` writes and nothing else, so that resuming cannot lose somebody's additions.
