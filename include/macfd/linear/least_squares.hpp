@@ -1,8 +1,8 @@
 #pragma once
 
-#include <macfd/core/xtensor.hpp>
 #include <macfd/linear/lapack.hpp>
 
+#include <cmath>
 #include <span>
 #include <vector>
 
@@ -13,8 +13,8 @@ class GramLeastSquares {
  public:
   /// `precision` is the relative error of the products. Directions that it would drown are left out.
   MACFD_SETUP GramLeastSquares(std::size_t most, double precision)
-      : gram_(Matrix::from_shape({most, most})),
-        scaled_(Matrix::from_shape({most, most})),
+      : gram_(most * most),
+        scaled_(most * most),
         scales_(most),
         work_(4 * most + 1),
         pivots_(most),
@@ -22,15 +22,17 @@ class GramLeastSquares {
     require_usual_lapack();
   }
 
-  void set_product(std::size_t i, std::size_t j, double product) { gram_(i, j) = gram_(j, i) = product; }
+  void set_product(std::size_t i, std::size_t j, double product) { gram_[at(i, j)] = gram_[at(j, i)] = product; }
 
   /// Turns the products of the first columns with a vector into the weights with which they come nearest to it.
   /// Returns false if there are none.
   MACFD_OUTLINE bool solve(std::span<double> x) {
     for (std::size_t i = 0; i < x.size(); ++i) {
-      if (!std::isfinite(gram_(i, i)) || !std::isfinite(x[i])) return false;
-      scales_[i] = std::isnormal(gram_(i, i)) ? 1 / std::sqrt(gram_(i, i)) : 0;
-      for (std::size_t j = 0; j <= i; ++j) scaled_(i, j) = scaled_(j, i) = scales_[i] * gram_(i, j) * scales_[j];
+      const double square = gram_[at(i, i)];
+      if (!std::isfinite(square) || !std::isfinite(x[i])) return false;
+      scales_[i] = std::isnormal(square) ? 1 / std::sqrt(square) : 0;
+      for (std::size_t j = 0; j <= i; ++j)
+        scaled_[at(i, j)] = scaled_[at(j, i)] = scales_[i] * gram_[at(i, j)] * scales_[j];
       x[i] *= scales_[i];
       pivots_[i] = 0;
     }
@@ -48,10 +50,11 @@ class GramLeastSquares {
   }
 
  private:
-  using Matrix = xt::xtensor<double, 2, xt::layout_type::column_major>;
+  /// The matrices are stored by columns.
+  std::size_t at(std::size_t row, std::size_t column) const { return row + column * scales_.size(); }
 
-  Matrix gram_;
-  Matrix scaled_;
+  std::vector<double> gram_;
+  std::vector<double> scaled_;
   std::vector<double> scales_;
   std::vector<double> work_;
   std::vector<LapackInt> pivots_;
