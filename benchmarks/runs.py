@@ -1,15 +1,14 @@
 """Runs `simulate` and the peer, and says what they cost."""
 
-import csv
 import math
 import os
-import statistics
 import subprocess
 import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+from measuring import simulate
 
 ONE_THREAD = {**os.environ, "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 
@@ -26,31 +25,24 @@ class Cost:
     fields: np.ndarray = None  # the final density and velocities, if they were asked for
 
 
-def simulate(build, case, cells, steps, options, threads=1, keep=False):
-    with tempfile.TemporaryDirectory() as folder:
-        command = [build / "examples/simulate", "--case", case, "--cells", ",".join(map(str, cells)), "--steps", steps,
-                   "--threads", threads, "--quiet", "--no-pictures", "--output", folder, *options]
-        with tempfile.NamedTemporaryFile("r") as peak:
-            # A child of this script would count the script's memory as its own.
-            subprocess.run(["time", "-f", "%M", "-o", peak.name, *map(str, command)], check=True)
-            peak_bytes = 1024 * int(peak.read())
-        with open(f"{folder}/history.csv", encoding="ascii") as history:
-            rows = list(csv.DictReader(history))[1:]
-        names = ("density", "velocity_x", "velocity_y") if keep else ()
-        linear = [int(float(row["linear_iterations"])) for row in rows]
-        count = math.prod(cells)
-        return Cost(1e9 * statistics.mean(float(row["seconds"]) for row in rows) / count, statistics.mean(linear),
-                    max(linear), peak_bytes / count, np.array([np.load(f"{folder}/{n}.npy") for n in names]))
+def cost_of(build, case, cells, steps, options, threads=1, keep=False):
+    run = simulate(build, f"--case {case} --cells {','.join(map(str, cells))} --steps {steps} --quiet {options}", threads)
+    rows = run.history[1:]
+    names = ("density", "velocity_x", "velocity_y") if keep else ()
+    linear = rows["linear_iterations"]
+    count = math.prod(cells)
+    return Cost(1e9 * rows["seconds"].mean() / count, linear.mean(), int(linear.max()), run.peak_bytes / count,
+                np.array([run.files[n] for n in names]))
 
 
 def gresho(build, flow, n, steps, **more):
     mu, dt_over_h = GRESHO[flow]
-    return simulate(build, "gresho", (n, n), steps, ["--mu", mu, "--dt", dt_over_h / n], **more)
+    return cost_of(build, "gresho", (n, n), steps, f"--mu {mu} --dt {dt_over_h / n}", **more)
 
 
 def taylor_green(build, n, steps, **more):
     """Re = 100 and Mach 0.1, with dt = h/2."""
-    return simulate(build, "taylor-green", (n, n, n), steps, ["--dt", math.pi / n], **more)
+    return cost_of(build, "taylor-green", (n, n, n), steps, f"--dt {math.pi / n}", **more)
 
 
 def peer(build, flow, preset, n, steps):
@@ -63,8 +55,3 @@ def peer(build, flow, preset, n, steps):
         said = dict(line.split() for line in text.splitlines())
         return Cost(float(said["ns_per_cell_step"]), float(said["linear_per_step"]),
                     fields=np.fromfile(output).reshape(3, n, n).transpose(0, 2, 1))
-
-
-def best_of(count, run):
-    """A disturbance only ever adds time."""
-    return min((run() for _ in range(count)), key=lambda cost: cost.nanoseconds)

@@ -1,18 +1,15 @@
 """Whole runs of `simulate`: beside other codes and the release, and on two threads."""
 
-import hashlib
 import math
 import re
 import subprocess
-import tempfile
-import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
 from pathlib import Path
 
 import cans
 import numpy as np
 import openfoam
+from measuring import Run, best_of, simulate, table
 from release import release_source
 
 VORTEX = ("--case taylor-green --mu 0.000625 --convection centred --time bdf2 --diffusion 0 --cfl 0.9"
@@ -20,58 +17,9 @@ VORTEX = ("--case taylor-green --mu 0.000625 --convection centred --time bdf2 --
 CHANNEL = "--case channel --cells 64,64,64 --grading 0,1.8,0 --mu 0.000358 --mach 0.1 --time bdf2 --cfl 0.9"
 
 
-@dataclass
-class Run:
-    seconds: float  # of the whole program
-    peak_bytes: int
-    said: str
-    files: dict[str, np.ndarray]  # its arrays and tables, by their stems
-
-    @property
-    def history(self) -> np.ndarray:
-        return self.files["history"]
-
-    @property
-    def in_steps(self) -> float:
-        return float(self.history["seconds"].sum())
-
-    def digest(self) -> str:
-        return hashlib.sha256(self.files["velocity_x"].tobytes()).hexdigest()
-
-
-def simulate(program: Path, options: str, threads: int = 1) -> Run:
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        command = ["time", "-f", "%M", "-o", f"{folder}/peak", str(program), *options.split(),
-                   "--threads", str(threads), "--no-pictures", "--output", f"{folder}/out"]
-        start = time.monotonic()
-        said = subprocess.run(command, check=True, capture_output=True, text=True).stdout
-        seconds = time.monotonic() - start
-        files = {path.stem: np.load(path) for path in folder.glob("out/*.npy")}
-        files |= {path.stem: np.genfromtxt(path, delimiter=",", names=True) for path in folder.glob("out/*.csv")}
-        return Run(seconds, 1024 * int((folder / "peak").read_text()), said, files)
-
-
-def best_in_turns(count: int, *runs: Callable[[], Run]) -> list[Run]:
-    """The fastest of each. They take turns, since the machine's speed drifts."""
-    rounds = [[run() for run in runs] for _ in range(count)]
-    return [min(column, key=lambda run: run.in_steps) for column in zip(*rounds)]
-
-
-def table(heading: Iterable[str], rows: Iterable[Iterable[object]]) -> None:
-    names = list(heading)
-    print("\n| " + " | ".join(names) + " |\n" + "|---" * len(names) + "|")
-    for row in rows:
-        print("| " + " | ".join(map(str, row)) + " |", flush=True)
-
-
-def program_in(build: Path) -> Path:
-    return build / "examples/simulate"
-
-
 def vortex(build: Path) -> None:
     def ours(n: int, tolerance: str, end: str = "") -> list[object]:
-        run = simulate(program_in(build), f"{VORTEX} --cells {n},{n},{n} --tolerance {tolerance} {end}")
+        run = simulate(build, f"{VORTEX} --cells {n},{n},{n} --tolerance {tolerance} {end}")
         rows = run.history
         lost = (rows["energy"][0] - rows["energy"][-1]) / (2 * math.pi)**3
         return [f"macfd, {n}³, `{tolerance}`", len(rows) - 1, f"{rows['linear_iterations'][1:].mean():.1f}",
@@ -100,11 +48,11 @@ def steady(build: Path) -> None:
 
     def row(name: str, options: str, value: Callable[[Run], float],
             peer: Callable[[], openfoam.Result]) -> list[object]:
-        ours = min((simulate(program_in(build), options) for _ in range(5)), key=lambda run: run.seconds)
+        [ours] = best_of(5, lambda: simulate(build, options), by="seconds")
         cells: list[object] = [name, f"{ours.seconds:.3f}", f"{value(ours):.4f}"]
         if not openfoam.is_installed():
             return [*cells, "not installed", "", ""]
-        theirs = min((peer() for _ in range(3)), key=lambda result: result.seconds)
+        [theirs] = best_of(3, peer, by="seconds")
         return [*cells, f"{theirs.seconds:.3f}", f"{theirs.value:.4f}", f"{theirs.seconds / ours.seconds:.1f}"]
 
     table(["Flow, and the value", "macfd, seconds", "Value", "simpleFoam, seconds", "Value", "Ratio"],
@@ -114,7 +62,7 @@ def steady(build: Path) -> None:
 
 def channel(build: Path) -> None:
     """The published values are Moser, Kim and Mansour's (1999)."""
-    run = simulate(program_in(build), f"{CHANNEL} --until 400 --average-from 150")
+    run = simulate(build, f"{CHANNEL} --until 400 --average-from 150")
     late = run.history["time"] > 150
     walls, dt = run.files["walls"][late], run.history["dt"][late]
     friction = math.sqrt(np.average(walls["y_lower_force_x"] + walls["y_upper_force_x"], weights=dt) / (4 * math.pi**2))
@@ -137,7 +85,7 @@ def channel_speed(build: Path) -> None:
         return [name, f"{len(late) / last:.1f}", f"{sum(late) / last:.2f}"]
 
     def rows() -> Iterator[list[object]]:
-        history = simulate(program_in(build), f"{CHANNEL} --until {until}").history
+        history = simulate(build, f"{CHANNEL} --until {until}").history
         yield row("macfd", history["time"].tolist(), history["seconds"])
         for name, implicit in [("CaNS, explicit", False), ("CaNS, implicit across the channel", True)]:
             if cans.PROGRAM:
@@ -158,8 +106,8 @@ def against_release(build: Path) -> None:
     subprocess.run(["cmake", "--build", source / "build", "--target", "simulate"], check=True, capture_output=True)
 
     def row(name: str, options: str, more: str, count: int) -> list[object]:
-        then, now = best_in_turns(count, lambda: simulate(program_in(source / "build"), options),
-                                  lambda: simulate(program_in(build), f"{options} {more}"))
+        then, now = best_of(count, lambda: simulate(source / "build", options),
+                            lambda: simulate(build, f"{options} {more}"), by="in_steps")
         return [name, f"{then.in_steps:.3f}", f"{now.in_steps:.3f}", f"{now.in_steps / then.in_steps:.2f}"]
 
     convective = gresho_options(240, 1e-3, 0.5)
@@ -172,8 +120,8 @@ def against_release(build: Path) -> None:
 
 def threads(build: Path) -> None:
     def row(name: str, options: str, count: int) -> list[object]:
-        one, two = best_in_turns(count, lambda: simulate(program_in(build), options),
-                                 lambda: simulate(program_in(build), options, threads=2))
+        one, two = best_of(count, lambda: simulate(build, options), lambda: simulate(build, options, threads=2),
+                           by="in_steps")
         if one.digest() != two.digest():
             raise RuntimeError(f"{name}: two threads give other bits than one")
         return [name, f"{one.in_steps:.3f}", f"{two.in_steps:.3f}", f"{one.in_steps / two.in_steps:.2f}"]
