@@ -13,7 +13,7 @@ using namespace macfd::detail;
 namespace {
 
 void write(const std::filesystem::path& folder, const std::vector<Index>& cells) {
-  const Indices<3> shape = three_axes(cells);
+  const Indices<3> shape = in_space(cells, 1);
   const Indices<3> padded{shape[0] + 3, shape[1], shape[2]};
   const auto dimension = static_cast<int>(cells.size());
   const Index size = padded[0] * padded[1] * padded[2];
@@ -33,15 +33,18 @@ void write(const std::filesystem::path& folder, const std::vector<Index>& cells)
     }
   }
   const auto arrays = [&](const VtkPiece& piece) {
-    std::vector<ArrayView<float>> parts = components;
-    for (ArrayView<float>& part : parts) part = part.part(piece.first, piece.count);
-    return std::vector{vtk_scalar("ρ <&> \"f\"", scalar.part(piece.first, piece.count)), vtk_vector("velocity", parts)};
+    const auto velocity = [&components, dimension, first = piece.first](Index j, Index k, std::span<double> row) {
+      for (Index n = 0; n < std::ssize(row); ++n)
+        row[n] = n % 3 < dimension ? components[n % 3](first[0] + n / 3, first[1] + j, first[2] + k) : 0;
+    };
+    return std::vector{vtk_scalar("ρ <&> \"f\"", scalar.part(piece.first, piece.count)),
+                       VtkArray{"velocity", 3, true, velocity}};
   };
   const VtkImage image{dimension, shape, {-1, 2, 3}, {0.5, 0.25, 0.1}, 0.3};
   const std::vector<VtkPiece> pieces{{{0, 0, 0}, {2, shape[1], shape[2]}, "left.vti"},
                                      {{2, 0, 0}, {shape[0] - 2, shape[1], shape[2]}, "right.vti"}};
-  write_npy_array(folder / "f.npy", scalar, dimension);
-  write_vti_file(folder / "a&b.vti", image, arrays({.count = shape}));
+  write_npy_box(folder / "f.npy", cells, scalar);
+  write_vti_file(folder / "a&b.vti", image, arrays({.count = shape}), {.count = shape});
   for (const VtkPiece& piece : pieces) write_vti_file(folder / piece.file, image, arrays(piece), piece);
   write_pvti_file(folder / "pieces.pvti", image, arrays(pieces[0]), pieces);
   PvdSeries series(folder / "series.pvd");
@@ -55,7 +58,7 @@ void copy(const std::string& from, const std::string& to, const std::string& den
   const std::vector<Index> cells = NpyReader(scalar ? from : density).cells();
   NpyReader reader(from);
   scalar ? reader.require_scalar(cells) : reader.require_vector(cells);
-  const Indices<3> shape = three_axes(cells);
+  const Indices<3> shape = in_space(cells, 1);
   std::vector<double> values(static_cast<std::size_t>(shape[0] * shape[1] * shape[2]));
   const ArrayView<double> view{values.data(), shape};
   for (Index c = 0; c < (scalar ? 1 : std::ssize(cells)); ++c) {
@@ -63,7 +66,7 @@ void copy(const std::string& from, const std::string& to, const std::string& den
       const ArrayView<double> box = view.part({begin, 0, 0}, {end - begin, shape[1], shape[2]});
       scalar ? reader.read(box, {begin, 0, 0}) : reader.read_component(c, box, {begin, 0, 0});
     }
-    write_npy_array(scalar ? to : to + std::to_string(c), view, static_cast<int>(cells.size()));
+    write_npy_box(scalar ? to : to + std::to_string(c), cells, view);
   }
 }
 
