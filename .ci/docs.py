@@ -51,7 +51,7 @@ def main():
             prebuilt = start if "#include <macfd/scheme.hpp>" in source.read_text() else []
             run("g++", *flags(), *WARNINGS, *UNUSED, f"-I{ROOT}/tests", *prebuilt, "-fsyntax-only", source)
 
-        in_parallel(prepare, [ROOT / "cmake/prebuilt/prebuilt.hpp"])
+        in_parallel(prepare, [ROOT / "cmake/prebuilt.hpp"])
         in_parallel(check, sources)
         print(f"{len(sources)} translation units from {len(pages)} pages compile")
 

@@ -31,7 +31,7 @@ def build(program: Block, folder: Path) -> Path:
     """It links the optimised solver that the stage `tests` leaves."""
     target = folder / ("program_mpi" if "macfd/petsc" in program.code else "program")
     libraries = run("pkg-config", "--libs", "PETSc", "mpi", "libpng", "zlib", "openblas").split()
-    run("g++", *flags(), "-O2", "-DNDEBUG", "-include", ROOT / "cmake/prebuilt/prebuilt.hpp",
+    run("g++", *flags(), "-O2", "-DNDEBUG", "-include", ROOT / "cmake/prebuilt.hpp",
         write(folder / "main.cpp", program.code), PREBUILT, "-Wl,--as-needed", *libraries, "-o", target)
     return target
 

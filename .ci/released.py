@@ -1,6 +1,7 @@
-"""Checks that programs written for the release still compile against the present headers, and give its results.
+"""Checks that programs written for each release still compile against the present headers, and give its results.
 
-The programs are the release's own examples and the C++ blocks of its pages, taken unchanged from git's history.
+The programs are the release's own examples and the C++ blocks of its pages, taken unchanged from git's history. What is
+still the same today is not compiled twice: the stage `tests` has built such an example, and `docs` checks such blocks.
 """
 
 import decimal
@@ -9,10 +10,12 @@ import json
 import os
 import pathlib
 import re
+import shlex
 import subprocess
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
+from typing import Any
 
 import numpy as np
 from common import INCLUDE, INCLUDE_LINE, ROOT, flags, in_parallel, run, write
@@ -21,9 +24,10 @@ from docs import units
 sys.path.append(str(ROOT / "tests/petsc"))
 from launch import mpirun  # noqa: E402
 
-RELEASE = "b7803d6"
-RESULTS = ROOT / "tests/data/released/results.json"
-PREBUILT = pathlib.Path(os.environ.get("MACFD_BUILD", ROOT / "build/ci")).resolve() / "libmacfd_prebuilt.a"
+RELEASES = ["b7803d6", "eab4417"]
+BUILD = pathlib.Path(os.environ.get("MACFD_BUILD", ROOT / "build/ci")).resolve()
+PREBUILT = BUILD / "libmacfd_prebuilt.a"
+LINE_MARK = re.compile(r"^#line .*", re.MULTILINE)
 
 # Another solver reaches the same tolerance by another path, which may move a result by this many tolerances.
 AMPLIFICATION = 100
@@ -43,10 +47,12 @@ NO_RESULT = re.compile(
 
 
 def extract(folder: pathlib.Path) -> None:
-    if subprocess.run(["git", "-C", ROOT, "cat-file", "-e", RELEASE], capture_output=True).returncode != 0:
-        sys.exit(f"The release {RELEASE} is not in git's history. In a shallow clone, run `git fetch --unshallow`.")
-    run("git", "-C", ROOT, "archive", "-o", folder / "release.tar", RELEASE, "README.md", "docs", "examples", "include")
-    run("tar", "-xf", folder / "release.tar", "-C", folder)
+    """The folder has the release's name."""
+    if subprocess.run(["git", "-C", ROOT, "cat-file", "-e", folder.name], capture_output=True).returncode != 0:
+        sys.exit(f"The release {folder.name} is not in git's history. In a shallow clone, run `git fetch --unshallow`.")
+    archive = write(folder / "release.tar", "")
+    run("git", "-C", ROOT, "archive", "-o", archive, folder.name, "README.md", "docs", "examples", "include")
+    run("tar", "-xf", archive, "-C", folder)
 
 
 def pages(release: pathlib.Path) -> list[pathlib.Path]:
@@ -70,64 +76,75 @@ def check_headers(release: pathlib.Path) -> None:
     print(f"{len(headers)} headers keep their paths", flush=True)
 
 
-def includes_scheme(source: pathlib.Path, examples: pathlib.Path) -> bool:
-    """Whether it includes <macfd/scheme.hpp>, itself or through a header of the examples."""
+def reached_from(source: pathlib.Path, examples: pathlib.Path) -> list[pathlib.Path]:
+    """The source, and the headers of the examples that it includes."""
     names = [name for _, name in INCLUDE_LINE.findall(source.read_text())]
     own = [folder / name for name in names for folder in (source.parent, examples) if (folder / name).is_file()]
-    return "macfd/scheme.hpp" in names or any(includes_scheme(header, examples) for header in own)
+    return [source, *(path for header in own for path in reached_from(header, examples))]
+
+
+def is_unchanged(source: pathlib.Path, release: pathlib.Path) -> bool:
+    pairs = [(path, ROOT / path.relative_to(release)) for path in reached_from(source, release / "examples")]
+    return all(today.is_file() and today.read_text() == then.read_text() for then, today in pairs)
 
 
 def programs_and_snippets(release: pathlib.Path) -> tuple[dict[str, list[pathlib.Path]], list[pathlib.Path]]:
     """The sources of each program by its name, and the units that are only compiled."""
     examples = release / "examples"
-    programs = {source.stem: [source] for source in [*examples.glob("*.cpp"), examples / "mpi/taylor_green_mpi.cpp"]}
-    # These three instantiate the solver in every dimension, so they do it together. simulate's own main wins if linked.
-    together = ["simulate/solvers.cpp", "mpi/simulate_mpi.cpp", "simulate/run.cpp"]
-    code = "[[gnu::weak]] int main(int, char**);\n" + "".join(f"#include <{name}>\n" for name in together)
-    shared = [write(release / "shared.cpp", code), examples / "simulate/options.cpp",
-              examples / "simulate/settings.cpp"]
+    singles = [*examples.glob("*.cpp"), examples / "mpi/taylor_green_mpi.cpp", examples / "convergence/main.cpp"]
+    # These instantiate the solver in every dimension, so they do it together. simulate's own main wins if linked.
+    together = [examples / name for name in ("simulate/solvers.cpp", "mpi/simulate_mpi.cpp", "simulate/run.cpp")]
+    others = sorted(set(examples.glob("simulate/*.cpp")) - {*together, examples / "simulate/main.cpp"})
+    shared = [write(release / name, start + "".join(f'#include "{source}"\n' for source in sources))
+              for name, start, sources in [("shared.cpp", "[[gnu::weak]] int main(int, char**);\n", together),
+                                           ("others.cpp", "", others)]]
     programs = {"simulate_mpi": shared, "simulate": [*shared, examples / "simulate/main.cpp"],
-                "convergence": [examples / "convergence/main.cpp"], **programs}
+                **{source.parent.name if source.stem == "main" else source.stem: [source] for source in singles}}
+    today = {LINE_MARK.sub("", code) for page in pages(ROOT) for code in units(page)}
+    recorded = {one["command"] for one in recorded_results(release)}
     snippets = []
     for page in pages(release):
         for number, code in enumerate(units(page)):
             source = write(page.with_suffix(f".{number}.cpp"), code)
-            if "int main" in code:
+            if "int main" in code and page.name in recorded:
                 programs[page.name] = [source]
-            else:
+            elif LINE_MARK.sub("", code) not in today:
                 snippets.append(source)
     return programs, snippets
 
 
-def build(release: pathlib.Path) -> None:
-    """Compiles everything, and links the programs into the folder `bin`."""
+def build(release: pathlib.Path, start: pathlib.Path) -> None:
+    """Compiles everything, and links the programs into the folder `bin`. `start` is the precompiled header."""
     examples = release / "examples"
     programs, snippets = programs_and_snippets(release)
-    compiler = ["g++", *flags(), "-DNDEBUG", f"-I{examples}"]
-    start = write(release / "start.hpp", f'#include "{ROOT}/cmake/prebuilt/prebuilt.hpp"\n')
-    run(*compiler, "-x", "c++-header", start)
+    count = len(programs)
+    (release / "bin").mkdir()
+    for name, sources in list(programs.items()):
+        if is_unchanged(sources[0], release):
+            (release / "bin" / name).symlink_to(BUILD / "examples" / name)
+            del programs[name]
 
     def translate(source: pathlib.Path) -> None:
         # The precompiled header must show a source no header that it does not include itself.
-        options = ["-Winvalid-pch", "-include", str(start)] if includes_scheme(source, examples) else []
+        texts = [path.read_text() for path in reached_from(source, examples)]
+        has_scheme = any(re.search("<macfd/(scheme|heat).hpp>", text) for text in texts)
+        options = ["-Winvalid-pch", "-include", str(start)] if has_scheme else []
         if source.stem == "advection_diffusion":
             options.append("-O2")  # its kernels are its own, so the optimised instances do not help it
         output: list[str | pathlib.Path]
         output = ["-fsyntax-only"] if source in snippets else ["-c", "-o", source.with_suffix(".o")]
-        run(*compiler, *options, *output, source)
+        run("g++", *flags(), "-DNDEBUG", f"-I{examples}", *options, *output, source)
 
-    libraries = run("pkg-config", "--libs", "PETSc", "mpi", "libpng", "zlib", "openblas").split()
+    libraries = run("pkg-config", "--libs", "PETSc", "mpi", "libpng", "zlib", "openblas", "muparser", "tomlplusplus")
 
     def link(name: str) -> None:
         # Of an inline function the linker keeps the first copy that it sees, so the optimised ones go first.
-        run("g++", "-fopenmp", "-Wl,--whole-archive", PREBUILT, "-Wl,--no-whole-archive,--as-needed",
-            *(source.with_suffix(".o") for source in programs[name]), *libraries, "-o", release / "bin" / name)
+        run("g++", "-fopenmp", "-fuse-ld=gold", "-Wl,--whole-archive", PREBUILT, "-Wl,--no-whole-archive,--as-needed",
+            *(source.with_suffix(".o") for source in programs[name]), *libraries.split(), "-o", release / "bin" / name)
 
-    sources = dict.fromkeys(source for program in programs.values() for source in program)
-    in_parallel(translate, [*sources, *snippets])
-    (release / "bin").mkdir()
+    in_parallel(translate, [*dict.fromkeys(source for program in programs.values() for source in program), *snippets])
     in_parallel(link, programs)
-    print(f"{len(programs)} programs and the blocks of {len(snippets)} pages compile", flush=True)
+    print(f"{count} programs and the blocks of all pages compile", flush=True)
 
 
 def execute(command: list[str], folder: pathlib.Path) -> str:
@@ -176,35 +193,47 @@ def check_results(programs: pathlib.Path, command: str, tolerance: float, result
 
 
 def check_case(program: pathlib.Path, case: pathlib.Path) -> None:
-    with tempfile.TemporaryDirectory() as folder:
-        command = [str(program), *(case / "args").read_text().split(), "--no-pictures", "--output", folder]
+    with tempfile.TemporaryDirectory() as name:
+        folder = pathlib.Path(name)
+        command = [str(program), *shlex.split((case / "args").read_text()), "--no-pictures", "--output", name]
         execute(command, case)
+        last = np.genfromtxt(folder / "history.csv", delimiter=",", names=True)[-1]
         for path in (case / "expected").iterdir():
-            error = np.abs(np.load(pathlib.Path(folder, path.name)) - np.load(path)).max()
+            expected = np.load(path)
+            is_force = path.name == "force.npy"
+            found = [last[f"force_{axis}"] for axis in "xyz"[:len(expected)]] if is_force else np.load(folder / path.name)
+            error = np.abs(found - expected).max()
             if not error <= CASE_ERROR:
                 raise subprocess.CalledProcessError(1, command, f"{path} is missed by {error}")
 
 
-def check(programs: pathlib.Path) -> None:
-    recorded = json.loads(RESULTS.read_text())
+def recorded_results(release: pathlib.Path) -> list[dict[str, Any]]:
+    return list(json.loads((ROOT / f"tests/data/released/results_{release.name}.json").read_text()))
+
+
+def check(release: pathlib.Path) -> None:
+    programs, recorded = release / "bin", recorded_results(release)
     if unchecked := {path.name for path in programs.iterdir()} - {one["command"].split()[0] for one in recorded}:
-        sys.exit(f"{RESULTS} has no results of {', '.join(sorted(unchecked))}")
+        sys.exit(f"There are no results of {release.name} for {', '.join(sorted(unchecked))}")
     runs: list[Callable[[], None]] = [functools.partial(check_results, programs, **one) for one in recorded]
-    cases = run("git", "-C", ROOT, "ls-tree", "--name-only", RELEASE, "tests/data/cases/").split()
+    cases = run("git", "-C", ROOT, "ls-tree", "--name-only", release.name, "tests/data/cases/").split()
     runs += [functools.partial(check_case, programs / "simulate", ROOT / case) for case in cases]
     in_parallel(lambda one: one(), runs)
-    print(f"{len(runs)} runs give the results of {RELEASE}")
+    print(f"{len(runs)} runs give the results of {release.name}", flush=True)
 
 
 def main() -> None:
+    if not PREBUILT.is_file():
+        sys.exit(f"There is no {PREBUILT}. Run the stage `tests` first.")
     with tempfile.TemporaryDirectory() as temporary:
-        release = pathlib.Path(temporary)
-        if not PREBUILT.is_file():
-            sys.exit(f"There is no {PREBUILT}. Run the stage `tests` first.")
-        extract(release)
-        check_headers(release)
-        build(release)
-        check(release / "bin")
+        start = write(pathlib.Path(temporary, "start.hpp"), f'#include "{ROOT}/cmake/prebuilt.hpp"\n')
+        run("g++", *flags(), "-DNDEBUG", "-x", "c++-header", start)
+        for name in sys.argv[1:] or RELEASES:
+            release = pathlib.Path(temporary, name)
+            extract(release)
+            check_headers(release)
+            build(release, start)
+            check(release)
 
 
 if __name__ == "__main__":

@@ -16,7 +16,7 @@ import time
 from common import INCLUDE, INCLUDE_LINE, ROOT, WARNINGS, flags, in_parallel, run, write
 
 FOLDERS = [ROOT / name for name in ("examples", "tests", "benchmarks")]
-PREBUILT = ROOT / "cmake/prebuilt"
+PREBUILT = ROOT / "cmake"
 NEEDS_GLOBAL_SCOPE = re.compile(r'^(#define|namespace (macfd|std|Catch)\b|extern "C"|.*\boperator new\b)', re.MULTILINE)
 FLAGS = [*flags(), *WARNINGS, *(f"-I{folder}" for folder in FOLDERS), '-DMACFD_TEST_DATA="data"']
 # The folders that are checked in one unit with another.
@@ -67,7 +67,7 @@ def tidy_together(sources, unit):
 def tidy_library(unit):
     """Every header, with the solver instantiated in 2D."""
     headers = "".join(f'#include "{header}"\n' for header in sorted(INCLUDE.rglob("*.hpp")))
-    tidy(write(unit, f'{headers}#include "{PREBUILT}/prebuilt.hpp"\nMACFD_INSTANCES(, 2)\n'))
+    tidy(write(unit, f'{headers}#include "{PREBUILT}/prebuilt.hpp"\nMACFD_INSTANCES(, 2)\nMACFD_HEAT_INSTANCES(, 2)\n'))
 
 
 with tempfile.TemporaryDirectory() as temporary:

@@ -1,6 +1,5 @@
 // The incompressible lid-driven cavity at Re = 1000, as a system of one's own, with a history and frames.
-// incompressible FOLDER [CELLS [UNTIL]] prints the velocity along the two centre lines, which u.csv and v.csv also
-// hold.
+// incompressible [FOLDER [CELLS [UNTIL]]]
 
 #include <macfd/io.hpp>
 #include <macfd/scheme.hpp>
@@ -25,21 +24,21 @@ struct Incompressible : SystemOnGrid<2> {
 };
 
 int main(int argc, char** argv) try {
-  const std::filesystem::path folder = argc > 1 ? argv[1] : "incompressible";
+  const std::filesystem::path folder = argc > 1 ? argv[1] : "output/incompressible";
   const Index n = argc > 2 ? std::stol(argv[2]) : 128;
-  const Incompressible flow{
-      Grid<2>({.cells = {n, n}, .boundaries = {.x = no_slip, .y = {no_slip, sliding_wall<2>({1, 0})}}})};
+  const Boundaries<2> box{.x = no_slip, .y = {no_slip, sliding_wall<2>({1, 0})}};
+  const Incompressible flow{Grid<2>({.cells = {n, n}, .boundaries = box})};
   SystemState state(flow);
 
-  const AdvanceOptions run{.until = argc > 3 ? std::stod(argv[3]) : 60, .dt = argc > 4 ? std::stod(argv[4]) : 0.05};
-  std::cout << Stepper(flow, Newton{}, {.tolerance = argc > 5 ? std::stod(argv[5]) : StepperOptions{}.tolerance})
-                   .advance(state, run, History(folder / "history.csv", flow, Existing::replace),
-                            VtkSeries(folder / "series.pvd", flow, 5, Existing::replace))
-            << "\nalong, u at x = 0.5, v at y = 0.5\n";
-  for (int k = 0; k <= 256; ++k) {
-    const auto at = probes(flow, state, {{0.5, k / 256.0}, {k / 256.0, 0.5}});
-    std::cout << k / 256.0 << ", " << at[0][0] << ", " << at[1][1] << '\n';
-  }
+  History history(folder / "history.csv", flow);
+  VtkSeries frames(folder / "series.pvd", flow, 5);
+  Stepper stepper(flow, Newton{}, {.tolerance = 1e-3});
+  std::cout << stepper.advance(state, {.until = argc > 3 ? std::stod(argv[3]) : 80, .dt = 0.04}, history, frames);
+
+  // The extremes on the centre lines, where Botella and Peyret (1998) found them.
+  const auto at = probes(flow, state, {{0.5, 0.1717}, {0.1578, 0.5}, {0.9092, 0.5}});
+  std::cout << "\nleast u: " << at[0][0] << " (-0.38857)\ngreatest v: " << at[1][1]
+            << " (0.37694)\nleast v: " << at[2][1] << " (-0.52708)\n";
 } catch (const std::exception& error) {
   std::cerr << "incompressible: " << error.what() << '\n';
   return 1;

@@ -25,6 +25,7 @@ endfunction()
 function(macfd_add_catch_test name)
   macfd_add_program(${name} ${ARGN})
   target_link_libraries(${name} PRIVATE macfd_test_main)
+  set_target_properties(${name} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)  # what its files share is compiled once
   macfd_optimise_less(${name} -O0)
   macfd_add_test(${name} ${name})
 endfunction()

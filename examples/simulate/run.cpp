@@ -1,4 +1,6 @@
 #include <macfd/io.hpp>
+#include <macfd/io/common_monitors.hpp>
+#include <macfd/io/recorder.hpp>
 #include <simulate/folder.hpp>
 #include <simulate/setup.hpp>
 
@@ -7,22 +9,23 @@ namespace {
 
 using namespace macfd;
 
-template <int Dim>
-Recorder<Dim> make_recorder(const fs::path& folder, const AnyScheme<Dim>& scheme, const Settings& settings) {
-  std::vector<Monitor<Dim>> monitors;
-  std::vector<Point<Dim>> places;
-  std::ranges::transform(settings.measurements.probes, std::back_inserter(places), leading<Dim>);
-  if (!places.empty()) monitors.push_back(probe_monitor(folder / "probes.csv", scheme, places, Existing::resume));
-  if (settings.measurements.wall_forces)
-    monitors.push_back(wall_monitor(folder / "walls.csv", scheme, Existing::resume));
+CheckpointOptions checkpoint_options(const Settings& settings) {
   std::optional<double> time_left = settings.wall_time;
   const std::chrono::duration<double> spent = std::chrono::steady_clock::now() - settings.started;
   if (time_left) time_left = std::max(*time_left - spent.count(), 0.0);
-  const CheckpointOptions options{.every = settings.checkpoint_every,
-                                  .settings = settings.record,
-                                  .existing = Existing::resume,
-                                  .wall_time = time_left};
-  return {folder, scheme, options, settings.write_every, std::move(monitors)};
+  return {.every = settings.checkpoint_every,
+          .settings = settings.record,
+          .existing = Existing::resume,
+          .wall_time = time_left};
+}
+
+template <int Dim>
+void add_monitors(Recorder<Dim>& recorder, const fs::path& folder, const AnyScheme<Dim>& scheme,
+                  const Settings& settings) {
+  std::vector<Point<Dim>> places;
+  std::ranges::transform(settings.measurements.probes, std::back_inserter(places), leading<Dim>);
+  if (!places.empty()) recorder.add(probe_monitor(folder / "probes.csv", scheme, places, Existing::resume));
+  if (settings.measurements.wall_forces) recorder.add(wall_monitor(folder / "walls.csv", scheme, Existing::resume));
 }
 
 /// Writes line_1.csv and so on.
@@ -218,7 +221,8 @@ int run(Settings& settings, const Backend<Dim>& make, const Console& console) {
   frontend::on_root(grid, [&] { lock.emplace(folder, settings); });
 
   const CoarseStart start = start_march(state, settings);
-  Recorder<Dim> recorder = make_recorder(folder, scheme, settings);
+  Recorder<Dim> recorder(folder, scheme, checkpoint_options(settings), settings.write_every);
+  add_monitors(recorder, folder, scheme, settings);
   const Checkpointer<Dim>& checkpointer = recorder.checkpointer();
   // With the checkpoint first, a killed run has either left nothing or can be restarted.
   if (settings.checkpoint_every > 0 && !settings.checkpoint) checkpointer.save(state);

@@ -66,11 +66,13 @@ MACFD_OUTLINE bool program_and_instances_need_the_same_march_flag() {
   }
 
 /// The Scheme with the isentropic law, this flux and this inertia.
-#define MACFD_SCHEME_INSTANCES(PREFIX, DIM, CONVECTION, INERTIA)                               \
-  namespace macfd::detail {                                                                    \
-  MACFD_DETAIL_FUNCTION(PREFIX, barotropic_flow<DIM, double, Isentropic, CONVECTION, INERTIA>) \
-  MACFD_DETAIL_FUNCTION(PREFIX, fluid_of<CONVECTION, INERTIA, DIM, double, Isentropic>)        \
-  MACFD_DETAIL_FUNCTION(PREFIX, own_budget<INERTIA, DIM, double, Isentropic, CONVECTION>)      \
+#define MACFD_SCHEME_INSTANCES(PREFIX, DIM, CONVECTION, INERTIA)                                     \
+  namespace macfd::detail {                                                                          \
+  MACFD_DETAIL_FUNCTION(PREFIX, barotropic_flow<DIM, double, Isentropic, CONVECTION, INERTIA>)       \
+  MACFD_DETAIL_FUNCTION(PREFIX, flow_residual<CONVECTION, INERTIA, DIM, double, Isentropic>)         \
+  MACFD_DETAIL_FUNCTION(PREFIX, flow_product<BarotropicEquations<CONVECTION, INERTIA>, DIM, double>) \
+  MACFD_DETAIL_FUNCTION(PREFIX, fluid_of<CONVECTION, INERTIA, DIM, double, Isentropic>)              \
+  MACFD_DETAIL_FUNCTION(PREFIX, own_budget<INERTIA, DIM, double, Isentropic, CONVECTION>)            \
   }
 
 /// The same for a HeatScheme, which also needs the next group.

@@ -4,6 +4,7 @@ endif()
 
 macfd_add_program(test_petsc test_distribution.cpp test_files.cpp test_snes.cpp test_systems.cpp)
 target_link_libraries(test_petsc PRIVATE macfd_test_main macfd::petsc)
+set_target_properties(test_petsc PROPERTIES UNITY_BUILD ON)
 
 # The scripts start the ranks.
 foreach(script test_ranks.py test_simulate_mpi.py)

@@ -39,3 +39,16 @@ TEST_CASE("a held momentum and a tracer are the same on any number of ranks, and
   CHECK(ranks::distance<2>(run(grid, Newton{}), whole) < 1e-9);
   CHECK(ranks::distance<2>(run(grid, petsc::Snes{}), whole) < 1e-9);
 }
+
+TEST_CASE("an incompressible flow is the same on any number of ranks, and under SNES") {
+  const auto run = [](const Grid<2>& grid, const auto& solver) {
+    const system_tests::Incompressible<2> system{grid};
+    SystemState state(system);
+    Stepper(system, solver, {.tolerance = 1e-11}).advance(state, {.steps = 2, .dt = 0.02});
+    return state;
+  };
+  const Grid<2> grid = distributed(system_tests::lidded(20));
+  const SystemState whole = run(Grid<2>(system_tests::lidded(20)), Newton{});
+  CHECK(ranks::distance<2, FieldSet<2>>(run(grid, Newton{}), whole) < 1e-9);
+  CHECK(ranks::distance<2, FieldSet<2>>(run(grid, petsc::Snes{}), whole) < 1e-9);
+}

@@ -71,7 +71,7 @@ Result run_in(const Units& units, int seed, Control control) {
     });
   }
   for (int k = 0; k < state.part_count(); ++k)
-    detail::scale(detail::part<Unknowns<2>>(state, k), 1 / scales[k] / (k == 3 ? sizes[k] : 1));
+    detail::scale(detail::part(state, k), 1 / scales[k] / (k == 3 ? sizes[k] : 1));
   return {state, state.time / units.time, state.step};
 }
 

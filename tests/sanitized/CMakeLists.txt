@@ -11,6 +11,7 @@ if(NOT MACFD_HAS_SANITIZERS)
 endif()
 
 add_executable(test_sanitized test_readers.cpp test_run.cpp)
+set_target_properties(test_sanitized PROPERTIES UNITY_BUILD ON)
 target_compile_options(test_sanitized PRIVATE ${sanitizers})
 target_compile_definitions(test_sanitized PRIVATE _GLIBCXX_ASSERTIONS)
 target_link_options(test_sanitized PRIVATE ${sanitizers})

@@ -59,6 +59,32 @@ struct Waves : SystemOnGrid<2> {
   }
 };
 
+/// Incompressible flow. Without `anchored`, it does not say that its pressure's constant is free.
+template <int Dim>
+struct Incompressible : SystemOnGrid<Dim> {
+  double nu = 0.01;
+  bool anchored = true;
+
+  auto unknowns() const {
+    const bool has_outflow = this->grid().has_open_sides();
+    Conditions<Dim> conditions;
+    if (has_outflow) conditions.x = {ZeroGradient{}, FixedValue{0}};
+    return std::tuple{
+        FaceUnknown<Dim>{"velocity", 1},
+        CellUnknown<Dim>{
+            .name = "pressure", .conditions = conditions, .scale = 1, .up_to_constant = anchored && !has_outflow}};
+  }
+  auto equations(auto u, auto p) const {
+    return std::tuple{time_derivative(u) + velocity_convection(u) + gradient(p) - nu * laplacian(u), divergence(u)};
+  }
+  auto preconditioner(const auto& problem) const { return pressure_splitting(problem, {.viscosity = nu}); }
+  NamedParameters parameters() const { return {{"nu", nu}}; }
+};
+
+inline GridOptions<2> lidded(Index cells) {
+  return {.cells = {cells, cells}, .boundaries = {.x = no_slip, .y = {no_slip, sliding_wall<2>({1, 0})}}};
+}
+
 inline const GridOptions<2> box{.cells = {9, 8}, .boundaries = {.x = slip, .y = {no_slip, sliding_wall<2>({0.3, 0})}}};
 
 inline SystemState<2> ripple(const Waves& system) {

@@ -8,11 +8,16 @@ class FunctionRef {
  public:
   template <class F>
   FunctionRef(const F& f)  // NOLINT(google-explicit-constructor,bugprone-forwarding-reference-overload)
-      : self_(&f), call_([](const void* self, Args... args) { (*static_cast<const F*>(self))(args...); }) {}
+      : self_(&f), call_(&call<F>) {}
 
   void operator()(Args... args) const { call_(self_, args...); }
 
  private:
+  template <class F>
+  static void call(const void* self, Args... args) {
+    (*static_cast<const F*>(self))(args...);
+  }
+
   const void* self_;
   void (*call_)(const void*, Args...);
 };

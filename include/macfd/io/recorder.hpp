@@ -15,12 +15,14 @@ class Recorder {
  public:
   template <EquationSystem S>
   Recorder(const std::filesystem::path& folder, const S& system, const CheckpointOptions& options = {},
-           std::optional<double> interval = {}, std::vector<Monitor<Dim, T, StateType>> monitors = {})
+           std::optional<double> interval = {})
       : history_(folder / "history.csv", system, options.existing),
-        monitors_(std::move(monitors)),
         checkpointer_(folder / "checkpoint", system, syncing(options)) {
     if (interval) series_.emplace(folder / "series.pvd", system, *interval, options.existing);
   }
+
+  /// Call it before the run.
+  void add(Monitor<Dim, T, StateType> monitor) { monitors_.push_back(std::move(monitor)); }
 
   void start(const StateType& state) {
     history_.start(state);
@@ -60,7 +62,7 @@ class Recorder {
 };
 
 template <EquationSystem S>
-Recorder(std::filesystem::path, const S&, CheckpointOptions = {}, std::optional<double> = {},
-         std::vector<MonitorOf<S>> = {}) -> Recorder<S::dim, typename S::Real, StateOf<S>>;
+Recorder(std::filesystem::path, const S&, CheckpointOptions = {}, std::optional<double> = {})
+    -> Recorder<S::dim, typename S::Real, StateOf<S>>;
 
 }  // namespace macfd

@@ -94,7 +94,7 @@ struct State : detail::WithPast<Unknowns<Dim, T>> {
   MACFD_SETUP State(State&& other) noexcept : Base(static_cast<Base&&>(other)) { detail::lend_walls(*this); }
   State& operator=(const State& other) { return take(other); }
   State& operator=(State&& other) noexcept { return this == &other ? *this : take(std::move(other)); }
-  MACFD_SETUP ~State() override = default;
+  ~State() override;
 
   /// Makes the present fields initial data. Call it after changing them by hand in the course of a run, so that BDF2
   /// does not refer to what they were, and after adding a tracer.
@@ -140,5 +140,8 @@ struct State : detail::WithPast<Unknowns<Dim, T>> {
     return *this;
   }
 };
+
+template <int Dim, Floating T>
+MACFD_SETUP State<Dim, T>::~State() = default;
 
 }  // namespace macfd

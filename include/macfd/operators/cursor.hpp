@@ -45,15 +45,12 @@ struct Geometry {
 /// The place that a sweep has come to: one pack of one row. It lives in registers.
 ///
 /// With `Plain` it serves uniform, closed and empty grids alone, and the nodes leave out all that those do not need.
-template <int Dim, Floating T, class Layout, class Arguments, bool Plain>
-struct Cursor {
+template <int Dim, Floating T, bool Plain>
+struct Position {
   using Real = T;
   static constexpr bool plain = Plain;
 
-  Arguments arguments;
   Geometry<Dim, T> geometry;
-  T* scratch = nullptr;
-  Index corner = 0;    ///< where in a buffer's slice index 0 of the grid would lie
   Indices<3> index{};  ///< of the first lane
   Index row = 0;       ///< the storage offset of the row
   Index first = 0;     ///< the part of the row that is wanted
@@ -115,6 +112,24 @@ struct Cursor {
     return row + row_at(Y, Z) + index[0] + X;
   }
 
+  /// The lanes that lie on the wall at `Side` of axis I; with `NoSlip`, only if it is of that kind.
+  template <int I, int Side, bool NoSlip = false, class O>
+  MACFD_INLINE auto on_wall(O /*offset*/) const {
+    const Pack<T> distance(
+        static_cast<T>((NoSlip ? geometry.no_slip_walls : geometry.walls)[Side][I] - index[I] - O::offset[I]));
+    return distance == (I == 0 ? lane_numbers<T>() : constant(0));
+  }
+};
+
+/// That, with the arguments and the buffers of one kernel.
+template <int Dim, Floating T, class Layout, class Arguments, bool Plain>
+struct Cursor : Position<Dim, T, Plain> {
+  using Position<Dim, T, Plain>::index;
+
+  Arguments arguments;
+  T* scratch = nullptr;
+  Index corner = 0;  ///< where in a buffer's slice index 0 of the grid would lie
+
   /// Where buffer I of stage S holds the pack at `O`.
   template <class S, int I, class O>
   MACFD_INLINE T* buffer(O /*offset*/) const {
@@ -126,14 +141,6 @@ struct Cursor {
     const auto ring = static_cast<Index>(static_cast<std::uint64_t>(index[Layout::march] + ahead) % depth);
     return scratch +
            (corner + ring * Layout::template slot<S> + (Dim == 3 ? index[1] * Layout::row : 0) + index[0] + fixed);
-  }
-
-  /// The lanes that lie on the wall at `Side` of axis I; with `NoSlip`, only if it is of that kind.
-  template <int I, int Side, bool NoSlip = false, class O>
-  MACFD_INLINE auto on_wall(O /*offset*/) const {
-    const Pack<T> distance(
-        static_cast<T>((NoSlip ? geometry.no_slip_walls : geometry.walls)[Side][I] - index[I] - O::offset[I]));
-    return distance == (I == 0 ? lane_numbers<T>() : constant(0));
   }
 };
 

@@ -19,7 +19,7 @@ namespace macfd {
 template <Expression... Es>
 struct Components : ExpressionBase {
   static constexpr int size = sizeof...(Es);
-  static constexpr int dim = std::max({Es::dim...});
+  static constexpr int dim = detail::most_of<Es::dim...>;
   static constexpr bool single = (Es::single && ...);
   static constexpr bool symbolic = (Es::symbolic && ...);
   static constexpr detail::Reach reach = (Es::reach | ...);
@@ -106,10 +106,10 @@ struct OfValues {};
 /// What follows from the type of an operation on expressions. `Op::stencil(k)` is where it reads operand k.
 template <unsigned Where, class Op, class... Es>
 struct NodeTraits : ExpressionBase {
-  static constexpr int dim = std::max({Es::dim...});
+  static constexpr int dim = most_of<Es::dim...>;
   static constexpr unsigned location = Where;
   static constexpr bool single = (Es::single && ...);
-  static constexpr Reach reach = stenciled<Op>({Es::reach...});
+  static constexpr Reach reach = stenciled<Op, Es::reach...>;
 };
 
 /// An operation on symbols, which has nothing to hold. Its value is `op(cursor, offset, operands...)`.
@@ -195,14 +195,27 @@ constexpr decltype(auto) lift(const X& term) {
 }
 
 template <Term X>
-using Lifted = std::remove_cvref_t<decltype(lift(std::declval<const X&>()))>;
+struct LiftedType {
+  using Type = std::remove_cvref_t<decltype(lift(std::declval<const X&>()))>;
+};
+template <Term X>
+requires Expression<X>
+struct LiftedType<X> {
+  using Type = std::remove_cv_t<X>;
+};
+
+template <Term X>
+using Lifted = typename LiftedType<X>::Type;
 
 }  // namespace detail
 
 /// The vector expression with these components.
 template <Term... Xs>
 constexpr Components<detail::Lifted<Xs>...> components(const Xs&... terms) {
-  return {{}, {{detail::lift(terms)}...}};
+  if constexpr ((Expression<Xs> && ...))
+    return {{}, {{terms}...}};
+  else
+    return {{}, {{detail::lift(terms)}...}};
 }
 
 /// The vector expression with the components `f(Axis<0>{})` ... `f(Axis<Count - 1>{})`.

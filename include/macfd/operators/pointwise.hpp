@@ -7,15 +7,17 @@ namespace macfd {
 namespace detail {
 
 /// The location that all operands share, where constants fit any.
-template <class... Es>
-constexpr unsigned common_location() {
-  constexpr unsigned where = std::min({Es::location...});
-  constexpr int dim = std::max({Es::dim...});
-  static_assert(((Es::location == where || Es::location == anywhere) && ...),
+template <unsigned... Where, int... Dim>
+constexpr unsigned shared_location(std::integer_sequence<int, Dim...> /*dimensions*/) {
+  constexpr unsigned where = std::min({Where...});
+  static_assert(((Where == where || Where == anywhere) && ...),
                 "macfd: these operands live at different locations; average or difference one of them first");
-  static_assert(((Es::dim == dim || Es::dim == 0) && ...), "macfd: these operands differ in dimension");
+  static_assert(((Dim == most_of<Dim...> || Dim == 0) && ...), "macfd: these operands differ in dimension");
   return where;
 }
+
+template <class... Es>
+inline constexpr unsigned common_location = shared_location<Es::location...>(std::integer_sequence<int, Es::dim...>{});
 
 /// Component I of a vector, or a scalar itself.
 template <int I, class E>
@@ -33,11 +35,15 @@ template <class... Es>
 inline constexpr int component_count<Components<Es...>> = sizeof...(Es);
 
 /// Applies an operation that reads its operands in place, component by component if any is a vector.
-template <class Op, class... Es>
-constexpr auto pointwise(const Op& op, const Es&... operands) {
-  constexpr int count = std::max({component_count<Es>...});
-  if constexpr (count == 0) {
-    return node<common_location<Es...>()>(op, operands...);
+template <class Op, Term... Es>
+constexpr auto pointwise([[maybe_unused]] const Op& op, [[maybe_unused]] const Es&... operands) {
+  constexpr int count = most_of<component_count<Es>...>;
+  if constexpr (!(Expression<Es> && ...)) {
+    return pointwise(op, lift(operands)...);
+  } else if constexpr (count == 0 && std::is_empty_v<Op> && (Es::symbolic && ...)) {
+    return SymbolicNode<common_location<Es...>, Op, Es...>{};  // most nodes are such, and a call less compiles sooner
+  } else if constexpr (count == 0) {
+    return node<common_location<Es...>>(op, operands...);
   } else {
     static_assert(((component_count<Es> == count || component_count<Es> == 0) && ...),
                   "macfd: these vectors differ in their number of components");
@@ -90,7 +96,7 @@ struct Square {
 /// As `map`, for an `f` that takes and returns Pack<float> or Pack<double>. Some lanes hold arbitrary padding.
 template <std::copy_constructible F, Term... Xs>
 requires(Operand<Xs> || ...) constexpr Expression auto map_packs(const F& f, const Xs&... operands) {
-  return detail::pointwise(detail::OnPacks<F>{{}, {}, f}, detail::lift(operands)...);
+  return detail::pointwise(detail::OnPacks<F>{{}, {}, f}, operands...);
 }
 
 // Arithmetic goes place by place, and on vectors component by component.
@@ -98,25 +104,25 @@ requires(Operand<Xs> || ...) constexpr Expression auto map_packs(const F& f, con
 template <Term A, Term B>
 requires Operand<A> || Operand<B>
 constexpr Expression auto operator+(const A& a, const B& b) {
-  return detail::pointwise(detail::Arithmetic<'+'>{}, detail::lift(a), detail::lift(b));
+  return detail::pointwise(detail::Arithmetic<'+'>{}, a, b);
 }
 
 template <Term A, Term B>
 requires Operand<A> || Operand<B>
 constexpr Expression auto operator-(const A& a, const B& b) {
-  return detail::pointwise(detail::Arithmetic<'-'>{}, detail::lift(a), detail::lift(b));
+  return detail::pointwise(detail::Arithmetic<'-'>{}, a, b);
 }
 
 template <Term A, Term B>
 requires Operand<A> || Operand<B>
 constexpr Expression auto operator*(const A& a, const B& b) {
-  return detail::pointwise(detail::Arithmetic<'*'>{}, detail::lift(a), detail::lift(b));
+  return detail::pointwise(detail::Arithmetic<'*'>{}, a, b);
 }
 
 template <Term A, Term B>
 requires Operand<A> || Operand<B>
 constexpr Expression auto operator/(const A& a, const B& b) {
-  return detail::pointwise(detail::Arithmetic<'/'>{}, detail::lift(a), detail::lift(b));
+  return detail::pointwise(detail::Arithmetic<'/'>{}, a, b);
 }
 
 template <Operand X>

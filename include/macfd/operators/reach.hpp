@@ -64,13 +64,18 @@ struct Reach {
   }
 };
 
-/// Where an operation reads something that its operands read at `reaches`.
-template <class Op>
-constexpr Reach stenciled(std::initializer_list<Reach> reaches) {
+// The compiler works each of these out once for each set of values, of which there are far fewer than expressions.
+
+template <int... N>
+inline constexpr int most_of = std::max({N...});
+
+/// Where an operation reads something that its operands read at `Reaches`.
+template <class Op, Reach... Reaches>
+inline constexpr Reach stenciled = [] {
   Reach all = Reach::none();
   int operand = 0;
-  for (const Reach& reach : reaches) all = all | (Op::stencil(operand++) + reach);
+  for (const Reach& reach : {Reaches...}) all = all | (Op::stencil(operand++) + reach);
   return all;
-}
+}();
 
 }  // namespace macfd::detail

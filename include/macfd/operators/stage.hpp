@@ -161,7 +161,7 @@ template <unsigned Where, class Op, class... Es>
 struct StagesOf<SymbolicNode<Where, Op, Es...>> {
   using List = decltype((typename StagesOf<Es>::List{} | ...));
   template <class S>
-  static constexpr Reach need = stenciled<Op>({StagesOf<Es>::template need<S>...});
+  static constexpr Reach need = stenciled<Op, StagesOf<Es>::template need<S>...>;
 };
 
 template <unsigned Where, class Op, class Sequence, class... Es>

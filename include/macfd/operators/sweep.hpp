@@ -40,7 +40,7 @@ class Kernel<Dim, T, Outputs, Items<std::integer_sequence<int, K...>, Sinks...>,
   static Totals run(const Grid<Dim>& grid, const Range<Dim>& range, const Outputs& outputs,
                     const Tuple<Sinks...>& sinks, const Arguments& arguments) {
     static constexpr std::array<Fold, sizeof...(K)> how{Sinks::fold...};
-    const Place start{arguments, Geometry<Dim, T>(grid, range.counted)};
+    const Place start{{Geometry<Dim, T>(grid, range.counted)}, arguments};
     StencilLead lead;
     if constexpr (leads) outputs.visit(lead, {});
     Totals totals{};
@@ -231,13 +231,24 @@ constexpr auto stores_and_folds(const auto& stored) {
   (std::make_integer_sequence<int, Count>{});
 }
 
+/// `make()`. The type of a symbolic result says all, so the thousands of calls that build it need not be compiled.
+template <class Make, class Result = std::invoke_result_t<const Make&>>
+constexpr Result made([[maybe_unused]] const Make& make) {
+  if constexpr (Result::symbolic)
+    return {};
+  else
+    return make();
+}
+
 /// Evaluates `formula` of symbols that stand for `arguments` (views, numbers, or expressions of them) over a range. The
 /// formula returns `outputs_of(...)`, one for each sink, and may use `stage`.
 template <Floating T, Copies Count = Copies::one, int Dim, class Formula, class Sinks, class... Xs>
 auto sweep_over(const Grid<Dim>& grid, const std::type_identity_t<Range<Dim>>& range, const Formula& formula,
                 const Sinks& sinks, const Xs&... arguments) {
-  const auto outputs = [&]<int... N>(std::integer_sequence<int, N...>) { return formula(symbol<N, Lifted<Xs>>()...); }
-  (std::make_integer_sequence<int, sizeof...(Xs)>{});
+  const auto outputs = made([&] {
+    return [&]<int... N>(std::integer_sequence<int, N...>) { return formula(symbol<N, Lifted<Xs>>()...); }
+    (std::make_integer_sequence<int, sizeof...(Xs)>{});
+  });
   return evaluate<T, Count>(grid, range, outputs, sinks, tuple_of(lift(arguments)...));
 }
 

@@ -155,15 +155,17 @@ template <class Columns, Floating T, Copies Count = Copies::one, class Formula, 
           class Direction, class Old, class... Xs>
 auto sweep_equations(const Grid<Columns::dim>& grid, const Formula& formula, const Sinks& sinks, const Scales& scales,
                      const StepNumbers& step, const Levels<Now, Direction, Old>& levels, const Xs&... inputs) {
-  const auto rows = [&] {
+  const auto outputs = made([&] {
     const auto values = rows_of(formula, arguments_for<Columns, Now, Direction, Old, Lifted<Xs>...>());
+    const auto scaled = [](const auto& rows) {
+      return with_terms_fused(off_walls(symbol<slot::scales, Scales>() * rows));
+    };
     if constexpr (is_vector<Direction>) {
-      return tangent_of(values);
+      return scaled(tangent_of(values));
     } else {
-      return values;
+      return scaled(values);
     }
-  }();
-  const auto outputs = with_terms_fused(off_walls(symbol<slot::scales, Scales>() * rows));
+  });
   if constexpr (!decltype(outputs)::symbolic) prepare(grid, outputs);
   return evaluate<T, Count>(
       grid, unknowns_range(grid), outputs, sinks,
