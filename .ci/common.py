@@ -9,6 +9,7 @@ import subprocess
 import sys
 
 ROOT = pathlib.Path(__file__).resolve().parent.parent
+RELEASES = ["b7803d6", "eab4417"]
 INCLUDE = ROOT / "include"
 JOBS = int(os.environ.get("MACFD_JOBS", os.cpu_count()))
 WARNINGS = ["-Wall", "-Wextra", "-Wpedantic", "-Werror"]

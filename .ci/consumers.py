@@ -38,6 +38,8 @@ def check_flags(build, optimise, openmp):
     for entry in json.loads((build / "compile_commands.json").read_text()):
         if re.search("/macfd_compiled/|/quick.dir/", entry["command"]):
             continue  # these are only configured here: `benchmarks/run compiling` builds and runs them
+        if "/solver.dir/" in entry["command"]:
+            continue  # CMake gives a shared library flags of its own
         given = {word for word in entry["command"].split() if re.match("-[WfmOD]", word)}
         forced = given - {*WARNINGS, "-Wshadow", *optimise, "-fopenmp", "-fopenmp=libomp"}
         if forced or " -I" in entry["command"] or openmp != any(word.startswith("-fopenmp") for word in given):

@@ -18,13 +18,12 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
-from common import INCLUDE, INCLUDE_LINE, ROOT, flags, in_parallel, run, write
+from common import INCLUDE, INCLUDE_LINE, RELEASES, ROOT, flags, in_parallel, run, write
 from docs import units
 
 sys.path.append(str(ROOT / "tests/petsc"))
 from launch import mpirun  # noqa: E402
 
-RELEASES = ["b7803d6", "eab4417"]
 BUILD = pathlib.Path(os.environ.get("MACFD_BUILD", ROOT / "build/ci")).resolve()
 PREBUILT = BUILD / "libmacfd_prebuilt.a"
 LINE_MARK = re.compile(r"^#line .*", re.MULTILINE)
@@ -200,8 +199,10 @@ def check_case(program: pathlib.Path, case: pathlib.Path) -> None:
         last = np.genfromtxt(folder / "history.csv", delimiter=",", names=True)[-1]
         for path in (case / "expected").iterdir():
             expected = np.load(path)
-            is_force = path.name == "force.npy"
-            found = [last[f"force_{axis}"] for axis in "xyz"[:len(expected)]] if is_force else np.load(folder / path.name)
+            if path.name == "force.npy":
+                found = np.array([last[f"force_{axis}"] for axis in "xyz"[:len(expected)]])
+            else:
+                found = np.load(folder / path.name)
             error = np.abs(found - expected).max()
             if not error <= CASE_ERROR:
                 raise subprocess.CalledProcessError(1, command, f"{path} is missed by {error}")

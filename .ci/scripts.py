@@ -1,17 +1,16 @@
-"""Lints and type-checks the project's Python and shell files, but for those that the release already had."""
+"""Lints and type-checks the project's Python and shell files, but for those that the first release already had."""
 
 import re
 import tempfile
 
-from common import ROOT, in_parallel, run
+from common import RELEASES, ROOT, in_parallel, run
 
-RELEASE = "b7803d6"
 PYTHON = "/usr/bin/python3"
 
 
 def new_files() -> list[str]:
     present = run("git", "-C", ROOT, "ls-files", "--cached", "--others", "--exclude-standard").splitlines()
-    released = set(run("git", "-C", ROOT, "ls-tree", "-r", "--name-only", RELEASE).splitlines())
+    released = set(run("git", "-C", ROOT, "ls-tree", "-r", "--name-only", RELEASES[0]).splitlines())
     return [name for name in present if name not in released and (ROOT / name).is_file()]
 
 

@@ -13,7 +13,7 @@ import sys
 import tempfile
 import time
 
-from common import INCLUDE, INCLUDE_LINE, ROOT, WARNINGS, flags, in_parallel, run, write
+from common import INCLUDE, INCLUDE_LINE, RELEASES, ROOT, WARNINGS, flags, in_parallel, run, write
 
 FOLDERS = [ROOT / name for name in ("examples", "tests", "benchmarks")]
 PREBUILT = ROOT / "cmake"
@@ -75,7 +75,7 @@ with tempfile.TemporaryDirectory() as temporary:
     given = [pathlib.Path(name).resolve() for name in sys.argv[1:]]
     sources = given or [path for folder in FOLDERS for path in sorted(folder.rglob("*.cpp"))]
     # The peer uses nothing of the library, so it is no new code until it changes.
-    if not given and not run("git", "-C", ROOT, "diff", "--name-only", "b7803d6", "--", "benchmarks/peer"):
+    if not given and not run("git", "-C", ROOT, "diff", "--name-only", RELEASES[0], "--", "benchmarks/peer"):
         sources = [source for source in sources if source.parent != ROOT / "benchmarks/peer"]
     groups, alone = collections.defaultdict(list), []
     for source in sources:

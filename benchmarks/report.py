@@ -100,6 +100,7 @@ TABLES = {
     "channel-speed": lambda: whole_runs.channel_speed(BUILD),
     "release": lambda: whole_runs.against_release(BUILD),
     "compiling": lambda: compiling.compiling(BUILD),
+    "first-run": lambda: compiling.first_run(BUILD),
     "peer": lambda: against_petsc(240, 48, ("", "-plain")),
     "peer-960": lambda: against_petsc(960, 8, ("",)),
     "sizes-2d": sizes_2d,

@@ -70,5 +70,6 @@ configure() {
 
 # compile FOLDER TARGET...
 compile() {
-  cmake --build "$1" --parallel "$jobs" --target "${@:2}"
+  # Huge pages make the compilers a tenth faster.
+  GLIBC_TUNABLES=${GLIBC_TUNABLES:-glibc.malloc.hugetlb=1} cmake --build "$1" --parallel "$jobs" --target "${@:2}"
 }

@@ -59,11 +59,10 @@ struct Waves : SystemOnGrid<2> {
   }
 };
 
-/// Incompressible flow. Without `anchored`, it does not say that its pressure's constant is free.
+/// Incompressible flow, in a closed box or with an outflow at the upper end of x.
 template <int Dim>
 struct Incompressible : SystemOnGrid<Dim> {
   double nu = 0.01;
-  bool anchored = true;
 
   auto unknowns() const {
     const bool has_outflow = this->grid().has_open_sides();
@@ -71,8 +70,7 @@ struct Incompressible : SystemOnGrid<Dim> {
     if (has_outflow) conditions.x = {ZeroGradient{}, FixedValue{0}};
     return std::tuple{
         FaceUnknown<Dim>{"velocity", 1},
-        CellUnknown<Dim>{
-            .name = "pressure", .conditions = conditions, .scale = 1, .up_to_constant = anchored && !has_outflow}};
+        CellUnknown<Dim>{.name = "pressure", .conditions = conditions, .scale = 1, .up_to_constant = !has_outflow}};
   }
   auto equations(auto u, auto p) const {
     return std::tuple{time_derivative(u) + velocity_convection(u) + gradient(p) - nu * laplacian(u), divergence(u)};

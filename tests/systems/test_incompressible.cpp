@@ -18,6 +18,12 @@ namespace {
 
 using PlaneFlow = Incompressible<2>;
 
+/// Heat is added, but can leave nowhere: there is no steady state.
+struct Insulated : SystemOnGrid<2> {
+  static auto unknowns() { return CellUnknown<2>{"theta"}; }
+  static auto equations(auto theta) { return laplacian(theta) + 1; }
+};
+
 template <class Solver>
 SystemState<2> stirred(const PlaneFlow& flow, const Solver& solver) {
   SystemState state(flow);
@@ -42,13 +48,17 @@ TEST_CASE("a free constant keeps its mean with every solver") {
 }
 
 TEST_CASE("a singular matrix is named as one") {
-  for (const Index cells : {4, 8, 13}) {
-    const PlaneFlow flow{{Grid<2>(lidded(cells))}, 0.01, false};
-    CHECK_THROWS_WITH(stirred(flow, Newton<DenseDirect>{}), Catch::Matchers::ContainsSubstring("singular"));
+  const auto fails = [](const auto& solver) {
+    for (const Index cells : {4, 8, 13}) {
+      const Insulated system{Grid<2>({.cells = {cells, cells}})};
+      SystemState state(system);
+      CHECK_THROWS_WITH(solve_steady(system, state, solver), Catch::Matchers::ContainsSubstring("singular"));
+    }
+  };
+  fails(Newton<DenseDirect>{});
 #ifdef MACFD_HAS_EIGEN
-    CHECK_THROWS_WITH(stirred(flow, Newton<SparseDirect>{}), Catch::Matchers::ContainsSubstring("singular"));
+  fails(Newton<SparseDirect>{});
 #endif
-  }
 }
 
 TEST_CASE("the pressure splitting serves any geometry") {

@@ -78,7 +78,8 @@ class Auditor {
                            {"min_density", minimum(state.density)}});
     all.insert(all.end(), budget.lines.begin(), budget.lines.end());
     add_work(all, report);
-    if (grid.solid()) add_loads(all, loads_of(last(), state));
+    // The budget of open sides has taken the step's rows.
+    if (grid.solid()) add_loads(all, loads_of(last(), state, grid.has_open_sides() && last().setup.terms.empty()));
     for (int k = 0; k < 2 * Dim; ++k) {
       if (grid.is_open(k / 2, k % 2))
         all.emplace_back(message("mass_flux_", axis_name(k / 2), '_', side_name(k % 2)),

@@ -57,8 +57,9 @@ struct AddedViscosities {
   }
 };
 
+/// With `is_taken`, `last` has taken the state already, and no term has been added to its rows.
 template <int Dim, Floating T>
-MACFD_OUTLINE std::vector<BodyLoad<Dim>> loads_of(LastStep<Dim, T>& last, const State<Dim, T>& state) {
+MACFD_OUTLINE std::vector<BodyLoad<Dim>> loads_of(LastStep<Dim, T>& last, const State<Dim, T>& state, bool is_taken) {
   const Grid<Dim>& grid = last.setup.grid;
   require_shape(grid, last.setup.parts, state);
   std::vector<double> sums(6 * grid.bodies().size());
@@ -71,7 +72,7 @@ MACFD_OUTLINE std::vector<BodyLoad<Dim>> loads_of(LastStep<Dim, T>& last, const 
     sums[6 * body + 3 + (i + 2) % 3] -= on_three_axes(arm)[(i + 1) % 3] * force;
   };
   if (grid.solid() && state.past.levels > 0) {
-    last.take(state);
+    if (!is_taken) last.take(state);
     last.for_each_term([&](const TermRecipe<Dim, T>& about, const auto& term) {
       if (about.kind == TermKind::stress) term.add_residual(last.step.frame(state), last.rows);
     });
@@ -157,7 +158,7 @@ SideFlux flux_through(const FlowSetup<Dim, T>& setup, const State<Dim, T>& state
 template <int Dim, Floating T, FlowScheme<Dim, T> S>
 std::vector<BodyLoad<Dim>> body_loads(const S& scheme, const State<Dim, T>& state) {
   detail::LastStep<Dim, T> last(scheme.step_equations());
-  return detail::loads_of(last, state);
+  return detail::loads_of(last, state, false);
 }
 
 /// The force of the fluid on a wall, by its whole pressure and its viscous stress. Side 0 is the lower one.

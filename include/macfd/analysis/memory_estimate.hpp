@@ -5,7 +5,7 @@
 #include <macfd/core/memory.hpp>
 #include <macfd/core/parallel.hpp>
 #include <macfd/linear/multigrid_gmres.hpp>
-#include <macfd/model/state.hpp>
+#include <macfd/model/preconditioner/short_step.hpp>
 
 #include <algorithm>
 #include <string>
@@ -133,7 +133,7 @@ MemoryEstimate estimate_memory(const Grid<Dim>& grid, const MemoryEstimateOption
   if (options.heat) bytes += values * sizeof(double) * (heat_fields<Dim> + (options.terms ? heat_term_fields<Dim> : 0));
   const bool bodies = options.bodies || grid.solid();
   if (bodies && !grid.solid()) bytes += values * Dim * (sizeof(double) + sizeof(float));  // the faces' marks
-  if (options.relaxes && Dim > 1 && !options.heat && !traces && !options.terms && !bodies && !grid.has_open_sides())
+  if (options.relaxes && detail::suits_short_steps(grid) && !options.heat && !traces && !options.terms && !bodies)
     bytes += sizeof(float) *
              (relaxation_fields<Dim> * values + (detail::line_axis_of(grid) >= 0 ? 6 : 3) * values_on_all_levels(grid));
   if (!options.multigrid) return {bytes, bytes};

@@ -85,9 +85,13 @@ MACFD_OUTLINE void flow_product(const Equations& equations, const PosedFlow<Dim,
                                 const Storage<Dim, T>& sound_speed_squared, const Scaled<Dim, T>& v,
                                 const Scaled<Dim, T>& out) {
   using S = FlowShape<Dim>;
-  sweep_flow<S, T>(x.grid(), equations, leaves_of<S>(out).items, factors_of<S>(out), at.step, along<S>(x, v),
-                   at.coefficients, give(given::sound_speed_squared<Dim>, view_as<0>(sound_speed_squared)),
-                   give(given::acceleration<Dim>, at.known.acceleration()));
+  // The long steps of a march are too stiff for single precision, and the steady cavity spends a tenth of its time
+  // here.
+  constexpr bool is_common = Dim == 2 && std::same_as<Equations, BarotropicEquations<Centred, PaperInertia>>;
+  constexpr Copies copies = is_common ? Copies::second_for_plain : Copies::one;
+  sweep_flow<S, T, copies>(x.grid(), equations, leaves_of<S>(out).items, factors_of<S>(out), at.step, along<S>(x, v),
+                           at.coefficients, give(given::sound_speed_squared<Dim>, view_as<0>(sound_speed_squared)),
+                           give(given::acceleration<Dim>, at.known.acceleration()));
 }
 
 /// A linearisation in single precision, borrowed, with filled halos, in units in which the step is 1.

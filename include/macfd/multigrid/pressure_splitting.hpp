@@ -28,6 +28,7 @@ class PressureSplitting final : public ScalarCycles<Dim, T> {
         p_(problem.part_of(options.pressure)),
         h_(problem.grid().min_spacing()),
         carrier_(problem.grid()),
+        mobility_(problem.grid()),
         source_(problem.grid()),
         potential_(problem.grid()) {
     require_non_negative("the splitting's viscosity", options.viscosity);
@@ -35,7 +36,6 @@ class PressureSplitting final : public ScalarCycles<Dim, T> {
     require(problem.parts()[u_].rule.axes != Cell::axes, "the velocity '", options.velocity, "' must live on faces");
     require(problem.parts()[p_].rule.axes == Cell::axes, "the pressure '", options.pressure, "' must live in cells");
     storage(potential_).rule = problem.parts()[p_].rule.homogeneous();
-    this->cycles_[p_].set(0, h_ * h_);
   }
 
   MACFD_OUTLINE void prepare() override {
@@ -43,6 +43,10 @@ class PressureSplitting final : public ScalarCycles<Dim, T> {
       if (k != p_) this->prepare_part(k);
     }
     carrier_ = view(problem_.point().faces(u_)) / this->unit(u_);
+    const double others = fluid_.density / problem_.dt() + 2 * Dim * fluid_.viscosity / (h_ * h_);
+    mobility_ = per_axis<Dim>(
+        [&]<int I>(Axis<I>) { return 1 / (1 + max(times_body_drag<I>(lift(fluid_.viscosity / others)), 0)); });
+    this->cycles_[p_].set(0, h_ * h_ * mobility_);
   }
 
   /// The potential is in units of h times that of the velocity.
@@ -57,7 +61,7 @@ class PressureSplitting final : public ScalarCycles<Dim, T> {
     drop_constant(source_);
     this->cycles_[p_].apply(source_, potential_);
     drop_constant(potential_);
-    v = v - h_ * gradient(potential_);
+    v = v - h_ * mobility_ * gradient(potential_);
     z.cells(p_) = to_pressure * fluid_.density / problem_.dt() * potential_ +
                   to_pressure * fluid_.density * speed * component_sum(cell_average(carrier_ * gradient(potential_))) +
                   to_pressure * fluid_.viscosity / (h_ * h_) * source_;
@@ -75,6 +79,7 @@ class PressureSplitting final : public ScalarCycles<Dim, T> {
   int p_;
   double h_;
   FaceVector<Dim, float> carrier_;
+  FaceVector<Dim, float> mobility_;  ///< how much of a gradient moves a face: 1, and less beside a body
   CellField<Dim, float> source_;
   CellField<Dim, float> potential_;
 };

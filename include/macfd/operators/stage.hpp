@@ -157,11 +157,18 @@ struct StagesOf<Argument<N, I, E>> {
   static constexpr Reach need = std::is_same_v<S, Axis<N>> ? E::reach : Reach::none();
 };
 
+/// The same as `need`, but it does not search a formula for a stage if that has none.
+template <class E, class S>
+inline constexpr Reach need_of = StagesOf<E>::template need<S>;
+template <class E, bool Linear, class... Es>
+requires std::is_same_v<typename StagesOf<E>::List, StageList<>>
+inline constexpr Reach need_of<E, Stage<Linear, Es...>> = Reach::none();
+
 template <unsigned Where, class Op, class... Es>
 struct StagesOf<SymbolicNode<Where, Op, Es...>> {
   using List = decltype((typename StagesOf<Es>::List{} | ...));
   template <class S>
-  static constexpr Reach need = stenciled<Op, StagesOf<Es>::template need<S>...>;
+  static constexpr Reach need = stenciled<Op, need_of<Es, S>...>;
 };
 
 template <unsigned Where, class Op, class Sequence, class... Es>
@@ -171,7 +178,7 @@ template <class... Es>
 struct StagesOf<Components<Es...>> {
   using List = decltype((typename StagesOf<Es>::List{} | ...));
   template <class S>
-  static constexpr Reach need = (StagesOf<Es>::template need<S> | ...);
+  static constexpr Reach need = (need_of<Es, S> | ...);
 };
 
 template <bool Linear, class... Es, int I, class E>

@@ -93,14 +93,17 @@ class Kernel<Dim, T, Outputs, Items<std::integer_sequence<int, K...>, Sinks...>,
     Indices<3> end{1, 1, 1};
   };
 
+  /// Where argument N is read. That takes long to work out, and a number has no place anyway.
+  template <int N, class E>
+  static constexpr Reach read_at = StagesOf<std::conditional_t<E::dim == 0, E, Outputs>>::template need<Axis<N>>;
+
   /// Asks for the pack of each field that the outputs' row (j, k) is the first to need.
   template <int... N, class... Es>
   MACFD_ALWAYS_INLINE static void prefetch_row(const Place& cursor,
                                                const Items<std::integer_sequence<int, N...>, Es...>& arguments,
                                                const Tuple<Sinks...>& sinks, Index j, Index k) {
     const Index address = cursor.row_at(j, k) + cursor.index[0];
-    (prefetch(item<N>(arguments), address + furthest_row(Layout::template need<Axis<N>>, cursor.geometry.strides)),
-     ...);
+    (prefetch(item<N>(arguments), address + furthest_row(read_at<N, Es>, cursor.geometry.strides)), ...);
     (prefetch(item<K>(sinks), address), ...);
   }
 

@@ -111,7 +111,7 @@ class HeatKernelsOf final : public HeatKernels<Dim, T> {
     this->grows_entropy = upwinds_density<Convection>;
     this->velocity_rhs = &write_velocity_rhs<Inertia, Dim>;
     if constexpr (std::same_as<Inertia, LumpedInertia>) this->make_path = &follow_solution_path<Dim, T>;
-    if constexpr (fused) this->rounded_product = &write_rounded_product;
+    if constexpr (Dim > 1 && upwinds_density<Convection>) this->rounded_product = &write_rounded_product;
   }
 
   MACFD_SETUP void add_stencils(Stencils& stencils) const override {
