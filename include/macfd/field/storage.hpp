@@ -126,13 +126,15 @@ class Storage {
   /// Writes NaN everywhere but in the interior, to show that nothing reads a halo before it is filled.
   MACFD_SETUP void poison_halo() const {
     const Indices<Dim> inside = extents();
-    for_each_index(Box<Dim>{on_every_axis<Index, Dim>(-halo_width), padded_shape(grid_)},
-                   [&](const Indices<Dim>& index) {
-                     for (int axis = 0; axis < Dim; ++axis) {
-                       if (index[axis] < 0 || index[axis] >= inside[axis])
-                         (*this)[index] = std::numeric_limits<T>::quiet_NaN();
-                     }
-                   });
+    Box<Dim> rows{on_every_axis<Index, Dim>(-halo_width), padded_shape(grid_)};
+    const Index length = std::exchange(rows.count[0], 1);
+    for_each_index(rows, [&](const Indices<Dim>& first) {
+      Index kept = inside[0];
+      for (int axis = 1; axis < Dim; ++axis) kept = first[axis] < 0 || first[axis] >= inside[axis] ? 0 : kept;
+      T* const row = &(*this)[first];
+      std::fill_n(row, halo_width, std::numeric_limits<T>::quiet_NaN());
+      std::fill(row + halo_width + kept, row + length, std::numeric_limits<T>::quiet_NaN());
+    });
   }
 
   WallRule rule;  ///< by which operators continue the values; a system fills the halo by its own
