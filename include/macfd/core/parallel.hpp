@@ -62,7 +62,7 @@ class FloatMode {
   ~FloatMode() { _mm_setcsr(saved_); }
 #else
   static unsigned current() { return 0; }
-  explicit FloatMode(unsigned mode) : saved_(mode) {}
+  explicit FloatMode(unsigned /*mode*/) {}
 #endif
   FloatMode(const FloatMode&) = delete;
   FloatMode& operator=(const FloatMode&) = delete;
@@ -71,8 +71,10 @@ class FloatMode {
   /// disturbance, and many processors are very slow there.
   static unsigned flushing() { return current() | 0x8040U; }
 
+#ifdef __SSE2__
  private:
-  [[maybe_unused]] unsigned saved_;
+  unsigned saved_;
+#endif
 };
 
 /// Below this many values a loop is over before the threads have woken.
