@@ -107,6 +107,7 @@ TABLES = {
     "sizes-3d": sizes_3d,
     "largest": largest,
     "threads": lambda: whole_runs.threads(BUILD),
+    "shared-cores": lambda: whole_runs.shared_cores(BUILD),
     "portable": portable,
     "geometry": lambda: subprocess.run([BUILD / "benchmarks" / "geometry"], check=True),
     "heat": lambda: subprocess.run([BUILD / "benchmarks" / "heat"], check=True),

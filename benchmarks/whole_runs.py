@@ -1,6 +1,7 @@
 """Whole runs of `simulate`: beside other codes and the release, and on two threads."""
 
 import math
+import os
 import re
 import subprocess
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -131,3 +132,25 @@ def threads(build: Path) -> None:
         ("Gresho, convective, 256²", gresho_options(256, 1e-3, 0.5), 7),
         ("Taylor–Green, 96³", f"--case taylor-green --cells 96,96,96 --steps 6 --dt {math.pi / 96}", 2),
         ("the vortex at Re 1600, 96³, 30 steps", f"{VORTEX} --cells 96,96,96 --tolerance auto --steps 30", 2)]))
+
+
+def shared_cores(build: Path) -> None:
+    """Two threads beside programs that keep the cores busy. It takes the median, since here the disturbance counts."""
+    options = gresho_options(96, 1e-3, 3)
+    cores = sorted(os.sched_getaffinity(0))
+
+    def row(name: str, own: list[int], rivals: int) -> list[object]:
+        os.sched_setaffinity(0, own)
+        busy = [subprocess.Popen(["sh", "-c", "while :; do :; done"]) for _ in range(rivals)]
+        try:
+            one, two = np.median([[simulate(build, options, count).seconds for count in (1, 2)] for _ in range(5)], 0)
+        finally:
+            for rival in busy:
+                rival.kill()
+                rival.wait()
+            os.sched_setaffinity(0, cores)
+        return [name, f"{one:.2f}", f"{two:.2f}", f"{two / one:.2f}"]
+
+    table(["Gresho, 96², seconds in all", "1 thread", "2 threads", "Ratio"], (row(*case) for case in [
+        ("two free cores", cores[:2], 0), ("one core", cores[:1], 0), ("two cores, one busy program", cores[:2], 1),
+        ("two cores, two busy programs", cores[:2], 2), ("two cores, four busy programs", cores[:2], 4)]))

@@ -138,7 +138,7 @@ TEST_CASE("the estimate follows its options, and a run that does not fit is refu
 #endif
 }
 
-TEST_CASE("available memory is the least that the machine and the control groups leave") {
+TEST_CASE("available memory and cores are the least that the machine and the control groups leave") {
   const Folder folder;
   const auto put = [&](const std::string& name, const std::string& text) {
     std::filesystem::create_directories((folder / name).parent_path());
@@ -161,6 +161,18 @@ TEST_CASE("available memory is the least that the machine and the control groups
   CHECK(room() == 6500);
   put("sys/fs/cgroup/memory/memory.limit_in_bytes", "600\n");
   CHECK(room() == 600);
+
+  const auto cores = [&] { return detail::processor_quota((folder / "").string()); };
+  put("sys/fs/cgroup/job/step/cpu.max", "max 100000\n");
+  CHECK(std::isinf(cores()));
+  put("sys/fs/cgroup/job/cpu.max", "350000 100000\n");
+  CHECK(cores() == 3.5);
+  put("proc/self/cgroup", "3:cpuset:/other\n2:cpu,cpuacct:/old\n");
+  put("sys/fs/cgroup/cpu/cpu.cfs_quota_us", "-1\n");
+  put("sys/fs/cgroup/cpu/cpu.cfs_period_us", "100000\n");
+  put("sys/fs/cgroup/cpu/old/cpu.cfs_quota_us", "50000\n");
+  put("sys/fs/cgroup/cpu/old/cpu.cfs_period_us", "25000\n");
+  CHECK(cores() == 2);
 #ifdef __linux__
   CHECK(has(thrown<InvalidInput>([] { require_memory(2.5e15, "a matrix"); }), "a matrix needs 2.5 PB of memory"));
   CHECK(available_memory() > 1e6);

@@ -1,9 +1,9 @@
 #pragma once
 
+#include <macfd/core/control_groups.hpp>
 #include <macfd/core/error.hpp>
 
 #include <algorithm>
-#include <fstream>
 #include <limits>
 #include <optional>
 #include <string>
@@ -26,40 +26,20 @@ struct Room {
   }
 };
 
-/// The number after `key` at the start of a line of the file.
-inline std::optional<double> number_after(const std::string& path, std::string_view key = "") {
-  std::ifstream file(path);
-  for (std::string line; std::getline(file, line);) {
-    if (!line.starts_with(key)) continue;
-    std::istringstream rest(line.substr(key.size()));
-    rest.imbue(std::locale::classic());
-    if (double value = 0; rest >> value) return value;
-  }
-  return std::nullopt;
-}
-
 /// Narrows `room` to what the process's control group and those above it leave. Cached files, and the kernel's
 /// caches that it can reclaim, count as free.
 inline void narrow_to_control_groups(Room& room, const std::string& root) {
-  std::ifstream groups(root + "/proc/self/cgroup");
-  for (std::string line; std::getline(groups, line);) {
-    const bool unified = line.starts_with("0::");
-    if (!unified && line.find(":memory:") == std::string::npos) continue;
-    const std::string top = root + (unified ? "/sys/fs/cgroup" : "/sys/fs/cgroup/memory");
-    for (std::string group = line.substr(line.find(':', line.find(':') + 1) + 1);; group.erase(group.rfind('/'))) {
-      const std::string files = top + group + "/memory.";
-      // Above `high` the kernel throttles a process almost to a halt.
-      for (const char* name : {unified ? "max" : "limit_in_bytes", "high"}) {
-        const auto limit = number_after(files + name);
-        if (!limit) continue;
-        double used = number_after(files + (unified ? "current" : "usage_in_bytes")).value_or(0);
-        for (const char* cache : {"active_file ", "inactive_file ", "slab_reclaimable "})
-          used -= number_after(files + "stat", std::string(unified ? "" : "total_") + cache).value_or(0);
-        room.narrow(*limit - std::max(used, 0.0), "under the control group's limit");
-      }
-      if (group.find('/') == std::string::npos) break;
+  for_each_control_group("memory", root, [&](const std::string& files, bool unified) {
+    // Above `high` the kernel throttles a process almost to a halt.
+    for (const char* name : {unified ? "max" : "limit_in_bytes", "high"}) {
+      const auto limit = number_after(files + name);
+      if (!limit) continue;
+      double used = number_after(files + (unified ? "current" : "usage_in_bytes")).value_or(0);
+      for (const char* cache : {"active_file ", "inactive_file ", "slab_reclaimable "})
+        used -= number_after(files + "stat", std::string(unified ? "" : "total_") + cache).value_or(0);
+      room.narrow(*limit - std::max(used, 0.0), "under the control group's limit");
     }
-  }
+  });
 }
 
 /// For pages that are written. `root` stands for "/".

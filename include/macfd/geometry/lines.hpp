@@ -28,11 +28,16 @@ class BodyLines {
   void each_line(unsigned axes, int axis, FunctionRef<const Indices<Dim>&> f) const {
     Indices<Dim> lines = grid_.extents(axes);
     lines[axis] = 1;
-    parallel_for(Box<Dim>{.count = lines}.size(), grid_.box().size(), [&](Index number) {
+    const auto take = [&](Index number) {
       Indices<Dim> start{};
       for (int k = 0; k < Dim; number /= lines[k++]) start[k] = number % lines[k];
       f(start);
-    });
+    };
+    const Index count = Box<Dim>{.count = lines}.size();
+    if (is_for_threads(grid_.box().size()))
+      share_out(count, take);  // some lines cost far more than others, which parallel_for would take for a delay
+    else
+      for (Index number = 0; number < count; ++number) take(number);
   }
 
   /// Calls `f(chord, body)` for each, and for its images along a periodic axis.
