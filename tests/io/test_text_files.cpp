@@ -224,3 +224,34 @@ TEST_CASE("a series resumes with no lost or doubled frame") {
     REQUIRE_THROWS_AS(PvdSeries::resume(folder.put("series.pvd", whole.substr(0, size)), 1), InvalidInput);
   }
 }
+
+TEST_CASE("UTF-16 keeps the characters beyond U+FFFF") {
+  const Folder folder;
+  const auto read = [&](const std::string& bytes) { return frontend::read_text_file(folder.put("text", bytes), 100); };
+  CHECK(read({'\xFF', '\xFE', 'a', '\0', '\x3C', '\xD8', '\x0A', '\xDF', '\xE9', '\0'}) == "a\xF0\x9F\x8C\x8A\xC3\xA9");
+  CHECK(read({'\xFE', '\xFF', '\xD8', '\x3C', '\0', 'a'}) == "\xEF\xBF\xBD" + std::string("a"));
+}
+
+TEST_CASE("no column's name starts a spreadsheet's formula, and each is read back") {
+  const Folder folder;
+  const std::vector<std::string> names{"step", "time", "0012_force_x", "-a_force_x", "=1+1", "@sum", "+x", "0.5"};
+  CsvWriter::create(folder / "a.csv", names).append(std::vector<double>(names.size(), 1));
+  CHECK(folder.get("a.csv").starts_with("step,time,0012_force_x,'-a_force_x,'=1+1,'@sum,'+x,0.5\n"));
+  CHECK(read_table(folder / "a.csv").names == names);
+  CHECK(read_table(folder.put("b.csv", "x,0012_lift\n1,2\n")).column("0012_lift") == std::vector{2.0});
+
+  CsvWriter::resume(folder.put("old.csv", "step,-a\n0,1\n"), {"step", "-a"}, 1).append(std::vector{1.0, 2.0});
+  CHECK(folder.get("old.csv") == "step,-a\n0,1\n1,2\n");
+}
+
+TEST_CASE("a table or a series that is too large is refused before it is read") {
+  const Folder folder;
+  const auto sparse = [&](std::uintmax_t bytes) {
+    std::filesystem::resize_file(folder.put("huge", "1,2\n"), bytes);
+    return folder / "huge";
+  };
+  CHECK_REFUSED("huge' has 2000000000 bytes, but may have 1073741824", read_table(sparse(2'000'000'000)));
+  CHECK_REFUSED("huge' is not a text file", read_table(sparse(1'000'000'000)));
+  CHECK_REFUSED("huge' has 100000000 bytes, but may have", PvdSeries::resume(sparse(100'000'000), 1));
+  CHECK_REFUSED("may have 3 at most", read_table(sparse(4), 3));
+}

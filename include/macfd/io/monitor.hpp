@@ -6,8 +6,6 @@
 #include <macfd/system/state.hpp>
 #include <macfd/time/reports.hpp>
 
-#include <fstream>
-
 namespace macfd {
 
 /// An observer that writes a CSV row of the program's own numbers, such as probes, for the first state and for each
@@ -63,11 +61,12 @@ class Monitor {
   }
 
   Index rows_before(Index step) const {
-    std::ifstream file(path_);
+    if (std::error_code unreadable; !std::filesystem::is_regular_file(path_, unreadable)) return 0;
+    detail::InputFile file(path_);
+    Index place = 0;
     Index rows = 0;
-    std::string line;
-    for (std::getline(file, line); std::getline(file, line) && !file.eof(); ++rows) {
-      if (detail::parse_number<Index>(line.substr(0, line.find(','))).value_or(step) >= step) break;
+    for (file.next_line(place); const auto line = file.next_line(place); ++rows) {
+      if (detail::parse_number<Index>(line->substr(0, line->find(','))).value_or(step) >= step) break;
     }
     return rows;
   }

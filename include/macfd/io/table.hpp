@@ -71,8 +71,10 @@ inline std::size_t comment_start(std::string_view line) {
   return std::any_of(errors.begin(), errors.end(), is_here) ? line.size() : at;
 }
 
-/// Whether a cell is a word, and neither a number nor a damaged one.
+/// Whether a cell is a word, and neither a number nor a damaged one. "0012_force_x" is a word.
 inline bool is_word(std::string_view cell) {
+  const auto starts_word = [](char mark, unsigned char letter) { return mark == '_' && std::isalpha(letter) != 0; };
+  if (std::ranges::adjacent_find(cell, starts_word) != cell.end()) return true;
   return !cell.empty() && !parse_number(cell) && cell.find_first_of("0123456789+-.#") != 0;
 }
 
@@ -82,7 +84,9 @@ struct TableLine {
   char separator;
   std::vector<std::string_view> cells;
 
+  /// The header of a Monitor may name a column by a number.
   bool has_numbers() const {
+    if (cells.size() > 2 && cells[0] == "step" && cells[1] == "time") return false;
     return std::ranges::any_of(cells, [](std::string_view cell) { return !cell.empty() && !is_word(cell); });
   }
 };
@@ -156,15 +160,13 @@ inline std::vector<double> read_column(std::span<const TableLine> rows, std::siz
   return values;
 }
 
-}  // namespace detail
-
-/// Reads numbers separated by commas, semicolons, tabs or spaces. Blank lines, comments from # on, titles and columns
-/// of words are skipped. A header line names the columns, or else a comment that ends in "Columns: a,b,c". Throws
-/// InvalidInput with the line.
-inline Table read_table(const std::filesystem::path& path) {
-  using namespace detail;
-  InputFile file(path);
+inline Table table_in(InputFile& file) {
   const std::string text = read_text(file);
+  // A line's list of cells, and the list of lines, may have twice the room that they need.
+  double bytes = 0;
+  for (const char letter : text)
+    bytes += letter == '\n' ? 180 : letter == ',' || letter == ';' || letter == '\t' ? 48 : 0;
+  file.require_memory(bytes);
   std::vector<std::string_view> names;
   const std::vector<TableLine> lines = table_lines(text, names);
   std::span<const TableLine> rows = lines;
@@ -182,9 +184,20 @@ inline Table read_table(const std::filesystem::path& path) {
   for (std::size_t k = 0; k < width; ++k) {
     if (std::ranges::all_of(rows, [&](const TableLine& row) { return is_word(row.cells[k]); })) continue;
     table.columns.push_back(read_column(rows, k, file));
-    if (!names.empty()) table.names.emplace_back(names[k]);
+    if (!names.empty()) table.names.emplace_back(name_in_cell(names[k]));
   }
   return table;
+}
+
+}  // namespace detail
+
+/// Reads numbers separated by commas, semicolons, tabs or spaces. Blank lines, comments from # on, titles and columns
+/// of words are skipped. A header line names the columns, or else a comment that ends in "Columns: a,b,c". Throws
+/// InvalidInput with the line, or if the file has more than `most_bytes` or does not fit into memory.
+inline Table read_table(const std::filesystem::path& path, Index most_bytes = Index{1} << 30) {
+  detail::InputFile file(path);
+  file.require_size(most_bytes);
+  return detail::within_memory(path, [&] { return detail::table_in(file); });
 }
 
 }  // namespace macfd

@@ -14,6 +14,16 @@ inline std::string_view trimmed(std::string_view text) {
   return text.substr(0, text.find_last_not_of(blank) + 1);
 }
 
+/// Whether a spreadsheet would take a cell for a formula.
+inline bool starts_formula(std::string_view cell) { return trimmed(cell).find_first_of("=+-@") == 0; }
+
+/// A column's name as it stands in a file: after an apostrophe, if it would be a formula. The next undoes that.
+inline std::string cell_with_name(const std::string& name) { return starts_formula(name) ? '\'' + name : name; }
+
+inline std::string_view name_in_cell(std::string_view cell) {
+  return cell.substr(cell.starts_with('\'') && starts_formula(cell.substr(1)) ? 1 : 0);
+}
+
 inline constexpr char32_t invalid_utf8 = 0xFFFF;
 
 /// Removes the first character from UTF-8 `text`, which is not empty, and returns it.

@@ -26,12 +26,12 @@ class CsvWriter {
   static CsvWriter resume(const std::filesystem::path& path, const std::vector<std::string>& columns, Index rows) {
     const std::string header = header_line(columns);
     InputFile file(path);
-    if (file.head(std::ssize(header)) != header) {
+    Index end = 0;
+    const std::string first(file.next_line(end).value_or(""));
+    if (first + '\n' != header && first != joined(columns, ","))  // as releases that guarded no name wrote it
       file.refuse("cannot be continued: its header is not ", trimmed(header));
-    }
-    Index end = std::ssize(header);
     Index found = 0;
-    for (; found < rows && end < file.size(); ++end) found += file.read(end, 1) == "\n" ? 1 : 0;
+    while (found < rows && file.next_line(end)) ++found;
     if (found != rows) file.refuse("has ", found, " whole rows, so it cannot be continued after ", rows);
     return {path, columns.size(), end};
   }
@@ -55,12 +55,6 @@ class CsvWriter {
   /// Waits until the rows are on the disk. Call it before writing a checkpoint that counts them.
   void sync() { file_.sync(); }
 
- private:
-  CsvWriter(const std::filesystem::path& path, std::size_t columns, Index end)
-      : file_(path, 0, path), columns_(columns) {
-    file_.truncate(end);
-  }
-
   static std::string header_line(const std::vector<std::string>& columns) {
     require(!columns.empty(), "a table needs at least one column");
     std::string line;
@@ -68,10 +62,16 @@ class CsvWriter {
       require(!name.empty() && name.find_first_of(",;#\"\t\r\n") == std::string::npos, "the column name ",
               excerpt(name), " is empty or has a comma, a semicolon, a quote, a #, a tab or a line break");
       require(std::count(columns.begin(), columns.end(), name) == 1, "two columns are named ", excerpt(name));
-      line += name + ',';
+      line += cell_with_name(name) + ',';
     }
     line.back() = '\n';
     return line;
+  }
+
+ private:
+  CsvWriter(const std::filesystem::path& path, std::size_t columns, Index end)
+      : file_(path, 0, path), columns_(columns) {
+    file_.truncate(end);
   }
 
   OutputFile file_;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <macfd/core/error.hpp>
+#include <macfd/core/memory.hpp>
 #include <macfd/core/types.hpp>
 
 #include <fcntl.h>
@@ -65,6 +66,37 @@ class InputFile {
   /// The first `count` bytes, or all of a shorter file.
   std::string_view head(Index count) { return read(0, std::min(count, size_)); }
 
+  /// The next line from `place`, which moves past it, without its line feed; nothing at the end, or if it is torn.
+  std::optional<std::string_view> next_line(Index& place) {
+    constexpr Index longest = 1 << 24;
+    for (Index count = 1024;; count *= 4) {
+      const std::string_view bytes = read(place, std::min(count, size_ - place));
+      if (const std::size_t end = bytes.find('\n'); end != std::string_view::npos) {
+        place += static_cast<Index>(end) + 1;
+        return bytes.substr(0, end);
+      }
+      if (count >= size_ - place) return std::nullopt;
+      if (count >= longest) refuse("has a line of more than ", longest, " bytes");
+    }
+  }
+
+  /// From now on it seems to hold these bytes.
+  void replace(std::string bytes) {
+    window_ = std::move(bytes);
+    start_ = 0;
+    size_ = std::ssize(window_);
+  }
+
+  void require_size(Index most_bytes) const {
+    if (size_ > most_bytes) refuse("has ", size_, " bytes, but may have ", most_bytes, " at most");
+  }
+
+  /// Throws InvalidInput unless there is so much memory for reading it.
+  void require_memory(double bytes) const {
+    constexpr double not_worth_asking = 1e7;
+    if (bytes > not_worth_asking) macfd::require_memory(bytes, message("reading '", name_, "'"));
+  }
+
   /// Throws InvalidInput: the file's name, then `parts`.
   template <class... Parts>
   [[noreturn]] void refuse(const Parts&... parts) const {
@@ -95,5 +127,15 @@ class InputFile {
   Index start_ = 0;
   std::string window_;
 };
+
+/// Returns `read()`. If the memory runs out although the estimates allowed it, that is an InvalidInput too.
+template <std::invocable Read>
+std::invoke_result_t<Read> within_memory(const std::filesystem::path& path, const Read& read) {
+  try {
+    return read();
+  } catch (const std::bad_alloc&) {
+    throw InvalidInput(message("reading '", path.string(), "' needs more memory than is available"));
+  }
+}
 
 }  // namespace macfd::detail

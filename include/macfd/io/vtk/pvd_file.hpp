@@ -81,7 +81,10 @@ class PvdSeries {
 
   /// Reads what `save` writes and nothing else, so that resuming cannot lose somebody's additions.
   static PvdSeries load(const std::filesystem::path& path) {
+    constexpr Index most_bytes = Index{64} << 20;  // a million frames
     InputFile file(path);
+    file.require_size(most_bytes);
+    file.require_memory(5 * static_cast<double>(file.size()));
     std::string_view rest = file.head(file.size());
     const auto check = [&](bool holds) {
       if (!holds) file.refuse("is not a series as macfd writes it, near ", excerpt(rest), "; it cannot be continued");
