@@ -2,6 +2,7 @@
 
 // Functions of time and place from text. It needs muParser: link macfd::formula.
 
+#include <macfd/io/files/chains.hpp>
 #include <macfd/io/text.hpp>
 
 #include <muParser.h>
@@ -12,9 +13,9 @@
 
 namespace macfd {
 
-/// A formula in x, y, z and t, with + - * / ^, comparisons, `a ? b : c`, pi, and muParser's functions, among them sqrt,
-/// sin, cos, tan, exp, log, tanh, abs, min and max. It is cheap to copy, and may be called from several threads at
-/// once.
+/// A formula in x, y, z and t, with + - * / ^, comparisons and chains of them, && and ||, `a ? b : c`, pi, and
+/// muParser's functions, among them sqrt, sin, cos, tan, exp, log, tanh, abs, min and max. It is cheap to copy, and may
+/// be called from several threads at once.
 class Formula {
  public:
   static constexpr std::size_t longest = 4096;  ///< in characters
@@ -24,6 +25,9 @@ class Formula {
   explicit Formula(const std::string& text, std::string_view variables = "xyzt")
       : source_(std::make_shared<const Source>(Source{text, std::string(variables)})) {
     require_plain(text);
+    const detail::Chains chains(tightened(text));
+    if (chains.unclear) refuse("has several comparisons in a row; put && between them, as in a < b && b == c");
+    source_ = std::make_shared<const Source>(Source{text, source_->variables, chains.written, chains.any});
     try {
       Evaluator trial(source_);
       trial.parser.Eval();
@@ -39,6 +43,9 @@ class Formula {
   }
 
   const std::string& text() const { return source_->text; }
+
+  /// Whether it has a chain of comparisons, such as a < b < c.
+  bool has_chain() const { return source_->has_chain; }
 
   /// Throws InvalidInput where the value is not finite.
   template <std::size_t Dim>
@@ -62,6 +69,8 @@ class Formula {
   struct Source {
     std::string text;
     std::string variables;
+    std::string parsed{};  ///< the text as muParser needs it
+    bool has_chain = false;
   };
 
   /// A parser reads its variables from where they were bound, so each thread needs one of its own.
@@ -72,7 +81,7 @@ class Formula {
       for (std::size_t k = 0; k < values.size(); ++k) {
         if (of->variables.find("xyzt"[k]) != std::string::npos) parser.DefineVar(std::string(1, "xyzt"[k]), &values[k]);
       }
-      parser.SetExpr(of->text);
+      parser.SetExpr(of->parsed);
     }
 
     std::weak_ptr<const Source> source;  ///< it also keeps `key` from being used again
@@ -90,12 +99,20 @@ class Formula {
     return *all.emplace_back(std::make_unique<Evaluator>(source_));
   }
 
+  /// With the spaces before each bracket put after it, since muParser takes none after a function's name.
+  static std::string tightened(std::string text) {
+    for (std::size_t k = text.size(); k-- > 1;) {
+      if (text[k] == '(' && static_cast<unsigned char>(text[k - 1]) <= ' ') std::swap(text[k], text[k - 1]);
+    }
+    return text;
+  }
+
   void require_plain(const std::string& text) const {
     if (text.size() > longest) refuse("has ", text.size(), " characters, more than ", longest);
     if (text.find("**") != std::string::npos) refuse("does not parse: a power is written with ^");
     int depth = 0;
     for (std::size_t k = 0; k < text.size(); ++k) {
-      depth += (text[k] == '(') - (text[k] == ')');
+      depth = std::max(depth + (text[k] == '(') - (text[k] == ')'), 0);
       if (depth > deepest) refuse("has brackets more than ", deepest, " deep");
       const bool compares =
           text[k + 1] == '=' || (k > 0 && std::string_view("<>!=").find(text[k - 1]) != std::string::npos);
