@@ -8,6 +8,7 @@
 #include <macfd/io/initial_data.hpp>
 #include <macfd/io/monitor.hpp>
 #include <macfd/io/npy.hpp>
+#include <macfd/io/npy_region.hpp>
 #include <macfd/io/picture.hpp>
 #include <macfd/io/progress.hpp>
 #include <macfd/io/stl.hpp>

@@ -10,33 +10,6 @@ using namespace macfd::testing;
 
 namespace {
 
-/// Two triangles a side, with the normals outward.
-std::vector<Triangle> box_surface(const std::array<float, 3>& low, const std::array<float, 3>& high) {
-  std::vector<Triangle> triangles;
-  for (int side = 0; side < 6; ++side) {
-    const auto corner = [&](int u, int v) {
-      std::array<float, 3> x{};
-      if (side % 2 == 0) std::swap(u, v);
-      const std::array upper{side % 2, u, v};
-      for (int k = 0; k < 3; ++k) x[(side / 2 + k) % 3] = (upper[k] != 0 ? high : low)[(side / 2 + k) % 3];
-      return x;
-    };
-    triangles.push_back({corner(0, 0), corner(1, 0), corner(1, 1)});
-    triangles.push_back({corner(0, 0), corner(1, 1), corner(0, 1)});
-  }
-  return triangles;
-}
-
-std::string as_text(const std::vector<Triangle>& triangles) {
-  std::string text = "solid my facet vertex\n";
-  for (const Triangle& t : triangles) {
-    text += " facet normal -nan -1.#IND 0\n  outer loop\n";
-    for (const auto& x : t) text += "   vertex " + frontend::joined(x, " ") + '\n';
-    text += "  endloop\n endfacet\n";
-  }
-  return text + "endsolid\n";
-}
-
 std::string replaced(std::string text, const std::string& old, const std::string& by) {
   for (std::size_t at = 0; (at = text.find(old, at)) != std::string::npos; at += by.size())
     text.replace(at, old.size(), by);
@@ -66,10 +39,27 @@ TEST_CASE("STL files are read as programs write them") {
   std::vector<Triangle> overlapping = box_surface({0.23F, 0.31F, 0.12F}, {0.6F, 0.68F, 0.59F});
   const std::string first_shell = as_text(overlapping);
   for (const std::string& bytes :
-       {text, upper, "\xEF\xBB\xBF" + replaced(text, "\n", "\r\n"), replaced(text, "\n", "\r"),
-        replaced(text, " ", "\t"), replaced(text, "0.", "0,"), replaced(text, "0.2300000042", "+2.3D-001"),
-        as_text(untidy), first_shell + as_text(box_surface({0.4F, 0.31F, 0.12F}, {0.77F, 0.68F, 0.59F})), binary,
-        "solid" + binary.substr(5), binary + "trailing bytes",
+       {text,
+        upper,
+        "\xEF\xBB\xBF" + replaced(text, "\n", "\r\n"),
+        replaced(text, "\n", "\r"),
+        replaced(text, " ", "\t"),
+        replaced(text, "0.", "0,"),
+        replaced(text, "0.2300000042", "+2.3D-001"),
+        as_text(untidy),
+        first_shell + as_text(box_surface({0.4F, 0.31F, 0.12F}, {0.77F, 0.68F, 0.59F})),
+        binary,
+        replaced(replaced(text, "endsolid", "end solid"), "endfacet", "end  facet"),
+        "\xFF\xFE" + utf16(text),
+        "\xFE\xFF" + utf16(text, true),
+        utf16(text),
+        gzipped(text),
+        gzipped(binary),
+        gzipped("\xFF\xFE" + utf16(text)),
+        gzipped(text.substr(0, 300)) + gzipped(text.substr(300)),
+        binary_stl(overlapping) + binary_stl(box_surface({0.4F, 0.31F, 0.12F}, {0.77F, 0.68F, 0.59F})),
+        "solid" + binary.substr(5),
+        binary + "trailing bytes",
         binary.substr(0, 80) + std::string(4, '\0') + binary.substr(84)}) {
     CAPTURE(frontend::excerpt(bytes));
     CHECK(grid_with(read_from(bytes)) == expected);
@@ -98,15 +88,12 @@ TEST_CASE("A thin shell from a surface seals what it holds") {
   for (Triangle t : sphere_surface(12, 0.329F)) shell.push_back({t[1], t[0], t[2]});
   const Grid<3> grid(
       {.cells = {12, 12, 12}, .boundaries = {.x = {slip, outflow<3>(1.0)}}, .bodies = {region_inside<3>(shell)}});
-  std::vector<detail::Storage<3, float>> solid;
-  for (int i = 0; i < 3; ++i) {
-    const auto& faces = solid.emplace_back(grid, detail::WallRule{.axes = 1U << i});
-    for_each_index(Box<3>{.count = {13, 13, 13}},
-                   [&](const Indices<3>& face) { faces[face] = detail::is_solid(grid, i, face); });
-  }
-  const auto joined = detail::joined_to_outflows(grid, solid);
-  CHECK(joined[{0, 0, 0}] == 1);
-  CHECK(joined[{6, 6, 6}] == 0);
+  detail::CompartmentSums<3> sums(grid);
+  REQUIRE(sums.count() == 2);
+  CHECK(sums.is_open(0));
+  CHECK(!sums.is_open(1));
+  CHECK(sums.at({0, 0, 0}).data() == sums[0].data());
+  CHECK(sums.at({6, 6, 6}).data() == sums[1].data());
 }
 
 TEST_CASE("An STL file that is truncated, open or damaged is refused by its cause") {
@@ -117,7 +104,9 @@ TEST_CASE("An STL file that is truncated, open or damaged is refused by its caus
   CHECK_REFUSED("its 12 triangles need 684 bytes, but it has 600", read_from(binary.substr(0, 600)));
   CHECK_REFUSED("only 0 bytes", read_from(""));
   CHECK_REFUSED("part.stl': the surface is not closed: 3 edges",
-                read_from(binary_stl({brick.begin() + 1, brick.end()})));
+                grid_with(read_from(binary_stl({brick.begin() + 1, brick.end()}))));
+  CHECK_REFUSED("part.stl' is truncated", read_from(gzipped(text).substr(0, 100)));
+  CHECK_REFUSED("part.stl' has no facet in the 16 MB", read_from(gzipped("solid\n" + std::string(17 << 20, ' '))));
   CHECK_REFUSED("'1e99' in line 4", read_from(replaced(text, "0.2300000042", "1e99")));
   CHECK_REFUSED("three vertices", read_from(replaced(text, "endloop", "vertex 0 0 0")));
   CHECK_REFUSED("has 0", read_from("solid\nendsolid\n"));

@@ -24,8 +24,7 @@ TEST_CASE("damaged arrays are read or refused") {
 
 TEST_CASE("damaged tables and series are read or refused") {
   const std::string table = "sep=;\nA title\n# Columns: a,b\nname;\"y\";u\nab;0.5;-1d3\ncd;1;2 # note\n";
-  std::string wide = "\xFF\xFE";
-  for (const char letter : table) wide += {letter, '\0'};
+  const std::string wide = "\xFF\xFE" + utf16(table);
   for (const std::string& text : {table, wide, std::string("Title\ny u\n1 2\n3\t4\n")})
     check_reader(text, [](const Path& path) { read_table(path); });
   check_reader("step,time\n0,0\n1,0.1\n", [](const Path& path) {
@@ -40,12 +39,14 @@ TEST_CASE("damaged tables and series are read or refused") {
 
 TEST_CASE("damaged surfaces are read or refused") {
   const std::vector<Triangle> ball = sphere_surface(2, 0.25F);
-  std::string text = "solid ball\n";
-  for (const Triangle& triangle : ball) {
-    text += "facet normal 0 0 0\nouter loop\n";
-    for (const auto& corner : triangle) text += "vertex " + detail::joined(corner, " ") + '\n';
-    text += "endloop\nendfacet\n";
+  const std::string text = as_text(ball);
+  for (const std::string& bytes :
+       {binary_stl(ball), text, utf16(text), gzipped(text), binary_stl(ball) + binary_stl(ball)}) {
+    check_reader(bytes, [](const Path& path) {
+      detail::Review review;
+      const Region<3> region = read_stl<3>(path);
+      region.contains({0.5, 0.5, 0.5});
+      region.form().review({0, 0, 0}, {1, 1, 1}, review);
+    });
   }
-  for (const std::string& bytes : {binary_stl(ball), text + "endsolid\n"})
-    check_reader(bytes, [](const Path& path) { read_stl<3>(path); });
 }

@@ -73,14 +73,19 @@ WallRule resting_rule(const Grid<Dim>& grid, int axis) {
   return rule;
 }
 
-/// The rule of component `component` of the velocity, with the grid's sliding walls and inflows.
+/// The rule of component `component` of the velocity, with the grid's sliding walls and inflows. These do not reach
+/// through a body that lies on them.
 template <int Dim>
 MACFD_SETUP WallRule velocity_rule(const Grid<Dim>& grid, int component) {
   WallRule rule = resting_rule(grid, component);
   rule.given = sides_where(grid, [](const Boundary<Dim>& side) { return static_cast<bool>(side.velocity); });
   if (rule.given == 0) return rule;
   rule.data = std::make_shared<const WallData>([grid, component](int axis, int side, double time, const Point<3>& x) {
-    return side_velocity(grid.boundaries(), axis, side, time, leading_axes<Dim>(x))[component];
+    const Point<Dim> place = leading_axes<Dim>(x);
+    if (grid.solid() && !grid.solid()->shielded.empty() &&
+        std::ranges::binary_search(grid.solid()->shielded, piece_of_side(grid, axis, side, 1U << component, place)))
+      return 0.0;
+    return side_velocity(grid.boundaries(), axis, side, time, place)[component];
   });
   return rule;
 }

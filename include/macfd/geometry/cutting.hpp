@@ -4,6 +4,7 @@
 #include <macfd/field/projection.hpp>
 #include <macfd/geometry/connection.hpp>
 #include <macfd/geometry/lines.hpp>
+#include <macfd/geometry/review.hpp>
 
 #include <mutex>
 #include <numeric>
@@ -16,7 +17,7 @@ template <int Dim>
 class Cutting {
  public:
   MACFD_SETUP static std::shared_ptr<const Solid<Dim>> of(const Grid<Dim>& grid) {
-    constexpr double bytes = (Dim + 2) * sizeof(float) + Dim * (sizeof(float) + sizeof(double));
+    constexpr double bytes = (Dim + 1) * sizeof(float) + Dim * (sizeof(float) + sizeof(double));
     const auto values = static_cast<double>(Box<Dim>{.count = padded_shape(grid)}.size());
     together(grid.partition(),
              [&] { require_memory(bytes * values, "placing bodies on " + joined(grid.cells()) + " cells"); });
@@ -48,14 +49,16 @@ class Cutting {
   }
 
   std::shared_ptr<const Solid<Dim>> solid() {
+    Review review = review_bodies(grid_);
+    result_.warnings = std::move(review.warnings);
+    result_.is_revised = review.is_revised;
     together(grid_.partition(), [&] {
       for (int axis = 0; axis < Dim; ++axis)
         lines_.each_line(1U << axis, axis, [&](const Indices<Dim>& start) { mark_line(axis, start); });
     });
     close_cells_across_plates();
     require_fluid();
-    require_inflows_joined(grid_, solid_);
-    for (const Marks& faces : solid_) fill_halo(faces, faces.rule, 1);
+    find_compartments();
     together(grid_.partition(), [&] {
       for (int k = 0; k < Dim * Dim; ++k)
         lines_.each_line(1U << (k / Dim), k % Dim,
@@ -64,10 +67,10 @@ class Cutting {
     for (int i = 0; i < Dim; ++i) {
       // The threads' order must not show in any sum.
       std::ranges::sort(result_.links[i], {},
-                        [](const auto& link) { return std::tie(link.index, link.drag, link.body); });
+                        [](const auto& link) { return std::tie(link.index, link.drag, link.body, link.side); });
       result_.faces[i] = runs(1U << i, [&](const Indices<Dim>& face) { return solid_[i][face]; });
     }
-    result_.sealed = runs(Cell::axes, [&](const Indices<Dim>& cell) { return is_sealed(cell) ? 1.0F : 0.0F; });
+    result_.shielded = united_over_processes(grid_, std::move(result_.shielded));
     result_.covered = runs(Cell::axes, [&](const Indices<Dim>& cell) { return covered_[cell]; });
     take_stock();
     write_marks();
@@ -127,6 +130,27 @@ class Cutting {
     }
   }
 
+  void find_compartments() {
+    const Connection<Dim> connection(grid_, solid_);
+    require_inflows_joined(grid_, solid_, connection);
+    for (const Marks& faces : solid_) fill_halo(faces, faces.rule, 1);
+    result_.sealed = runs(Cell::axes, [&](const Indices<Dim>& cell) { return is_sealed(cell); });
+    std::vector<double> labels;
+    for_each_index(Box<Dim>{.count = grid_.extents()}, [&](const Indices<Dim>& cell) {
+      if ((labels.empty() || labels.back() != connection.label(cell)) && !is_sealed(cell))
+        labels.push_back(connection.label(cell));
+    });
+    labels = united_over_processes(grid_, std::move(labels));
+    const auto number = [&](double label) { return std::ranges::lower_bound(labels, label) - labels.begin(); };
+    result_.fluid = runs(
+        Cell::axes, [&](const Indices<Dim>& cell) { return is_sealed(cell) ? 0 : 1 + number(connection.label(cell)); });
+    result_.is_open.resize(labels.size());
+    for (const BoundaryKind kind : {BoundaryKind::inflow, BoundaryKind::outflow}) {
+      for (const double label : connection.labels_at(kind)) result_.is_open[number(label)] = true;
+    }
+    result_.divides = holds_on_any_process(grid_, !result_.sealed.empty() || labels.size() > 1);
+  }
+
   void link_line(int i, int axis, Indices<Dim> index) {
     const AxisCells& cells = grid_.along(axis);
     const bool on_faces = axis == i;
@@ -149,7 +173,10 @@ class Cutting {
       if (solid_[i][index] != 0 || is_given(i, index)) continue;
       for (const int side : {0, 1}) {
         const Index next = first + k + 2 * side - 1;
-        if (!cells.wraps && (next < 0 || next >= cells.count + on_faces)) continue;
+        if (!cells.wraps && (next < 0 || next >= cells.count + on_faces)) {
+          if (!on_faces) link_before_side(i, index, axis, side, hits[k][side]);
+          continue;
+        }
         const float neighbour = (&solid_[i][index])[(2 * side - 1) * solid_[i].strides()[axis]];
         const double length = cells.extent(first + k + side - on_faces, !on_faces);
         const Hit& hit = hits[k][side];
@@ -160,6 +187,18 @@ class Cutting {
         result_.links[i].push_back({index, excess / (length * control_width(grid_, index, 1U << i, axis)), hit.body});
       }
     }
+  }
+
+  /// A body that lies on a side, or between it and the first faces, takes the side's place there.
+  void link_before_side(int i, const Indices<Dim>& face, int axis, int side, const Hit& hit) {
+    if (!std::isfinite(hit.distance)) return;
+    const double width = control_width(grid_, face, 1U << i, axis);
+    const double own = plain_rule(grid_, 1U << i).holds(axis, side) ? 2 / (width * width) : 0;
+    const double whole = 1 / (std::clamp(hit.distance, least_share * width, width / 2) * width);
+    const std::scoped_lock lock(mutex_);
+    result_.links[i].push_back({face, std::max(whole - own, 0.0), hit.body, 2 * axis + side, own});
+    if (grid_.boundaries()[axis][side].velocity)
+      result_.shielded.push_back(piece_of_side(grid_, axis, side, 1U << i, grid_.position(face, 1U << i)));
   }
 
   /// Whether a face lies on a wall or an inflow.
@@ -213,8 +252,12 @@ class Cutting {
       ++sums[body];
     };
     for (int i = 0; i < Dim; ++i) {
-      for (const auto& link : result_.links[i])  // to four digits, which another machine's rounding does not reach
-        note(i, link.index, link.body, 1e4 / (1 + link.drag * grid_.min_spacing() * grid_.min_spacing()) + 0.31);
+      for (const auto& link : result_.links[i]) {
+        if (link.side >= 0)  // the fingerprints in stored checkpoints are without these
+          ++sums[link.body];
+        else  // to four digits, which another machine's rounding does not reach
+          note(i, link.index, link.body, 1e4 / (1 + link.drag * grid_.min_spacing() * grid_.min_spacing()) + 0.31);
+      }
       for (const auto& run : result_.faces[i]) {
         for (Indices<Dim> face = run.first; face[0] < run.first[0] + run.count; ++face[0]) note(i, face, run.body, 1e5);
       }

@@ -35,7 +35,8 @@ class LevelSetLine {
         const double above = x[std::min(k + 1, last)];
         const auto [lowest, value] = least_between(below, above);
         if (value <= 0) found.push_back(chord(surface(lowest, below), surface(lowest, above), above - below));
-        if (value > 0 && value <= 1e-9 * rise) found.push_back(chord(lowest, lowest, above - below));  // a sheet
+        const double unresolved = std::max(1e-9, last_bits() / (above - below));
+        if (value > 0 && value <= unresolved * rise) found.push_back(chord(lowest, lowest, above - below));  // a sheet
       }
     }
     return found;
@@ -46,6 +47,13 @@ class LevelSetLine {
     Point<Dim> x = line_.through;
     x[line_.axis] = along;
     return f_(x);
+  }
+
+  /// A few roundings of a coordinate on the line. Far from the origin that is no longer nothing beside a cell.
+  double last_bits() const {
+    double furthest = std::max(std::abs(line_.samples.front()), std::abs(line_.samples.back()));
+    for (const double along : line_.through) furthest = std::max(furthest, std::abs(along));
+    return 8 * std::numeric_limits<double>::epsilon() * furthest;
   }
 
   /// How far the values rise round a sample that is lower than its neighbours, or else 0.
@@ -93,8 +101,8 @@ class LevelSetLine {
       Vector<Dim>& normal = result.normals[end];
       for (int axis = 0; in_range && axis < Dim; ++axis) {
         Point<Dim> moved = x;
-        moved[axis] += 1e-6 * width;
-        normal[axis] = f_(moved) - f_(x);
+        moved[axis] += std::clamp(100 * last_bits(), 1e-6 * width, 3e-4 * width);
+        normal[axis] = moved[axis] > x[axis] ? (f_(moved) - f_(x)) / (moved[axis] - x[axis]) : 0;
       }
       double length = 0;
       for (const double along : normal) length = std::hypot(length, along);

@@ -3,10 +3,22 @@
 #include <macfd/field/interpolation.hpp>
 #include <macfd/geometry/cutting.hpp>
 #include <macfd/geometry/level_set.hpp>
+#include <macfd/geometry/mask.hpp>
 
 // The ways to make a Region, beside <macfd/geometry/surface.hpp>.
 
 namespace macfd {
+namespace detail {
+
+/// The same region, whose Review says that it is revised.
+template <int Dim>
+Region<Dim> revised(const Region<Dim>& region) {
+  Form<Dim> form = region.form();
+  form.review = [](const Point<Dim>&, const Point<Dim>&, Review& review) { review.is_revised = true; };
+  return Region<Dim>(std::move(form));
+}
+
+}  // namespace detail
 
 /// Where `f` is at most 0. `f` is called from several threads, in the box and just round it. For a part that is thinner
 /// than half a cell to be found, it must fall towards that part, as a signed distance does.
@@ -19,18 +31,24 @@ Region<Dim> region_where(const F& f) {
           {"the function of a region must be finite, but is ", value, " at (", detail::joined(x, ", "), ')'});
     return value;
   };
-  return Region<Dim>(
+  Region<Dim> region(
       {[checked](const Point<Dim>& x) { return checked(x) <= 0; },
        [checked](const detail::GridLine<Dim>& line) { return detail::LevelSetLine<Dim>(checked, line).chords(); },
        &detail::Cutting<Dim>::of});
+  if constexpr (requires { f.has_chain(); }) return f.has_chain() ? detail::revised(region) : region;
+  return region;
 }
 
 /// Where a field in cells, interpolated linearly, is at most 0. It is copied, and must not be distributed; the region
-/// may serve any grid. Beyond the field's box it has the values of the nearest side.
+/// may serve any grid. Beyond the field's box it has the values of the nearest side. A field of 0 and one positive
+/// value is a mask, and the region is then exactly its cells of 0.
 template <int Dim, Floating T>
 Region<Dim> region_where(const CellField<Dim, T>& values) {
   detail::require(values.grid().box().count == values.grid().cells(), "a region needs a field that is not distributed");
   const auto copy = std::make_shared<const CellField<Dim, T>>(values);
+  if (detail::is_mask(values))
+    return detail::revised(
+        region_where<Dim>([copy](const Point<Dim>& x) { return detail::is_masked(*copy, x) ? -1.0 : 1.0; }));
   detail::fill_halo(detail::storage(*copy), {}, 1);
   return region_where<Dim>([copy](Point<Dim> x) {
     const Grid<Dim>& grid = copy->grid();
@@ -107,6 +125,42 @@ std::vector<Chord<Dim>> without(const std::vector<Chord<Dim>>& a, const std::vec
   return result;
 }
 
+/// The review of a region that is made of two.
+template <int Dim>
+auto both_reviews(const Region<Dim>& a, const Region<Dim>& b) {
+  return [=](const Point<Dim>& low, const Point<Dim>& high, Review& review) {
+    a.form().review(low, high, review);
+    b.form().review(low, high, review);
+  };
+}
+
+/// A copy of the region, moved along an axis.
+template <int Dim>
+Region<Dim> moved_copy(const Region<Dim>& region, int axis, double distance) {
+  const auto back = [=](Point<Dim> x) {
+    x[axis] -= distance;
+    return x;
+  };
+  const auto chords = [=](const GridLine<Dim>& line) {
+    const double along = line.axis == axis ? distance : 0;
+    std::vector<double> samples(line.samples.begin(), line.samples.end());
+    for (double& x : samples) x -= along;
+    std::vector<Chord<Dim>> all = region.form().chords({line.axis, back(line.through), samples});
+    for (Chord<Dim>& chord : all) {
+      for (double& end : chord.ends) {  // an end on a sample stays on it
+        const auto on = std::ranges::lower_bound(samples, end);
+        end = on != samples.end() && *on == end ? line.samples[on - samples.begin()] : end + along;
+      }
+    }
+    return all;
+  };
+  return Region<Dim>({[=](const Point<Dim>& x) { return region.contains(back(x)); }, chords, region.form().cut,
+                      [=](const Point<Dim>& low, const Point<Dim>& high, Review& /*review*/) {
+                        Review again;  // the region itself has said it all, but may not do here
+                        region.form().review(back(low), back(high), again);
+                      }});
+}
+
 }  // namespace detail
 
 /// The union.
@@ -117,7 +171,8 @@ Region<Dim> operator|(const Region<Dim>& a, const Region<Dim>& b) {
     std::ranges::copy(b.form().chords(line), std::back_inserter(all));
     return detail::united(std::move(all));
   };
-  return Region<Dim>({[=](const Point<Dim>& x) { return a.contains(x) || b.contains(x); }, chords, a.form().cut});
+  return Region<Dim>({[=](const Point<Dim>& x) { return a.contains(x) || b.contains(x); }, chords, a.form().cut,
+                      detail::both_reviews(a, b)});
 }
 
 /// The difference: a with b cut out of it.
@@ -127,13 +182,27 @@ Region<Dim> operator-(const Region<Dim>& a, const Region<Dim>& b) {
     const double rounding = 1e-6 * (line.samples.back() - line.samples.front());  // that of an STL file's numbers
     return detail::without(a.form().chords(line), b.form().chords(line), rounding);
   };
-  return Region<Dim>({[=](const Point<Dim>& x) { return a.contains(x) && !b.contains(x); }, chords, a.form().cut});
+  return Region<Dim>({[=](const Point<Dim>& x) { return a.contains(x) && !b.contains(x); }, chords, a.form().cut,
+                      detail::both_reviews(a, b)});
 }
 
 /// The intersection.
 template <int Dim>
 Region<Dim> operator&(const Region<Dim>& a, const Region<Dim>& b) {
   return a - (a - b);
+}
+
+/// The region with a copy one period to either side, along each axis whose period is not 0. With the lengths of a box's
+/// periodic axes, what leaves through one side comes back in through the other.
+template <int Dim>
+Region<Dim> repeated(Region<Dim> region, const std::type_identity_t<Vector<Dim>>& periods) {
+  for (int axis = 0; axis < Dim; ++axis) {
+    detail::require_non_negative(detail::message("the period along ", detail::axis_name(axis)), periods[axis]);
+    if (periods[axis] > 0)
+      region =
+          region | detail::moved_copy(region, axis, -periods[axis]) | detail::moved_copy(region, axis, periods[axis]);
+  }
+  return region;
 }
 
 }  // namespace macfd

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <macfd/geometry/closed_surface.hpp>
-#include <macfd/geometry/regions.hpp>
+#include <macfd/geometry/triangle_tree.hpp>
 
 namespace macfd {
 
@@ -11,161 +11,168 @@ struct Placement {
   Vector<3> shift{};
 };
 
+/// What a surface makes solid.
+enum class SolidSide {
+  inside,
+  outside,  ///< the fluid is within it, as in a duct
+  sheet,    ///< the surface alone, as a thin wall; it need not be closed
+};
+
 namespace detail {
 
-/// A closed surface in a tree of boxes, which finds the triangles that a line along an axis crosses.
-class TriangleTree {
+/// The most memory that a triangle takes while its surface is made ready.
+inline constexpr double bytes_per_triangle = 250;
+
+/// A surface in its place. Along the axes that the grid lacks, all lines run through its middle.
+template <int Dim>
+class PlacedSurface {
  public:
-  MACFD_SETUP explicit TriangleTree(std::vector<Triangle> triangles) : triangles_(std::move(triangles)) {
-    oriented_ = close_surface(triangles_);
-    build(0, 0, std::ssize(triangles_));
+  /// `name` stands for it in messages, and `notes` are what its reader has to say.
+  MACFD_SETUP PlacedSurface(std::vector<Triangle> triangles, SolidSide solid, const Placement& place, std::string name,
+                            Review notes)
+      : solid_(solid), place_(place), name_(std::move(name)), notes_(std::move(notes)), tree_(mended(triangles)) {}
+
+  bool contains(const Point<Dim>& x) const {
+    return std::ranges::any_of(along(0, x),
+                               [&](const Chord<Dim>& chord) { return chord.ends[0] <= x[0] && x[0] <= chord.ends[1]; });
   }
 
-  const Bounds& bounds() const { return boxes_[0]; }
-
-  /// The stretches of the line that lie inside. Shells that overlap count as their union, unless the triangles disagree
-  /// on which side is out: then each crossing changes sides.
-  std::vector<Chord<3>> chords(int axis, const Point<3>& through) const {
-    std::vector<Crossing> crossings;
-    cross(0, 0, std::ssize(triangles_), axis, through, crossings);
-    std::ranges::sort(crossings, {}, &Crossing::along);
-    std::vector<Chord<3>> found;
-    int winding = 0;
-    for (Crossing& crossing : crossings) {
-      const int end = winding == 0 ? 0 : 1;
-      winding = oriented_ ? winding + crossing.way : 1 - winding;
-      if (end == 1 && winding != 0) continue;
-      if (end == 0) found.emplace_back();
-      for (double& along : crossing.normal) along *= (2 * end - 1) * crossing.way;
-      // So that a face on the surface is solid, however the file has rounded that.
-      found.back().ends[end] = crossing.along + (2 * end - 1) * bounds().rounding();
-      found.back().normals[end] = crossing.normal;
+  std::vector<Chord<Dim>> chords(const GridLine<Dim>& line) const {
+    std::vector<Chord<Dim>> within;
+    for (Chord<Dim> chord : along(line.axis, line.through)) {
+      const bool reaches_out = chord.ends[0] < line.samples.front() || chord.ends[1] > line.samples.back();
+      chord.ends = {std::max(chord.ends[0], line.samples.front()), std::min(chord.ends[1], line.samples.back())};
+      // Where a duct ends on a side of the box, it is open.
+      const double least = solid_ == SolidSide::outside && reaches_out ? slack() : 0;
+      if (chord.ends[1] - chord.ends[0] >= least) within.push_back(chord);
     }
-    if (winding != 0) found.pop_back();
-    return united(std::move(found));
+    return within;
+  }
+
+  MACFD_SETUP void review(const Point<Dim>& low, const Point<Dim>& high, Review& review) const {
+    std::vector<std::string> done = repairs_.done;
+    std::vector<const Hole*> holes;
+    for (const Hole& hole : repairs_.holes) {
+      if (std::ranges::any_of(hole.lid, [&](const Triangle& t) { return enters(Bounds::of(t), low, high); }))
+        holes.push_back(&hole);
+    }
+    if (!holes.empty()) {
+      const Hole& largest = *std::ranges::max(holes, {}, &Hole::share);
+      double share = 0;
+      for (const Hole* hole : holes) share += hole->share;
+      require(largest.share <= most_for_one_hole && share <= most_for_all_holes, name_,
+              "the surface is not closed: ", largest.edges, " edges lack a second triangle, such as that from (",
+              placed(largest.example[0]), ") to (", placed(largest.example[1]), "). Its holes have ", percent(share),
+              " of its area; close them, or make it a sheet if it is a thin wall");
+      done.push_back(message("holes closed: ", holes.size(), ", with ", percent(share),
+                             " of its area and the largest at ", '(', placed(largest.example[0]), ')'));
+    }
+    if (holes.size() < repairs_.holes.size())
+      done.push_back(message("holes closed outside the box: ", repairs_.holes.size() - holes.size()));
+    if (!done.empty()) review.warnings.push_back(name_ + "the surface was mended; " + joined(done, "; "));
+    for (const std::string& note : notes_.warnings) review.warnings.push_back(name_ + note);
+    review.is_revised = review.is_revised || notes_.is_revised;
   }
 
  private:
-  static constexpr Index leaf_size = 8;
+  static constexpr double most_for_one_hole = 0.02;
+  static constexpr double most_for_all_holes = 0.1;
 
-  struct Crossing {
-    double along;
-    int way;  ///< the sign of the normal's component along the line
-    Vector<3> normal;
-  };
-
-  /// Node k has the children 2k + 1 and 2k + 2, each with half of its triangles.
-  void build(std::size_t node, Index first, Index end) {  // NOLINT(misc-no-recursion): as deep as the tree
-    Bounds box;
-    Bounds centres;
-    const auto centre = [](const Triangle& t, int axis) { return t[0][axis] / 4 + t[1][axis] / 4 + t[2][axis] / 4; };
-    for (const Triangle& t : std::span(triangles_).subspan(first, end - first)) {
-      for (const Corner& corner : t) box.include(corner);
-      centres.include({centre(t, 0), centre(t, 1), centre(t, 2)});
+  std::vector<Triangle> mended(std::vector<Triangle>& triangles) {
+    require_positive("the scale of a surface", place_.scale);
+    for (const double along : place_.shift)
+      require(std::isfinite(along), "the shift of a surface must be finite, but has ", along);
+    require(!triangles.empty() && std::ssize(triangles) <= most_triangles, "a surface needs from 1 to ", most_triangles,
+            " triangles, but has ", triangles.size());
+    Bounds bounds;
+    for (std::size_t k = 0; k < triangles.size(); ++k) {
+      for (const Corner& corner : triangles[k]) {
+        if (!std::ranges::all_of(corner, [](float x) { return std::isfinite(x); }))
+          refuse({"triangle ", k + 1, " has the corner (", joined(corner, ", "), "), which is not finite"});
+        bounds.include(corner);
+      }
     }
-    if (boxes_.size() <= node) boxes_.resize(node + 1);
-    boxes_[node] = box;
-    if (end - first <= leaf_size) return;
-    const int axis = std::ranges::max(std::array{0, 1, 2}, {}, [&](int k) { return centres.high[k] - centres.low[k]; });
-    const Index middle = (first + end) / 2;
-    const auto begin = triangles_.begin();
-    std::ranges::nth_element(begin + first, begin + middle, begin + end, {},
-                             [&](const Triangle& t) { return centre(t, axis); });
-    build(2 * node + 1, first, middle);
-    build(2 * node + 2, middle, end);
+    require_memory((bytes_per_triangle - sizeof(Triangle)) * static_cast<double>(triangles.size()),
+                   message("a surface of ", triangles.size(), " triangles"));
+    if (solid_ != SolidSide::sheet) repairs_ = Mending::apply(triangles, bounds);
+    require(!triangles.empty(), "the surface has no area");
+    notes_.is_revised = notes_.is_revised || repairs_.changed() || bounds.is_far();
+    const auto is_large = [](const Hole& hole) { return !(hole.share <= most_for_one_hole); };
+    if (repairs_.was_two_sided && solid_ == SolidSide::inside && std::ranges::any_of(repairs_.holes, is_large)) {
+      for (const Hole& hole : std::exchange(repairs_, {}).holes) triangles.resize(triangles.size() - hole.lid.size());
+      solid_ = SolidSide::sheet;
+      notes_.warnings.emplace_back("the surface is open and has two sides, and so is taken as a thin wall");
+    }
+    return std::move(triangles);
   }
 
-  // NOLINTNEXTLINE(misc-no-recursion): as deep as the tree
-  void cross(std::size_t node, Index first, Index end, int axis, const Point<3>& x,
-             std::vector<Crossing>& found) const {
-    for (int k = 0; k < 3; ++k) {
-      if (k != axis && (x[k] < boxes_[node].low[k] || x[k] > boxes_[node].high[k])) return;
-    }
-    if (end - first > leaf_size) {
-      cross(2 * node + 1, first, (first + end) / 2, axis, x, found);
-      return cross(2 * node + 2, (first + end) / 2, end, axis, x, found);
-    }
-    for (Index k = first; k < end; ++k) cross(triangles_[k], axis, x, found);
+  /// What the rounding of the file and of the placement may leave between a surface and a side.
+  double slack() const { return 4 * place_.scale * tree_.bounds().rounding(); }
+
+  double middle(int axis) const { return (double{tree_.bounds().low[axis]} + tree_.bounds().high[axis]) / 2; }
+  double placed(double x, int axis) const { return place_.scale * x + place_.shift[axis]; }
+  std::string placed(const Corner& x) const {
+    return joined(std::array{placed(x[0], 0), placed(x[1], 1), placed(x[2], 2)}, ", ");
+  }
+  static std::string percent(double share) { return message(std::ceil(1e4 * share) / 100, '%'); }
+
+  /// Whether a part of the surface reaches into the box between two corners.
+  bool enters(const Bounds& part, const Point<Dim>& low, const Point<Dim>& high) const {
+    bool all = true;
+    for (int k = 0; k < Dim; ++k)
+      all = all && placed(part.high[k], k) > low[k] + slack() && placed(part.low[k], k) < high[k] - slack();
+    for (int k = Dim; k < 3; ++k) all = all && part.low[k] <= middle(k) && middle(k) <= part.high[k];
+    return all;
   }
 
-  /// ad − bc, with the right sign however the two cancel (Kahan's method).
-  static double determinant(double a, double b, double c, double d) {
-    const double product = b * c;
-    return std::fma(a, d, -product) + std::fma(-b, c, product);
-  }
-
-  /// A line through an edge or a corner counts as moved aside by an infinitesimal, and so meets just one of the
-  /// triangles there.
-  static void cross(const Triangle& t, int axis, const Point<3>& x, std::vector<Crossing>& found) {
-    const int u = (axis + 1) % 3;
-    const int v = (axis + 2) % 3;
-    std::array<double, 3> areas{};
-    int sides = 0;
-    for (int k = 0; k < 3; ++k) {
-      const Corner& a = t[(k + 1) % 3];
-      const Corner& b = t[(k + 2) % 3];
-      areas[k] = determinant(a[u] - x[u], a[v] - x[v], b[u] - x[u], b[v] - x[v]);
-      const double side = areas[k] != 0 ? areas[k] : a[v] != b[v] ? double{a[v]} - b[v] : double{b[u]} - a[u];
-      sides += (side > 0) - (side < 0);
+  std::vector<Chord<Dim>> along(int axis, const Point<Dim>& x) const {
+    Point<3> through{middle(0), middle(1), middle(2)};
+    for (int k = 0; k < Dim; ++k) through[k] = (x[k] - place_.shift[k]) / place_.scale;
+    std::vector<Chord<Dim>> all;
+    for (const Chord<3>& chord : solid_ == SolidSide::sheet    ? tree_.on(axis, through)
+                                 : solid_ == SolidSide::inside ? tree_.inside(axis, through, repairs_)
+                                                               : tree_.outside(axis, through, repairs_)) {
+      all.emplace_back();
+      for (int end = 0; end < 2; ++end) {
+        all.back().ends[end] = placed(chord.ends[end], axis);
+        double length = std::numeric_limits<double>::min();
+        for (int k = 0; k < Dim; ++k) length = std::hypot(length, chord.normals[end][k]);
+        for (int k = 0; k < Dim; ++k) all.back().normals[end][k] = chord.normals[end][k] / length;
+      }
     }
-    if (std::abs(sides) < 3) return;
-    const double total = areas[0] + areas[1] + areas[2];
-    Crossing crossing{t[0][axis], sides / 3, {}};
-    for (int k = 1; k < 3 && total != 0; ++k) crossing.along += areas[k] / total * (double{t[k][axis]} - t[0][axis]);
-    const auto edge = [&](int k, int along) { return double{t[k][along % 3]} - t[0][along % 3]; };
-    for (int k = 0; k < 3; ++k)
-      crossing.normal[k] = determinant(edge(1, k + 1), edge(1, k + 2), edge(2, k + 1), edge(2, k + 2));
-    found.push_back(crossing);
+    return all;
   }
 
-  std::vector<Triangle> triangles_;
-  std::vector<Bounds> boxes_;
-  bool oriented_ = false;
+  SolidSide solid_;
+  Placement place_;
+  std::string name_;
+  Review notes_;
+  Repairs repairs_;
+  TriangleTree tree_;
 };
 
-/// The chords of a placed surface. Along the axes that the grid lacks, the line runs through the surface's middle.
 template <int Dim>
-std::vector<Chord<Dim>> placed_chords(const TriangleTree& tree, const Placement& place, int axis, const Point<Dim>& x) {
-  Point<3> through{};
-  for (int k = 0; k < 3; ++k) through[k] = (double{tree.bounds().low[k]} + tree.bounds().high[k]) / 2;
-  for (int k = 0; k < Dim; ++k) through[k] = (x[k] - place.shift[k]) / place.scale;
-  std::vector<Chord<Dim>> placed;
-  for (const Chord<3>& chord : tree.chords(axis, through)) {
-    placed.emplace_back();
-    for (int end = 0; end < 2; ++end) {
-      placed.back().ends[end] = place.scale * chord.ends[end] + place.shift[axis];
-      double length = std::numeric_limits<double>::min();
-      for (int k = 0; k < Dim; ++k) length = std::hypot(length, chord.normals[end][k]);
-      for (int k = 0; k < Dim; ++k) placed.back().normals[end][k] = chord.normals[end][k] / length;
-    }
-  }
-  return placed;
+Region<Dim> region_of(std::shared_ptr<const PlacedSurface<Dim>> surface) {
+  return Region<Dim>({std::bind_front(&PlacedSurface<Dim>::contains, surface),
+                      std::bind_front(&PlacedSurface<Dim>::chords, surface), &Cutting<Dim>::of,
+                      std::bind_front(&PlacedSurface<Dim>::review, surface)});
 }
 
 }  // namespace detail
 
-/// The inside of a closed surface. In 2D it is the section half way between the surface's lowest and highest z, and in
-/// 1D likewise in y. Throws InvalidInput if the surface is not closed.
+/// What a surface makes solid. In 2D it is the section half way between the surface's lowest and highest z, and in 1D
+/// likewise in y. Small defects are mended, and a grid's `warnings` say so. A grid throws InvalidInput if its box holds
+/// a large hole.
+template <int Dim>
+Region<Dim> region_from_surface(std::vector<Triangle> triangles, SolidSide solid, const Placement& place = {}) {
+  return detail::region_of(
+      std::make_shared<const detail::PlacedSurface<Dim>>(std::move(triangles), solid, place, "", detail::Review{}));
+}
+
+/// The same for the inside.
 template <int Dim>
 Region<Dim> region_inside(std::vector<Triangle> triangles, const Placement& place = {}) {
-  using namespace detail;
-  require_positive("the scale of a surface", place.scale);
-  for (const double along : place.shift)
-    require(std::isfinite(along), "the shift of a surface must be finite, but has ", along);
-  const auto tree = std::make_shared<const TriangleTree>(std::move(triangles));
-  const auto contains = [=](const Point<Dim>& x) {
-    return std::ranges::any_of(placed_chords<Dim>(*tree, place, 0, x),
-                               [&](const Chord<Dim>& chord) { return chord.ends[0] <= x[0] && x[0] <= chord.ends[1]; });
-  };
-  const auto chords = [=](const GridLine<Dim>& line) {
-    std::vector<Chord<Dim>> within;
-    for (Chord<Dim> chord : placed_chords<Dim>(*tree, place, line.axis, line.through)) {
-      chord.ends = {std::max(chord.ends[0], line.samples.front()), std::min(chord.ends[1], line.samples.back())};
-      if (chord.ends[0] <= chord.ends[1]) within.push_back(chord);
-    }
-    return within;
-  };
-  return Region<Dim>({contains, chords, &Cutting<Dim>::of});
+  return region_from_surface<Dim>(std::move(triangles), SolidSide::inside, place);
 }
 
 }  // namespace macfd

@@ -28,6 +28,14 @@ struct GridLine {
   std::span<const double> samples;  ///< ascending; a function is looked at there first
 };
 
+/// What is to be said of a region in one box.
+struct Review {
+  std::vector<std::string> warnings{};
+  /// Whether the releases that write checkpoints up to version 4 placed it otherwise, and wrongly. The fingerprint in
+  /// such a file then says nothing about it.
+  bool is_revised = false;
+};
+
 /// What is behind a Region. Its functions are called from several threads at once.
 template <int Dim>
 struct Form {
@@ -35,6 +43,8 @@ struct Form {
   std::function<std::vector<Chord<Dim>>(const GridLine<Dim>&)> chords;  ///< ascending and disjoint
   /// Finds what a grid's bodies make of it. Through this, only a program with a region compiles that.
   std::shared_ptr<const Solid<Dim>> (*cut)(const Grid<Dim>&);
+  /// Adds to the review for the box between two corners, or throws InvalidInput if the region will not do there.
+  std::function<void(const Point<Dim>&, const Point<Dim>&, Review&)> review = [](auto&&...) {};
 };
 
 }  // namespace detail

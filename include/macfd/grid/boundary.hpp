@@ -48,10 +48,23 @@ concept NumberOrFunction = std::is_arithmetic_v<F> || std::convertible_to<F, Sca
 
 namespace detail {
 
+/// The function that a number stands for.
+struct Uniform {
+  double value;
+
+  double operator()(double /*time*/, const auto& /*x*/) const { return value; }
+};
+
+/// Whether a function was given as a number, or not at all.
+template <class Function>
+bool is_uniform(const Function& f) {
+  return !f || f.template target<Uniform>() != nullptr;
+}
+
 template <int Dim, NumberOrFunction<Dim> F>
 ScalarFunction<Dim> as_function(const F& f) {
   if constexpr (std::is_arithmetic_v<F>) {
-    return [f](double, Point<Dim>) { return static_cast<double>(f); };
+    return Uniform{static_cast<double>(f)};
   } else {
     return f;
   }
@@ -84,7 +97,8 @@ Boundary<Dim> inflow(Vector<Dim> velocity) {
   return inflow<Dim>([velocity](double, Point<Dim>) { return velocity; });
 }
 
-/// A side that opens on to fluid at rest of this density, and so has its pressure. It reflects sound.
+/// A side that opens on to fluid at rest of this density, and so has its pressure. It reflects sound. Under
+/// gravity a number stands for fluid in hydrostatic balance, and a function gives the profile itself.
 template <int Dim, NumberOrFunction<Dim> Density>
 Boundary<Dim> outflow(const Density& density) {
   Boundary<Dim> side(BoundaryKind::outflow);

@@ -118,6 +118,9 @@ class Grid {
     return x;
   }
 
+  /// What is allowed but doubtful in the bodies, and what was mended in them. A scheme's `warnings` include these.
+  std::vector<std::string> warnings() const { return solid() ? solid()->warnings : std::vector<std::string>{}; }
+
   /// Grids are equal if their cells, boxes, kinds of boundary and solid faces are.
   bool operator==(const Grid& other) const { return data_ == other.data_ || is_like(other); }
 

@@ -73,6 +73,45 @@ void sum_over_processes(const Grid<Dim>& grid, std::span<double> values) {
 }
 
 template <int Dim>
+bool holds_on_any_process(const Grid<Dim>& grid, bool holds) {
+  double count = holds ? 1 : 0;
+  sum_over_processes(grid, {&count, 1});
+  return count > 0;
+}
+
+/// The values that any process has, ascending and each once.
+template <int Dim>
+MACFD_SETUP std::vector<double> united_over_processes(const Grid<Dim>& grid, std::vector<double> values) {
+  const auto tidy = [&] {
+    std::ranges::sort(values);
+    values.erase(std::unique(values.begin(), values.end()), values.end());
+  };
+  tidy();
+  if (!grid.partition()) return values;
+  std::vector<double> before(grid.partition()->size() + 1);  // how many the lower ranks have
+  std::fill(before.begin() + grid.partition()->rank() + 1, before.end(), static_cast<double>(values.size()));
+  sum_over_processes(grid, before);
+  values.insert(values.begin(), static_cast<std::size_t>(before[grid.partition()->rank()]), 0.0);
+  values.resize(static_cast<std::size_t>(before.back()));
+  sum_over_processes(grid, values);
+  tidy();
+  return values;
+}
+
+/// The number, in the whole grid, of the piece of a side at which a value with these staggered axes lies.
+template <int Dim>
+double piece_of_side(const Grid<Dim>& grid, int axis, int side, unsigned axes, const Point<Dim>& x) {
+  Index number = (2 * axis + side) * 8 + axes;
+  for (int along = 0; along < Dim; ++along) {
+    const AxisCells& cells = grid.along(along);
+    Index k = along == axis ? 0 : cells.cell_at(x[along]);
+    k += along != axis && is_staggered(axes, along) && x[along] > cells.centre(k);
+    number = number * (cells.count + 1) + k;
+  }
+  return static_cast<double>(number);
+}
+
+template <int Dim>
 void require_side(const Grid<Dim>& grid, int axis, int side) {
   require(axis >= 0 && axis < Dim && (side == 0 || side == 1), "a grid of dimension ", Dim, " has no side ", side,
           " of axis ", axis);

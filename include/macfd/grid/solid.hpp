@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <memory>
+#include <string>
 #include <vector>
 
 namespace macfd::detail {
@@ -24,6 +25,8 @@ struct Solid {
     Indices<Dim> index;
     double drag;
     int body;
+    int side = -1;         ///< 2 · axis + side, if the body lies between the face and that side of the box
+    double side_drag = 0;  ///< what that side then adds by holding the fluid itself, which counts for the body
   };
 
   /// The mark of a solid face. That of any other is the sum of its links' drags, in the unit below.
@@ -33,6 +36,12 @@ struct Solid {
   PerAxis<std::vector<Link>, Dim> links{};  ///< likewise
   std::vector<Run> sealed{};                ///< the cells that have no face to the fluid
   std::vector<Run> covered{};               ///< the cells that pictures show as solid
+  std::vector<Run> fluid{};                 ///< the cells that are not sealed; `body` is their compartment
+  std::vector<bool> is_open{};              ///< for each compartment of the whole grid, whether it has an open side
+  bool divides = false;                     ///< whether the whole grid has sealed cells, or several compartments
+  std::vector<double> shielded{};  ///< each `piece_of_side` that has a velocity, but is behind a body; ascending
+  std::vector<std::string> warnings{};
+  bool is_revised = false;  ///< whether a region is
   /// Fields on faces, with their halos. The unit is 1/h² for the least spacing, so they suit a scaled grid too.
   PerAxis<const double*, Dim> marks{};
   PerAxis<const float*, Dim> rounded_marks{};

@@ -113,6 +113,13 @@ class Checkpoint {
     }
   }
 
+  /// Whether the bodies lay otherwise than they do on this grid. The state is then refused, unless the file is from a
+  /// release that placed such bodies wrongly.
+  template <int Dim>
+  bool has_other_bodies(const Grid<Dim>& grid) const {
+    return has("grid.bodies") && grid.solid() && file_.get<Index>("grid.bodies") != grid.solid()->fingerprint;
+  }
+
  private:
   /// h^α, or a law's value, may differ in its last bits from one machine to the next.
   static bool is_close(double a, double b) { return std::abs(a - b) <= 1e-14 * std::abs(b); }
@@ -127,7 +134,7 @@ class Checkpoint {
     const bool had_bodies = has("grid.bodies");
     detail::require(had_bodies == (grid.solid() != nullptr), "'", name_, "' holds a run ",
                     had_bodies ? "with" : "without", " bodies, but the grid has ", had_bodies ? "none" : "some");
-    detail::require(!had_bodies || file_.get<Index>("grid.bodies") == grid.solid()->fingerprint, "'", name_,
+    detail::require(!has_other_bodies(grid) || (file_.version() < 5 && grid.solid()->is_revised), "'", name_,
                     "' holds a run with other bodies than the grid has");
   }
 

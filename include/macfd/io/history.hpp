@@ -6,8 +6,6 @@
 #include <macfd/io/table.hpp>
 #include <macfd/system/state.hpp>
 
-#include <fstream>
-
 namespace macfd {
 namespace detail {
 
@@ -37,24 +35,24 @@ MACFD_OUTLINE HistoryRow system_row(const PartList& parts, const SystemState<Dim
 }
 
 /// How many rows of a history lead up to `row`, its own included; 0 if the file is missing or has a header alone.
-/// The earlier run may have had either inertia, and so either of the `kinetic` energies.
-inline Index rows_up_to(const std::filesystem::path& path, const HistoryRow& row,
-                        const std::array<double, 2>& kinetic) {
-  std::ifstream file(path);
-  std::string line;
-  std::getline(file, line);
+/// The earlier run may have had either inertia, and so either of the `kinetic` energies; without those, any.
+inline Index rows_up_to(const std::filesystem::path& path, const HistoryRow& row, std::span<const double> kinetic) {
+  if (std::error_code unreadable; !std::filesystem::is_regular_file(path, unreadable)) return 0;
+  InputFile file(path);
+  Index place = 0;
+  file.next_line(place);
   const std::string step = format_number(row[0].second);
   Index rows = 0;
-  for (; std::getline(file, line); ++rows) {
-    if (!line.starts_with(step + ',')) continue;
-    const std::vector<std::string_view> cells = split_cells(line);
+  for (; const auto line = file.next_line(place); ++rows) {
+    if (!line->starts_with(step + ',')) continue;
+    const std::vector<std::string_view> cells = split_cells(*line);
     for (std::size_t k = 0; k < identifying_columns; ++k) {
       const auto& [name, value] = row[k];
       const double listed = k < cells.size() ? parse_number(cells[k]).value_or(std::nan("")) : std::nan("");
       const double tolerance = name == "time" ? 1e-6 : 1e-9;  // a run's end may move the time without a step
       const auto matches = [&](double wanted) { return std::abs(listed - wanted) <= tolerance * std::abs(wanted); };
-      require(name == "kinetic_energy" ? std::ranges::any_of(kinetic, matches) : matches(value), "'", path.string(),
-              "' is another run's: at step ", step, " its ", name, " is ", listed, ", not ", value);
+      require(name == "kinetic_energy" ? kinetic.empty() || std::ranges::any_of(kinetic, matches) : matches(value), "'",
+              path.string(), "' is another run's: at step ", step, " its ", name, " is ", listed, ", not ", value);
     }
     return rows + 1;
   }
@@ -68,11 +66,11 @@ inline std::vector<std::string> widen_history(const std::filesystem::path& path,
   const auto is_term = [](std::string_view name) {
     return name.ends_with(term_suffix) || name.ends_with(entropy_suffix);
   };
-  std::ifstream file(path);
-  std::string text;
-  std::getline(file, text);
-  const auto listed = split_cells(text);
-  std::vector<std::string> all(listed.begin(), listed.end());
+  InputFile file(path);
+  Index place = 0;
+  std::vector<std::string> all;
+  for (const std::string_view cell : split_cells(file.next_line(place).value_or("")))
+    all.emplace_back(name_in_cell(cell));
   const auto terms = std::ranges::find_if(columns, is_term);
   if (!std::equal(columns.begin(), terms, all.begin(), std::ranges::find_if(all, is_term))) return columns;
   std::string zeros;
@@ -82,8 +80,9 @@ inline std::vector<std::string> widen_history(const std::filesystem::path& path,
     zeros += ",0";
   }
   if (zeros.empty()) return all;
-  text = joined(all, ",") + '\n';
-  for (std::string line; std::getline(file, line) && !file.eof();) text += line + zeros + '\n';
+  file.require_memory(3 * static_cast<double>(file.size()));
+  std::string text = CsvWriter::header_line(all);
+  while (const auto line = file.next_line(place)) text.append(*line).append(zeros) += '\n';
   write_file(path, text);
   return all;
 }
@@ -112,9 +111,12 @@ class History {
   void start(const StateType& state) {
     if (last_ == std::pair(state.step, state.time)) return;
     const detail::HistoryRow row = row_(state, {});
-    std::array<double, 2> kinetic{};
-    if constexpr (std::same_as<StateType, State<Dim, T>>)
-      kinetic = {kinetic_energy(state), detail::kinetic_energy_with<LumpedInertia>(state)};
+    std::vector<double> kinetic;
+    if constexpr (std::same_as<StateType, State<Dim, T>>) {
+      // Bodies that an earlier release placed otherwise have just stopped some of the flow.
+      if (!grid_.solid() || !grid_.solid()->is_revised)
+        kinetic = {kinetic_energy(state), detail::kinetic_energy_with<LumpedInertia>(state)};
+    }
     detail::on_root(grid_, [&] {
       columns_.clear();
       for (const auto& column : row) columns_.push_back(column.first);

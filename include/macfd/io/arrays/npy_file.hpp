@@ -43,7 +43,13 @@ inline std::vector<Index> npy_strides(std::span<const Index> shape, bool fortran
 /// A .npy file of real numbers. Opening it reads and checks only the header.
 class NpyReader {
  public:
-  explicit NpyReader(const std::filesystem::path& path) : file_(path), header_(read_npy_header(file_)) {}
+  explicit NpyReader(const std::filesystem::path& path, bool takes_booleans = false)
+      : file_(path), header_(read_npy_header(file_)) {
+    if (holds_booleans() && !takes_booleans)
+      file_.refuse("holds booleans, which only a body may; elsewhere save a.astype(float) if 0 and 1 are meant");
+  }
+
+  bool holds_booleans() const { return header_.kind == 'b'; }
 
   const std::vector<Index>& shape() const { return header_.shape; }
 
@@ -115,7 +121,8 @@ class NpyReader {
     };
     if (header_.kind == 'f') from_one_of(Half{}, float{}, double{});
     if (header_.kind == 'i') from_one_of(std::int8_t{}, std::int16_t{}, std::int32_t{}, std::int64_t{});
-    if (header_.kind == 'u') from_one_of(std::uint8_t{}, std::uint16_t{}, std::uint32_t{}, std::uint64_t{});
+    if (header_.kind == 'u' || holds_booleans())
+      from_one_of(std::uint8_t{}, std::uint16_t{}, std::uint32_t{}, std::uint64_t{});
   }
 
   InputFile file_;

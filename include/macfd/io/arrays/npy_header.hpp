@@ -23,7 +23,7 @@ struct NpyHeader {
   std::vector<Index> shape;
   bool fortran_order = false;
   std::endian byte_order = std::endian::native;
-  char kind = 'f';  ///< 'f', 'i' or 'u'
+  char kind = 'f';  ///< 'f', 'i', 'u' or 'b'
   Index item_size = 8;
   Index data_offset = 0;
 };
@@ -116,8 +116,7 @@ class NpyDictionaryParser {
     if (type.find_first_of("<>=|") == 0) type.remove_prefix(1);
     if (type.starts_with('O')) file_->refuse("holds pickled Python objects; save numpy.array(a, dtype=float) instead");
     if (type.starts_with('c')) file_->refuse("holds complex numbers; save the real part, a.real");
-    if (type == "b1") file_->refuse("holds booleans; save a.astype(float) if 0 and 1 are meant");
-    constexpr std::array known{"f2", "f4", "f8", "i1", "i2", "i4", "i8", "u1", "u2", "u4", "u8"};
+    constexpr std::array known{"f2", "f4", "f8", "i1", "i2", "i4", "i8", "u1", "u2", "u4", "u8", "b1"};
     if (std::find(known.begin(), known.end(), type) == known.end()) {
       file_->refuse("holds values of type ", excerpt(description), ", not float16, float32, float64 or integers; ",
                     "save a.astype(float)");

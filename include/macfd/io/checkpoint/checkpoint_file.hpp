@@ -18,7 +18,7 @@
 namespace macfd::detail {
 
 inline constexpr std::string_view checkpoint_magic = "\x89macfdck";
-inline constexpr std::uint32_t checkpoint_version = 4;  // the newest
+inline constexpr std::uint32_t checkpoint_version = 5;  // the newest
 inline constexpr Index checkpoint_preamble_size = 32;
 inline constexpr Index checksum_size = 4;
 
@@ -148,6 +148,8 @@ class CheckpointReader {
 
   const CheckpointDirectory& directory() const { return directory_; }
 
+  std::uint32_t version() const { return version_; }
+
   /// The entry of that name and kind: std::string, double, Index or CheckpointArray.
   template <class Kind>
   const Kind& get(std::string_view name) const {
@@ -187,6 +189,7 @@ class CheckpointReader {
     }
     if (!has_magic || !intact) corrupt("preamble");
     if (version == 0) file_.refuse("is damaged: there is no checkpoint format version 0");
+    version_ = version;
     const auto size = load_bytes<Index>(&preamble[12]);
     if (file_.size() < size) file_.refuse("is truncated: it has ", file_.size(), " of its ", size, " bytes");
     if (file_.size() > size) file_.refuse("is damaged: it has ", file_.size(), " bytes instead of ", size);
@@ -194,6 +197,7 @@ class CheckpointReader {
   }
 
   InputFile file_;
+  std::uint32_t version_ = 0;
   CheckpointDirectory directory_;
   CheckpointLayout layout_;
 };

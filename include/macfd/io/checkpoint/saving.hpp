@@ -61,6 +61,7 @@ CheckpointDirectory law_values(const ScalarLaw& law, const CellField<Dim, T>& de
 /// go on with other equations.
 template <class StateType>
 std::uint32_t version_for(const StateType& state, const RunSettings& parameters) {
+  if (state.grid().solid() && state.grid().solid()->is_revised) return 5;
   if (parameters.contains("cv")) return 4;
   if (!state.grid().is_plain() || state.sums) return 3;
   const auto is_new = [](const auto& entry) {

@@ -108,7 +108,10 @@ class Linking {
     Indices<Dim> face = cell;
     face[axis] += side;
     const double length = control_width(grid_, face, 1U << axis, axis);
-    if (hit.distance > length || !conditions_[2 * Dim + hit.body].value) return;
+    // A surface that lies on a side must not be lost to rounding.
+    if ((lies_on_side(grid_, axis, face) ? !std::isfinite(hit.distance) : hit.distance > length) ||
+        !conditions_[2 * Dim + hit.body].value)
+      return;
     const double width = control_width(grid_, cell, Cell::axes, axis);
     Point<Dim> place = grid_.position(cell);
     place[axis] += (2 * side - 1) * hit.distance;
