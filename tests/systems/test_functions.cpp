@@ -88,3 +88,26 @@ TEST_CASE("min and max keep a NaN") {
   for (const double result : {maximum(min(x, 1)), maximum(min(1, x)), maximum(max(x, 1)), maximum(max(1, x))})
     CHECK(std::isnan(result));
 }
+
+namespace {
+
+/// ∂(kc)/∂t = 1 and ∂(Ku)/∂t = 1, with capacities that vary in place.
+struct Storing : SystemOnGrid<1> {
+  static std::tuple<CellUnknown<1>, FaceUnknown<1>> unknowns() { return {{.name = "c"}, {.name = "u"}}; }
+  static auto inputs() {
+    return std::tuple([](Point<1> x) { return 1 + x[0]; }, [](Point<1> x) { return Vector<1>{2 + x[0]}; });
+  }
+  static auto equations(auto c, auto u, auto k, auto on_faces) {
+    return std::tuple(time_derivative(k * c) - 1, time_derivative(on_faces * u) - 1);
+  }
+};
+
+}  // namespace
+
+TEST_CASE("time_derivative takes an input of place alone") {
+  const Storing system{{Grid<1>({.cells = {4}})}};
+  SystemState state(system);
+  Stepper(system, Newton{}, Bdf2{}).advance(state, {.steps = 3, .dt = 0.5});
+  CHECK(state.cells(0)[{1}] == Approx(1.5 / 1.375));
+  CHECK(state.faces(1)[x_axis][{1}] == Approx(1.5 / 2.25));
+}

@@ -287,3 +287,18 @@ TEST_CASE("a system's steps follow an accuracy, and the error falls with it") {
   CHECK(rough < 1e-2);
   CHECK(distance<1>(solution(1e-5, StepperOptions::automatic), exact) < rough / 10);
 }
+
+TEST_CASE("a conserved unknown keeps its total in each compartment, at any tolerance") {
+  const Porous<2> system{
+      {Grid<2>({.cells = {12, 6}, .boundaries = {.x = slip}, .bodies = {cuboid<2>({0.5, -1}, {0.5, 2})}})}};
+  SystemState state = hump(system);
+  const auto on_left = [&] {
+    double sum = 0;
+    for_each_index(Box<2>{.count = {6, 6}}, [&](const Indices<2>& cell) { sum += state.scalar("c")[cell]; });
+    return sum;
+  };
+  const std::array before{on_left(), integral(state.scalar("c"))};
+  Stepper(system, Newton{}, {.tolerance = 0.3}).advance(state, {.steps = 3, .dt = 0.01});
+  CHECK(on_left() == Approx(before[0]).epsilon(1e-13));
+  CHECK(integral(state.scalar("c")) == Approx(before[1]).epsilon(1e-14));
+}

@@ -14,10 +14,19 @@ struct CoarseStart {
   SteadyOptions options;  ///< for the march on the state's own grid
   int grids = 0;          ///< on which a steady flow was found; with none, the state is as it was
   Index linear_iterations = 0;
-  double seconds = 0;  ///< of wall time in the steps
+  double seconds = 0;        ///< of wall time in the steps
+  bool interrupted = false;  ///< whether it was cancelled; the state then has the finest flow found so far
 };
 
 namespace detail {
+
+/// An observer that only cancels.
+struct Canceller {
+  const std::function<bool()>& cancels;
+
+  void operator()(const auto& /*state*/, const StepReport& /*report*/) const {}
+  bool cancels_step() const { return cancels && cancels(); }
+};
 
 /// The grid with half the cells along each axis that is not thin; none if it would be too coarse
 /// to tell much of a flow.
@@ -40,10 +49,12 @@ MACFD_SETUP std::optional<GridOptions<Dim>> halved(GridOptions<Dim> options) {
   return any ? std::optional(std::move(options)) : std::nullopt;
 }
 
-/// Writes the flow of `from` to the fluid of `to`, with the same mass unless an outflow sets that.
+/// Writes the flow of `from` to the fluid of `to`, with the same mass unless an outflow sets that. What bodies seal off
+/// keeps its own.
 template <int Dim, Floating T>
 MACFD_SETUP void transfer_flow(const State<Dim, T>& from, State<Dim, T>& to) {
   const Grid<Dim>& grid = to.grid();
+  const std::optional before = is_divided(grid) ? std::optional(to.density) : std::nullopt;
   for (int k = 0; k <= Dim; ++k) {
     const Storage<Dim, T>& source = part(from, k);
     const Storage<Dim, T>& target = part(to, k);
@@ -60,8 +71,17 @@ MACFD_SETUP void transfer_flow(const State<Dim, T>& from, State<Dim, T>& to) {
     }
     fill_halo(source, source.rule, 1);
     for_each_index_in_parallel<Dim>(target.extents(), [&](const Indices<Dim>& index) {
-      if (k > 0 || !is_sealed(grid, index)) target[index] = static_cast<T>(interpolated(source, place(index)));
+      target[index] = static_cast<T>(interpolated(source, place(index)));
     });
+  }
+  if (before) {
+    const T* const wanted = storage(*before).origin();
+    T* const rho = storage(to.density).origin();
+    CompartmentSums<Dim> sums(grid);
+    sums.integrate([&](Index cell) { return std::array<double, 2>{double{wanted[cell]} - rho[cell], rho[cell]}; });
+    sums.sum_over_processes();
+    sums.make_up(storage(to.density), true);
+    Solid<Dim>::copy(grid.solid()->sealed, wanted, rho);
   }
   if (sides_of_kind(grid, BoundaryKind::outflow) == 0) scale(storage(to.density), mass(from) / mass(to));
   to.restart();
@@ -83,12 +103,14 @@ std::optional<std::string> obstacle_to_coarse_start(const State<Dim, T>& state) 
 
 /// Replaces `state` by the steady flow on ever finer grids up to half its own, interpolated. From there,
 /// `march_to_steady` with the options that this returns takes a few long steps. `make_stepper(grid)` returns a
-/// Stepper for the same problem on another grid.
+/// Stepper for the same problem on another grid. `cancels`, if given, is asked in every iteration, as an observer's
+/// `cancels_step` is.
 ///
 /// On a distributed grid all processes call it, and each solves the coarse grids by itself, up to 2¹⁸ cells.
 template <int Dim, Floating T, std::invocable<const Grid<Dim>&> MakeStepper>
 MACFD_SETUP CoarseStart start_from_coarse_grids(State<Dim, T>& state, const MakeStepper& make_stepper,
-                                                const SteadyOptions& options = {}) {
+                                                const SteadyOptions& options = {},
+                                                const std::function<bool()>& cancels = {}) {
   constexpr Index most_repeated_cells = 1 << 18;
   constexpr double roughly = 1e-3;  // a coarse flow differs from the next by more than this
   constexpr Index most_steps = 100;
@@ -124,12 +146,14 @@ MACFD_SETUP CoarseStart start_from_coarse_grids(State<Dim, T>& state, const Make
     rough.max_steps = most_steps;
     SteadyReport report;
     try {
-      report = make_stepper(*grid).march_to_steady(coarse, rough);
+      report = make_stepper(*grid).march_to_steady(coarse, rough, detail::Canceller{cancels});
     } catch (const StepFailure&) {
       report.steady = false;
     }
     start.linear_iterations += report.linear_iterations;
     start.seconds += report.seconds;
+    start.interrupted = cancels && detail::holds_on_any_process(state.grid(), report.interrupted);
+    if (start.interrupted) break;
     if (!report.steady) {
       start = {options, 0, start.linear_iterations, start.seconds};
       found.reset();

@@ -71,8 +71,8 @@ MACFD_OUTLINE std::vector<BodyLoad<Dim>> loads_of(LastStep<Dim, T>& last, const 
     sums[6 * body + 3 + (i + 1) % 3] += on_three_axes(arm)[(i + 2) % 3] * force;
     sums[6 * body + 3 + (i + 2) % 3] -= on_three_axes(arm)[(i + 1) % 3] * force;
   };
-  if (grid.solid() && state.past.levels > 0) {
-    if (!is_taken) last.take(state);
+  if (grid.solid()) {
+    if (!is_taken || state.past.levels == 0) last.take(state);
     last.for_each_term([&](const TermRecipe<Dim, T>& about, const auto& term) {
       if (about.kind == TermKind::stress) term.add_residual(last.step.frame(state), last.rows);
     });
@@ -82,7 +82,7 @@ MACFD_OUTLINE std::vector<BodyLoad<Dim>> loads_of(LastStep<Dim, T>& last, const 
       for (int i = 0; i < Dim; ++i) {
         for (const auto& link : grid.solid()->links[i]) {
           const double mu = last.setup.coefficients.mu * (added ? added->on_face(i, link.index) : 1);
-          add(link.body, i, link.index, mu * link.drag * part(state, i + 1)[link.index]);
+          add(link.body, i, link.index, mu * (link.drag + link.side_drag) * part(state, i + 1)[link.index]);
         }
         for (const auto& run : grid.solid()->faces[i]) {
           for (Indices<Dim> face = run.first; face[0] < run.first[0] + run.count; ++face[0]) {
@@ -137,6 +137,12 @@ MACFD_OUTLINE Vector<Dim> force_on_wall(const FlowSetup<Dim, T>& setup, const St
         if (is_solid(grid, i, at.inner)) return;
         force[i] += at.area * k.mu * added.on_face(i, at.inner) * (double{u[at.inner]} - u[at.ghost]) / at.width;
       });
+      if (!grid.solid()) continue;
+      for (const auto& link : grid.solid()->links[i]) {  // a body that lies on the wall takes its share
+        if (link.side == 2 * axis + side)
+          force[i] -= control_volume(grid, link.index, 1U << i) * k.mu * added.on_face(i, link.index) * link.side_drag *
+                      u[link.index];
+      }
     }
   });
   sum_over_processes(grid, force);
@@ -153,8 +159,9 @@ SideFlux flux_through(const FlowSetup<Dim, T>& setup, const State<Dim, T>& state
 
 }  // namespace detail
 
-/// The loads on the grid's bodies in the step that led to `state`, in their order; all zero before the first. They are
-/// the momentum that the faces in and beside each body take up, and so agree with the balance of any control volume.
+/// The loads on the grid's bodies in the step that led to `state`, in their order. They are the momentum that the faces
+/// in and beside each body take up, and so agree with the balance of any control volume. Before the first step they are
+/// those of the state's own stresses.
 template <int Dim, Floating T, FlowScheme<Dim, T> S>
 std::vector<BodyLoad<Dim>> body_loads(const S& scheme, const State<Dim, T>& state) {
   detail::LastStep<Dim, T> last(scheme.step_equations());

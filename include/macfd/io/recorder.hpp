@@ -41,6 +41,7 @@ class Recorder {
     return checkpointer_(state, report);
   }
 
+  bool cancels_step() { return checkpointer_.cancels_step(); }
   void end_of_run(const StateType& state) { checkpointer_.end_of_run(state); }
 
   const Checkpointer<Dim, T, StateType>& checkpointer() const { return checkpointer_; }

@@ -32,6 +32,7 @@ class MultigridGmresSolver {
 
   MACFD_OUTLINE LinearReport solve(const List& b, List& x, double reduction) {
     const auto advance = [&](std::size_t k) {
+      problem_->allow_cancelling();
       preconditioner_->apply(vectors_[k], vectors_[k + 1]);
       if (!preconditioner_->multiply(vectors_[k + 1], vectors_[k + 2], reduction))
         problem_->jacobian_product(vectors_[k + 1], units_, vectors_[k + 2]);

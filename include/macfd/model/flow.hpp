@@ -36,16 +36,20 @@ class Flow : public StepEquations<Dim, T> {
     return positive;
   }
 
-  /// Sets up the backward Euler step that led to `state`.
+  /// Sets up the backward Euler step that led to `state`. Before the first, it is one in which nothing has changed.
   MACFD_OUTLINE void pose_last(Step& step, const Timeline<Dim, T>& state) {
-    const Level<Dim, T> before(state, 1, &setup.parts);
-    step.move_to({.dt = state.last_dt()}, state.time, before.fields, state.time - state.last_dt(), state.past);
+    constexpr double endless = 1e18;  // so that it does not count how ū⁰ differs from the faces' mean
+    const bool stepped = state.past.levels > 0;
+    const Level<Dim, T> before(state, stepped ? 1 : 0, &setup.parts);
+    step.move_to({.dt = stepped ? state.last_dt() : endless}, state.time, before.fields, state.time - state.last_dt(),
+                 state.past);
     take_known(step, before, before);
     outflows.pose(before.fields, state.past, {}, state.time);
   }
 
   const Vector* known() const final { return &old.fields(); }
   bool adds_at_sides() const final { return outflows.is_active(); }
+  bool has_data_in_time() const override { return old.has_sources(); }
   void linearise() final { spare_has_slope = false; }
 
   /// The rows on inflows and in bodies are left as they are, and the norm holds only without those.

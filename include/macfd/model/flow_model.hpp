@@ -1,5 +1,7 @@
 #pragma once
 
+#include <macfd/model/atmosphere.hpp>
+#include <macfd/model/doubts.hpp>
 #include <macfd/model/preconditioner/splitting.hpp>
 #include <macfd/model/preconditioner/tracers.hpp>
 #include <macfd/model/terms/forces.hpp>

@@ -56,10 +56,12 @@ class Scheme : public detail::FlowModel<Dim, T> {
   Scheme(const Grid<Dim>& grid, const Law& law, const Viscosity& viscosity, const Convection& convection,
          Inertia /*inertia*/,
          const SchemeOptions<Dim>& options = {}) requires(!std::same_as<Inertia, SchemeOptions<Dim>>)
-      : detail::FlowModel<Dim, T>({grid, detail::flow_parts(grid),
-                                   detail::checked_coefficients(grid, law, viscosity, options), options.sources,
-                                   detail::ScalarLaw(law), std::same_as<Inertia, LumpedInertia>,
-                                   detail::identity_of_flux(convection)}),
+      : detail::FlowModel<Dim, T>(detail::with_atmosphere<Dim, T>(
+            {grid, detail::flow_parts(grid), detail::checked_coefficients(grid, law, viscosity, options),
+             options.sources, detail::ScalarLaw(law), std::same_as<Inertia, LumpedInertia>,
+             detail::identity_of_flux(convection)},
+            detail::sides_where(
+                grid, [](const Boundary<Dim>& side) { return side.is_open() && detail::is_uniform(side.density); }))),
         equations(convection),
         law_(law),
         viscosity_(viscosity),
@@ -102,7 +104,9 @@ class Scheme : public detail::FlowModel<Dim, T> {
 
   /// The same for a flow that is about as dense as this one. On a distributed grid all processes call it.
   std::vector<std::string> warnings(const State<Dim, T>& state) const {
-    return warnings_at(detail::root_mean_square(detail::storage(state.density)));
+    std::vector<std::string> all = warnings_at(detail::root_mean_square(detail::storage(state.density)), state.time);
+    detail::doubt_about_outside(*this->setup_, state, all);
+    return all;
   }
 
   /// The initial state Π_T ρ₀, Π_T u₀, with Π_T of one more function for each tracer.
@@ -141,9 +145,9 @@ class Scheme : public detail::FlowModel<Dim, T> {
   }
 
  private:
-  std::vector<std::string> warnings_at(std::optional<double> density) const {
+  std::vector<std::string> warnings_at(std::optional<double> density, double time = 0) const {
     const double limit = detail::alpha_limit(law_, Dim);
-    std::vector<std::string> all;
+    std::vector<std::string> all = this->grid().warnings();
     if (options_.alpha && !(*options_.alpha > 1 && *options_.alpha < limit)) {
       all.push_back(detail::message("alpha = ", *options_.alpha, " lies outside (1, ", limit,
                                     "), which the convergence proof needs"));
@@ -151,6 +155,7 @@ class Scheme : public detail::FlowModel<Dim, T> {
     std::optional<double> sound;
     if (density) sound = std::sqrt(law_.sound_speed_squared(*density));
     if (const auto doubt = detail::doubt_about_units(this->grid(), alpha(), sound)) all.push_back(*doubt);
+    if (sound) detail::doubt_about_stirring(*this->setup_, time, *sound, 0, all);
     if (detail::sides_where(this->grid(), [](const Boundary<Dim>& side) { return side.is_open() && !side.density; }) !=
         0)
       all.emplace_back("an open side has no outside density, so that is 1 in whatever unit the density has");

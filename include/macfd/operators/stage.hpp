@@ -22,8 +22,9 @@ struct Argument : Leaf<E::dim, E::location, E::single, false> {
 
   template <class C, class O>
   MACFD_INLINE static auto at(const C& cursor, O offset) {
-    static_assert(O::age == 0 || E::dim == 0,
-                  "macfd: time_derivative takes unknowns, numbers and fields, but no function of time");
+    static_assert(
+        O::age == 0 || E::dim == 0 || requires { E::is_timeless; },
+        "macfd: time_derivative takes unknowns, numbers, fields and functions of place, but no function of time");
     if constexpr (I < 0) {
       return item<N>(cursor.arguments).at(cursor, offset);
     } else {

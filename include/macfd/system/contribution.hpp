@@ -32,6 +32,7 @@ class Contribution {
 
   /// Samples what is given as a function of time.
   virtual void move_to(double time) = 0;
+  virtual bool has_data_in_time() const { return false; }
 
   /// Says that the products that follow are at a new point.
   virtual void linearise() {}
@@ -96,6 +97,8 @@ class Block<T, Columns, Rows, Formula, std::tuple<Xs...>> : public Contribution<
   MACFD_OUTLINE void move_to(double time) override {
     std::apply([&](auto&... input) { (input.move_to(time), ...); }, inputs_);
   }
+
+  bool has_data_in_time() const override { return (... || (ScalarInput<Xs, dim> || VectorInput<Xs, dim>)); }
 
   MACFD_OUTLINE void add_residual(const Frame<dim, T>& at, const Scaled<dim, T>& out) const override {
     add(at, absent, out);

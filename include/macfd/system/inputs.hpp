@@ -25,6 +25,12 @@ concept SteadyInput =
 template <class X, int Dim>
 concept Input = std::is_arithmetic_v<X> || ScalarInput<X, Dim> || VectorInput<X, Dim> || SteadyInput<X, Dim>;
 
+/// Values that are the same at every time level.
+template <class V>
+struct Timeless : V {
+  static constexpr bool is_timeless = true;
+};
+
 /// A scalar function is sampled in cells, and a vector function on faces. Both are mirrored at walls.
 template <int Dim, Floating T, class F>
 class Sampled {
@@ -48,7 +54,16 @@ class Sampled {
     }
   }
 
-  auto leaf() const { return view(values_); }
+  auto leaf() const {
+    const auto timeless = []<class V>(const V& values) { return Timeless<V>{values}; };
+    if constexpr (!SteadyInput<F, Dim>) {
+      return view(values_);
+    } else if constexpr (is_scalar()) {
+      return timeless(view(values_));
+    } else {
+      return per_axis<Dim>([&](auto i) { return timeless(view(values_[i])); });
+    }
+  }
 
  private:
   static constexpr bool is_scalar() {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <macfd/field/compartments.hpp>
 #include <macfd/system/step_parts.hpp>
 
 #include <limits>
@@ -32,7 +33,9 @@ class PosedStep {
     for (int level = 0; stencils().look_back && level < 2; ++level) now_.old_levels.emplace_back(grid(), parts());
     for (auto* each : {&now_.sizes, &now_.row_scales, &now_.defects}) each->resize(part_count());
     take_parts();
-    detail::parallel_for(thread_count(), grid().cell_count(), [](Index) { detail::thread_scratch(); });
+    if (detail::is_for_threads(grid().cell_count()))
+      detail::share_out(thread_count(), [](Index) { detail::thread_scratch(); });
+    detail::thread_scratch();
   }
 
   MACFD_SETUP PosedStep(const PosedStep& other) : equations_(other.equations_->clone()), now_(other.now_) {
@@ -104,6 +107,7 @@ class PosedStep {
   /// Writes the residual at x to r, and returns its norm.
   MACFD_OUTLINE double residual(const Vector& x, Vector& r) const {
     require_pair(x, r);
+    allow_cancelling();
     return write_residual(x, r, now_.row_scales);
   }
 
@@ -121,6 +125,7 @@ class PosedStep {
   /// Fixes the point at which `jacobian_product` differentiates. x must stay as it is while that is in use.
   MACFD_OUTLINE void linearise(const Vector& x, Linearisation how = Linearisation::exact) {
     require_fits(x);
+    allow_cancelling();
     now_.point = &x;
     now_.numbers.kind = how;
     fill(x, time());
@@ -190,6 +195,9 @@ class PosedStep {
   // What the stepper asks of the parts; see there
 
   bool explains_defects(double norm) const { return with_.totals->explains(now_.defects, norm); }
+  bool conserve_apart(Vector& x) const {
+    return !detail::is_divided(grid()) || with_.totals->conserve_apart(x, now_.defects);
+  }
   StepVerdict judge(const StateType& old, Vector& x, double norm, Vector& spare) {
     return with_.inequality ? with_.inequality->judge(old, x, now_.defects, norm, spare) : StepVerdict::kept;
   }
@@ -262,6 +270,19 @@ class PosedStep {
   bool adds_at_sides() const { return equations_->adds_at_sides(); }
 
   // For the library's own use
+
+  /// Each iteration of a solver calls this, and `canceller` may then throw to leave the step.
+  void allow_cancelling() const {
+    if (canceller) (*canceller)();
+  }
+  std::optional<detail::FunctionRef<>> canceller;
+
+  /// Whether anything that is given may depend on the time.
+  bool has_data_in_time() const {
+    return equations_->has_data_in_time() ||
+           std::ranges::any_of(parts(), [](const detail::Part& each) { return each.rule.given != 0; }) ||
+           std::ranges::any_of(terms(), [](const auto& term) { return term->has_data_in_time(); });
+  }
 
   const detail::PartList& parts() const { return now_.parts; }
   const detail::Stencils& stencils() const { return now_.stencils; }

@@ -60,6 +60,9 @@ class StepEquations {
   virtual const Fields<Dim, T>* known() const { return nullptr; }
   virtual bool adds_at_sides() const { return false; }
 
+  /// Whether they take anything that may depend on the time, beside the values on the sides.
+  virtual bool has_data_in_time() const = 0;
+
   /// Says that the products that follow are at a new point.
   virtual void linearise() {}
 

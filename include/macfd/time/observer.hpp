@@ -9,7 +9,9 @@ namespace macfd {
 /// Something called as `observer(state, report)` after each step. If it returns false, the run ends there.
 ///
 /// It may also have `start(state)`, which is called before the first step of a run; `next_time(now)`, which returns a
-/// later time that a step must land on; and `end_of_run(state)`, which is called after the last step, or a failed one.
+/// later time that a step must land on; `cancels_step()`, which is asked in every iteration of the solvers, and with
+/// true ends the run without that step; and `end_of_run(state)`, which is called after the last step, or a failed or
+/// cancelled one.
 template <class O, class StateType>
 concept Observer = std::invocable<O&, const StateType&, const StepReport&>;
 
@@ -41,7 +43,10 @@ struct Watcher {
             typed(*static_cast<const StateType*>(w.state), report);
             return true;
           }
-        }) {}
+        }) {
+    if constexpr (requires(O & o) { bool{o.cancels_step()}; })
+      cancels_step = [](const Watcher& w) -> bool { return static_cast<O*>(w.self)->cancels_step(); };
+  }
 
   void* self;
   const void* state;
@@ -49,6 +54,7 @@ struct Watcher {
   void (*end_of_run)(const Watcher&);
   double (*next_time)(const Watcher&, double);
   bool (*observe)(const Watcher&, const StepReport&);
+  bool (*cancels_step)(const Watcher&) = nullptr;
 };
 
 /// A plain function has no address as an object, so its pointer is kept instead.

@@ -31,6 +31,9 @@ struct AdvanceOptions {
   double max_dt = std::numeric_limits<double>::infinity();  ///< of an adaptive step
   /// Adaptive steps, each with a truncation error of at most this share of each unknown's root mean square.
   std::optional<double> accuracy{};
+  /// Adaptive steps do not pass over a pulse in what is given, such as an inflow or a source, that lasts longer than
+  /// this. By default it is `until`/250.
+  std::optional<double> shortest_pulse{};
 };
 
 /// When a flow counts as steady, and how to get there.
@@ -71,6 +74,10 @@ inline void require_valid(const AdvanceOptions& options, double now) {
   if (options.min_dt) require_positive("min_dt", *options.min_dt);
   require(options.max_dt > 0 && options.max_dt >= options.min_dt.value_or(0),
           "max_dt must be positive and at least min_dt, but is ", options.max_dt);
+  if (options.shortest_pulse) {
+    require(*options.shortest_pulse > 0, "shortest_pulse must be positive, but is ", *options.shortest_pulse);
+    require(!options.dt, "shortest_pulse is for adaptive steps, but dt is given");
+  }
   if (options.steps) require(*options.steps >= 0, "steps must not be negative, but is ", *options.steps);
   if (options.until) {
     require(std::isfinite(*options.until) && *options.until >= now - 1e-12 * std::abs(now),

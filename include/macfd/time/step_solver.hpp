@@ -1,6 +1,7 @@
 #pragma once
 
 #include <macfd/time/options.hpp>
+#include <macfd/time/pulses.hpp>
 #include <macfd/time/relaxing.hpp>
 #include <macfd/time/rescue.hpp>
 #include <macfd/time/statistics.hpp>
@@ -91,6 +92,19 @@ class StepSolver {
   }
 
   MotionRates pace(const StateType& state) { return problem().pace(state, solver_.x); }
+
+  /// See <macfd/time/pulses.hpp>.
+  double time_before_change(const StateType& state, double end, double spacing) {
+    if (!(end - state.time > spacing) || !problem().has_data_in_time()) return end;
+    try {
+      end = detail::time_before_change(problem(), state, end, spacing, solver_.x, solver_.residual);
+    } catch (...) {
+      problem().restore(state);
+      throw;
+    }
+    problem().restore(state);
+    return end;
+  }
 
   PosedStep<Dim, T>& problem() { return solver_.problem; }
 
@@ -205,6 +219,7 @@ class StepSolver {
     if (defects_.empty()) return fail(StopReason::not_positive);
     report.mass_correction = problem().step_parts().totals->correction(defects_);
     if (!problem().explains_defects(norms.empty() ? size : norms.back())) return fail(StopReason::guarantee_broken);
+    if (!problem().conserve_apart(solver_.x)) return fail(StopReason::not_positive);
     const StepVerdict verdict =
         has_inequality ? problem().judge(state, solver_.x, size, solver_.residual) : StepVerdict::kept;
     if (verdict == StepVerdict::kept) return false;

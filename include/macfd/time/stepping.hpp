@@ -3,6 +3,7 @@
 #include <macfd/time/clock.hpp>
 #include <macfd/time/methods.hpp>
 #include <macfd/time/observer.hpp>
+#include <macfd/time/runaway.hpp>
 #include <macfd/time/step_size.hpp>
 #include <macfd/time/step_solver.hpp>
 
@@ -32,26 +33,39 @@ class Stepping {
   void notify(Watchers watchers, const StepReport& report, RunReport& run) {
     run.add(report);
     for (const Watcher& watcher : watchers) run.interrupted = !watcher.observe(watcher, report) || run.interrupted;
-    if (const auto* partition = problem().grid().partition(); partition && !watchers.empty()) {
-      double stops = run.interrupted ? 1 : 0;
-      partition->maximum({&stops, 1});
-      run.interrupted = stops > 0;
-    }
+    if (!watchers.empty()) run.interrupted = holds_on_any_process(problem().grid(), run.interrupted);
   }
 
+  /// Leaves a step that an observer has cancelled.
+  struct Cancelled {};
+
   /// Calls `steps()` between the observers' start and their end.
-  static void watched(Watchers watchers, FunctionRef<> steps) {
-    const auto end = [&] {
-      for (const Watcher& watcher : watchers) watcher.end_of_run(watcher);
+  void watched(const StateType& state, Watchers watchers, RunReport& run, FunctionRef<> steps) {
+    const auto ask = [&] {
+      bool cancels = false;
+      for (const Watcher& watcher : watchers)
+        cancels = (watcher.cancels_step && watcher.cancels_step(watcher)) || cancels;
+      if (!run.interrupted && holds_on_any_process(problem().grid(), cancels)) throw Cancelled{};
+    };
+    const auto leave = [&](bool tells) {
+      problem().canceller.reset();
+      for (const Watcher& watcher : watchers.first(tells ? watchers.size() : 0)) watcher.end_of_run(watcher);
     };
     for (const Watcher& watcher : watchers) watcher.start(watcher);
+    if (std::ranges::any_of(watchers, &Watcher::cancels_step)) problem().canceller.emplace(ask);
     try {
       steps();
+    } catch (const Cancelled&) {
+      run.interrupted = true;
+      problem().restore(state);
     } catch (const StepFailure&) {
-      end();
+      leave(true);
+      throw;
+    } catch (...) {
+      leave(false);
       throw;
     }
-    end();
+    leave(true);
   }
 
   void take_steps(StateType& state, const AdvanceOptions& options, Watchers watchers, RunReport& run) {
@@ -65,7 +79,13 @@ class Stepping {
       }
       const double dt =
           options.dt ? *options.dt : std::clamp(next_dt(state, options), options.min_dt.value_or(0), options.max_dt);
-      const double target = next_stop(state.time, dt, until, watchers);
+      double target = next_stop(state.time, dt, until, watchers);
+      if (!options.dt) {
+        const double end = std::min(target, state.time + dt);
+        if (const double sooner = solver_.time_before_change(state, end, pulse_spacing(options, state.time));
+            sooner < end)
+          target = sooner;
+      }
       notify(watchers, take(state, dt, target, options, difference_, {.tolerance = tolerance_}), run);
     }
   }
@@ -79,6 +99,13 @@ class Stepping {
       first = std::min(first, time);
     }
     return first < until && until - first > time_slack(first, 1e-5 * dt) ? first : until;
+  }
+
+  /// How closely the data are looked at within a step. By default that does not depend on where a run was restarted.
+  static double pulse_spacing(const AdvanceOptions& options, double now) {
+    constexpr double looks = 250;
+    const double usual = options.until ? std::max(std::abs(*options.until), -now) / looks : never;
+    return std::max({options.shortest_pulse.value_or(usual), options.min_dt.value_or(0), 4 * time_slack(now, 0)});
   }
 
   double adaptive_dt(const StateType& state, double cfl) {
@@ -153,6 +180,7 @@ class Stepping {
     constexpr int cheap = 40;       // linear iterations in a step, up to which the next is longer
     constexpr double faded = 1e-6;  // of the largest forces so far: the least that count, for a flow that comes to rest
     double largest_forces = 0;
+    Runaway<Dim, T> runaway(state);
     for (double dt = options.dt ? *options.dt : adaptive_dt(state, 2);;) {
       dt = std::min(dt, options.max_dt);
       const Unsteadiness now = solver_.steady_residual(state, dt);
@@ -160,8 +188,9 @@ class Stepping {
       largest_forces = std::max(largest_forces, now.forces);
       run.forces = std::max(now.forces, faded * largest_forces);
       run.residual = now.residual;
-      run.steady = now.residual <=
-                   std::max(steady_target(options, run.forces), (levelled ? Goal::near_floor : 1) * now.round_off);
+      run.steady = now.residual <= std::max(steady_target(options, run.forces),
+                                            (levelled ? Goal::near_floor : 1) * now.round_off) &&
+                   !runaway.is_under_way(problem(), state);
       if (run.steady || run.interrupted || run.steps >= options.max_steps) return;
       // Times that lie so close that landing on each would spend the march's steps are passed, for a later one.
       const bool hurries = 2 * run.steps >= options.max_steps;
@@ -197,7 +226,7 @@ MACFD_OUTLINE RunReport Stepping<Dim, T>::run(StateType& state, const AdvanceOpt
   require_valid(options, state.time);
   problem().require_fits(state);
   RunReport report{.time = state.time};
-  watched(watchers, [&] { take_steps(state, options, watchers, report); });
+  watched(state, watchers, report, [&] { take_steps(state, options, watchers, report); });
   return report;
 }
 
@@ -208,7 +237,7 @@ MACFD_OUTLINE SteadyReport Stepping<Dim, T>::march(StateType& state, const Stead
   problem().require_steady_state(state);
   SteadyReport report;
   report.time = state.time;
-  watched(watchers, [&] { take_growing_steps(state, options, watchers, report); });
+  watched(state, watchers, report, [&] { take_growing_steps(state, options, watchers, report); });
   return report;
 }
 

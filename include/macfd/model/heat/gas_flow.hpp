@@ -35,6 +35,10 @@ class GasFlow final : public Flow<Dim, T> {
 
   void supply(Step& step, StepParts<Dim, T>& parts) override { supply_gas_parts(step, *this, parts); }
 
+  bool has_data_in_time() const override {
+    return Flow<Dim, T>::has_data_in_time() || heat.source || heat.surfaces.is_active();
+  }
+
   KnownHeat<Dim, T> old_heat() const { return {this->old.fields(), this->setup.lumped}; }
 
   HeatCoefficients coefficients(double damping = 0) const {

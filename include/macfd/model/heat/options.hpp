@@ -135,6 +135,23 @@ class Outside {
   std::array<std::string, 2 * Dim> labels_;
 };
 
+/// The open sides whose pressure is given by numbers alone, and those among them whose density is a function.
+template <int Dim>
+MACFD_SETUP std::array<unsigned, 2> sides_of_one_pressure(const Grid<Dim>& grid, const HeatOptions<Dim>& options) {
+  std::array<unsigned, 2> sides{};
+  for (int k = 0; k < 2 * Dim; ++k) {
+    const ScalarFunction<Dim>& density = grid.boundaries()[k / 2][k % 2].density;
+    const ThermalCondition<Dim>& condition = options.sides[k / 2][k % 2];
+    const bool level = density && condition.fixes_temperature
+                           ? is_uniform(density) && is_uniform(condition.value.function)
+                           : is_uniform(options.outside_pressure.function);
+    if (!level || !grid.is_open(k / 2, k % 2)) continue;
+    sides[0] |= side_bit(k / 2, k % 2);
+    sides[1] |= is_uniform(density) ? 0 : side_bit(k / 2, k % 2);
+  }
+  return sides;
+}
+
 /// Adds the internal energy to the parts of a flow, and gives it and the density their values beyond the open sides.
 template <int Dim>
 MACFD_SETUP PartList with_internal_energy(PartList parts, const Grid<Dim>& grid, const IdealGas& gas,

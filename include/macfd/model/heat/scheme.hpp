@@ -58,7 +58,11 @@ class HeatSystem : public detail::FlowModel<Dim, T> {
     using namespace detail;
     require_shape(this->grid(), this->setup_->parts, state);
     const double density = root_mean_square(part(state, 0));
-    return warnings_with(std::sqrt(this->setup_->law.speed_squared(density, root_mean_square(part(state, Dim + 1)))));
+    const double sound = std::sqrt(this->setup_->law.speed_squared(density, root_mean_square(part(state, Dim + 1))));
+    std::vector<std::string> all = warnings_with(sound);
+    doubt_about_stirring(*this->setup_, state.time, sound, transport().conductivity / (density * gas().cp()), all);
+    doubt_about_outside(*this->setup_, state, all);
+    return all;
   }
 
   /// The initial state, from the cell means of the density, the pressure and the velocity, with one more function for
@@ -108,7 +112,7 @@ class HeatSystem : public detail::FlowModel<Dim, T> {
 
   /// ε conducts heat too, and so matters in a slow flow however fast its sound is.
   std::vector<std::string> warnings_with(std::optional<double> sound) const {
-    std::vector<std::string> all;
+    std::vector<std::string> all = this->grid().warnings();
     auto doubt = detail::doubt_about_units(this->grid(), alpha(), std::nullopt);
     if (!doubt) doubt = detail::doubt_about_units(this->grid(), alpha(), sound);
     if (doubt) all.push_back(*doubt);
@@ -130,13 +134,11 @@ class HeatSystem : public detail::FlowModel<Dim, T> {
     law.part = Dim + 1;
     law.gamma = ideal.gamma;
     law.cv = ideal.cv;
-    return {on,
-            detail::with_internal_energy(detail::flow_parts(on), on, ideal, options),
-            k,
-            options.sources,
-            law,
-            lumped,
-            std::move(flux)};
+    const auto [level, rigid] = detail::sides_of_one_pressure(on, options);
+    return detail::with_atmosphere<Dim, T>(
+        {on, detail::with_internal_energy(detail::flow_parts(on), on, ideal, options), k, options.sources, law, lumped,
+         std::move(flux)},
+        level, rigid);
   }
 
   detail::HeatSetup<Dim, T> heat_;

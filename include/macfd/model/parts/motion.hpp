@@ -12,7 +12,8 @@ struct Motion {
   double velocity_change = 0;  ///< of ρ|δū|²
   double uneven_change = 0;    ///< the same, without the change that the whole fluid shares
   double pressure_change = 0;  ///< the variance of the change in the unknown that the pressure follows from
-  double density_ratio = 1;    ///< the largest density over the least
+  double mean_pressure_change = 0;
+  double density_ratio = 1;  ///< the largest density over the least
   double largest_density = 0;
 };
 
@@ -48,6 +49,7 @@ MACFD_OUTLINE Motion motion_of(const Fields<Dim, T>& x, const Fields<Dim, T>& ch
           .velocity_change = mean(6),
           .uneven_change = std::max(mean(6) - shared, 0.0),
           .pressure_change = std::max(mean(4) - mean(3) * mean(3), 0.0),
+          .mean_pressure_change = mean(3),
           .density_ratio = -sums[0] / sums[1],
           .largest_density = sums[0]};
 }

@@ -50,7 +50,12 @@ class FlowPace final : public MotionPace<Dim, T> {
     if (law.part != 0) units[0] /= law.gamma;
     const double compressing = motion.pressure_change * std::pow(units[0] / span, 2);
     const double pushing = motion.uneven_change / now.density * std::pow(units[1] / span, 2);
-    const double moving = motion.shear + std::pow(now.speed / flow_.longest_side(), 2);
+    // A closed box that is heated or filled evenly has no sound. It changes as it would under a piston.
+    const bool sees_piston = state.last_dt() > 0 && !step_.grid().has_open_sides();
+    const double squeezing = sees_piston ? std::abs(motion.mean_pressure_change) * units[0] / span : 0;
+    const double moving = std::max(motion.shear + std::pow(now.speed / flow_.longest_side(), 2), squeezing * squeezing);
+    if (squeezing * squeezing > motion.shear)
+      rates.flow = std::max(rates.flow, squeezing * static_cast<double>(std::ranges::max(step_.grid().cells())));
     const double least = std::pow(least_speed / flow_.longest_side(), 2);
     rates.sound_share = (compressing + pushing) / (std::max(moving, compressing) + pushing);
     rates.rest_share = least / (least + moving + compressing + pushing);

@@ -60,7 +60,8 @@ class DeclaredTotals final : public ConservedTotals<Dim, T> {
  public:
   using Vector = Fields<Dim, T>;
 
-  MACFD_SETUP DeclaredTotals(const PosedStep<Dim, T>& step, Vector& spare) : step_(step), spare_(spare) {
+  MACFD_SETUP DeclaredTotals(const PosedStep<Dim, T>& step, Vector& spare)
+      : step_(step), spare_(spare), sums_(step.grid()) {
     for (const Part& declared : step.parts()) {
       require(!declared.conserved || step.stencils().look_back, declared.unknown,
               " is declared conserved, but no equation has a time_derivative");
@@ -76,22 +77,43 @@ class DeclaredTotals final : public ConservedTotals<Dim, T> {
 
   MACFD_OUTLINE bool conserve(const Vector& x, std::span<double> growth) const override {
     if (!step_.is_admissible(x)) return false;
-    const Frame<Dim, T> at = step_.frame(x);
     for (int k = 0; k < x.part_count(); ++k) {
       if (!step_.parts()[k].conserved) continue;
-      const auto formula = [](auto now, auto old, auto older, auto extrapolation) {
-        return outputs_of(by_volume(old + extrapolation * (old - older) - now), by_volume(absolute(now)));
-      };
-      const auto [missing, total] =
-          sweep<double>(x.grid(), formula, sums_of<2>(), view_as<0>(part(x, k)), view_as<0>(part(at.old, k)),
-                        view_as<0>(part(at.older, k)), at.step.extrapolation);
+      const auto [missing, total] = balance_of(x, k);
       require_within_residual(x, k, missing / static_cast<double>(x.grid().cell_count()));
       growth[k] = total > 0 ? missing / total : 0;
     }
     return true;
   }
 
+  /// A system's own flux may pass through a body. So each compartment gets back what the residual, which `conserve` has
+  /// left, takes from it.
+  MACFD_OUTLINE bool conserve_apart(Vector& x, std::span<double> growth) const override {
+    for (int k = 0; k < x.part_count(); ++k) {
+      if (!step_.parts()[k].conserved) continue;
+      const double weight = -step_.dt() / step_.row_scale(k);
+      sums_.integrate([weight, rows = part(spare_, k).origin(), values = part(x, k).origin()](Index cell) {
+        return std::array<double, 2>{weight * rows[cell], std::abs(values[cell])};
+      });
+      sums_.sum_over_processes();
+      sums_.lack_in_all(balance_of(x, k)[0] * x.grid().mean_cell_volume());
+      growth[k] = 0;
+      if (!sums_.make_up(part(x, k)) && step_.parts()[k].positive) return false;
+    }
+    return true;
+  }
+
  private:
+  /// What the total of part k lacks, and that of its magnitude, in units of the mean cell's volume.
+  std::array<double, 2> balance_of(const Vector& x, int k) const {
+    const Frame<Dim, T> at = step_.frame(x);
+    const auto formula = [](auto now, auto old, auto older, auto extrapolation) {
+      return outputs_of(by_volume(old + extrapolation * (old - older) - now), by_volume(absolute(now)));
+    };
+    return sweep<double>(x.grid(), formula, sums_of<2>(), view_as<0>(part(x, k)), view_as<0>(part(at.old, k)),
+                         view_as<0>(part(at.older, k)), at.step.extrapolation);
+  }
+
   /// The mean of a conservative equation's rows is the loss of its unknown over Δt, so the residual bounds that loss.
   /// More is a source or a leak, which restoring the total would hide.
   void require_within_residual(const Vector& x, int k, double mean_loss) const {
@@ -103,6 +125,7 @@ class DeclaredTotals final : public ConservedTotals<Dim, T> {
 
   const PosedStep<Dim, T>& step_;
   Vector& spare_;
+  mutable CompartmentSums<Dim> sums_;
 };
 
 }  // namespace macfd::detail

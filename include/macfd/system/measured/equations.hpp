@@ -23,6 +23,8 @@ class StatedEquations final : public StepEquations<Dim, T> {
 
   void add_stencils(Stencils& stencils) const override { block_->add_stencils(stencils); }
 
+  bool has_data_in_time() const override { return block_->has_data_in_time(); }
+
   MACFD_SETUP void supply(Step& step, StepParts<Dim, T>& parts) override {
     parts.scales = std::make_unique<MeasuredScales<Dim, T>>(step, *block_, sizes_, spare_);
     parts.totals = std::make_unique<DeclaredTotals<Dim, T>>(step, spare_);

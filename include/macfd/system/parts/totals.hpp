@@ -21,6 +21,11 @@ class ConservedTotals : public StepPart<Dim, T> {
   /// positive would not be.
   virtual bool conserve(const Vector& x, std::span<double> growth) const = 0;
 
+  /// Follows `conserve` where bodies divide the box. One factor for a whole part would move its total from one
+  /// compartment to another, so this may correct each compartment of x by itself, and set `growth` to zero. Returns as
+  /// `conserve` does.
+  virtual bool conserve_apart(Vector& /*x*/, std::span<double> /*growth*/) const { return true; }
+
   /// Whether a residual of this norm accounts for that growth. More would be a leak, and fails the step.
   virtual bool explains(std::span<const double> /*growth*/, double /*norm*/) const { return true; }
 

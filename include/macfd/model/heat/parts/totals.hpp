@@ -9,35 +9,113 @@ namespace macfd::detail {
 ///
 /// In a closed box, the internal energy makes up for what the total energy lacks. The surfaces respond to the change of
 /// temperature that this and the density's correction bring, and that counts too. With open sides, a change of all
-/// pressures would be felt at an outflow, and there is no correction.
+/// pressures would be felt at an outflow, and only compartments that are closed get a correction.
 template <int Dim, Floating T>
 class GasTotals final : public FlowTotals<Dim, T> {
  public:
   using Vector = Fields<Dim, T>;
 
-  GasTotals(const PosedStep<Dim, T>& step, const GasFlow<Dim, T>& gas) : FlowTotals<Dim, T>(step, gas), gas_(gas) {}
+  MACFD_SETUP GasTotals(const PosedStep<Dim, T>& step, const GasFlow<Dim, T>& gas)
+      : FlowTotals<Dim, T>(step, gas), gas_(gas) {
+    if (sums_.count() > 1) rows_.emplace(step.grid(), step.parts());
+  }
 
   MACFD_OUTLINE bool conserve(const Vector& x, std::span<double> growth) const override {
-    constexpr int energy = Dim + 1;
     if (!FlowTotals<Dim, T>::conserve(x, growth) || !(least_of(part(x, energy)) > 0)) return false;
     if (x.grid().has_open_sides()) return true;
-    step_.fill(x, step_.time());
-    std::array<double, 2> powers{gas_.heat.transport.mu * shear_power(gas_.setup, x, no_slip), 0};
-    gas_.heat.surfaces.each(x, [&](const auto& at) {
-      powers[0] += gas_.heat.surfaces.volume(at) * at.heat.value;
-      powers[1] -= gas_.heat.surfaces.volume(at) * std::min(at.heat.tangent, 0.0) * at.temperature;
-    });
-    sum_over_processes(x.grid(), powers);
-    const Totals sums = totals(x);
-    const double response = step_.dt() * powers[1];
-    const double missing =
-        sums.missing + sums.force_work + sums.gravity_work + step_.dt() * (powers[0] + terms_power(x));
-    growth[energy] = (missing + growth[0] * (sums.gravity_work - sums.kinetic + response)) / (sums.internal + response);
+    const Balance sums = balance_of(x);
+    growth[energy] = (sums.missing + growth[0] * sums.by_density) / sums.by_energy;
     return growth[energy] > -1;
   }
 
+  /// Viscosity passes some energy through a thin wall. So what one of several compartments lacks is not taken from its
+  /// budget, but from what the residual makes in it.
+  MACFD_OUTLINE bool conserve_apart(Vector& x, std::span<double> growth) const override {
+    if (!FlowTotals<Dim, T>::conserve_apart(x, growth)) return false;
+    const Grid<Dim>& grid = x.grid();
+    const Storage<Dim, T>& e = part(x, energy);
+    Solid<Dim>::copy(grid.solid()->sealed, part(gas_.old.fields(), energy).origin(), e.origin());
+    if (std::ranges::count(grid.solid()->is_open, false) == 0) return true;
+    const T* const made = rows_ ? write_energy_made(x) : nullptr;
+    sums_.integrate([&, values = e.origin()](Index cell) {
+      return Row{made ? -step_.dt() * made[cell] : 0, values[cell]};
+    });
+    gas_.heat.surfaces.each(x, [&](const auto& at) { sums_.at(at.link.cell)[1] += response(at); });
+    sums_.sum_over_processes();
+    if (!grid.has_open_sides()) sums_.lack_in_all(balance_of(x).missing);
+    return sums_.make_up(e, true);
+  }
+
+  MACFD_SETUP void require_steady_state(const Timeline<Dim, T>& state) const override {
+    FlowTotals<Dim, T>::require_steady_state(state);
+    const HeatSetup<Dim, T>& heat = gas_.heat;
+    if (this->has_added_force() || (!heat.source && !heat.surfaces.is_active())) return;
+    const Supplies<Dim, T> supplies(gas_.setup, state);
+    ThermalSurfaces<Dim, T> surfaces = heat.surfaces;
+    const double gain = supplies.lasting_in_compartments([&](double time, CompartmentSums<Dim>& sums) {
+      if (heat.source) supplies.add_source(heat.source.function, time, sums);
+      surfaces.move_to(time);
+      surfaces.each(state.fields(), [&](const auto& at) {
+        const auto own = sums.at(at.link.cell);
+        own[0] += surfaces.volume(at) * at.heat.value;
+        // A surface that has a temperature takes up any heat.
+        own[1] += at.heat.tangent != 0 ? HUGE_VAL : surfaces.volume(at) * std::abs(at.heat.value);
+      });
+    });
+    const bool works = gas_.setup.slides() || gas_.old.has_sources();  // which may make up for a loss
+    require(gain == 0 || (gain < 0 && works), "there is no steady state: closed and insulated gas ",
+            gain > 0 ? "gains" : "loses", " the heat ", std::abs(gain),
+            " per time for ever; give a wall a temperature, and the gas a conductivity");
+  }
+
  private:
+  using typename FlowTotals<Dim, T>::Row;
   using FlowTotals<Dim, T>::step_;
+  using FlowTotals<Dim, T>::sums_;
+
+  static constexpr int energy = Dim + 1;
+
+  /// What the total energy lacks, and how that grows with the density's growth and falls with the internal energy's.
+  struct Balance {
+    double missing;
+    double by_density;
+    double by_energy;
+  };
+
+  /// The heat that a surface gives less in this step, per relative rise of the temperature.
+  double response(const typename ThermalSurfaces<Dim, T>::Exchange& at) const {
+    return -step_.dt() * gas_.heat.surfaces.volume(at) * std::min(at.heat.tangent, 0.0) * at.temperature;
+  }
+
+  MACFD_OUTLINE Balance balance_of(const Vector& x) const {
+    step_.fill(x, step_.time());
+    std::array<double, 2> surfaces{gas_.heat.transport.mu * shear_power(gas_.setup, x, no_slip), 0};
+    gas_.heat.surfaces.each(x, [&](const auto& at) {
+      surfaces = {surfaces[0] + gas_.heat.surfaces.volume(at) * at.heat.value, surfaces[1] + response(at)};
+    });
+    sum_over_processes(x.grid(), surfaces);
+    const Totals sums = totals(x);
+    return {sums.missing + sums.force_work + sums.gravity_work + step_.dt() * (surfaces[0] + terms_power(x)),
+            sums.gravity_work - sums.kinetic + surfaces[1], sums.internal + surfaces[1]};
+  }
+
+  /// Returns the total energy that the residual at x makes in each cell, per volume and time.
+  MACFD_OUTLINE const T* write_energy_made(const Vector& x) const {
+    const Vector& rows = *rows_;
+    step_.fill(x, step_.time());
+    gas_.write_residual(step_, x, rows);
+    for (const auto& term : step_.terms()) term->add_residual(step_.frame(x), rows);
+    fill_direction(rows, step_.parts(), 1);
+    with_inertia(gas_.setup.lumped, [&]<class Inertia>(Inertia) {
+      const auto formula = [](auto g, auto f, auto heat, auto u) {
+        return outputs_of(heat + component_sum(cell_average(u * f)) -
+                          kinetic_energy_in_cells<Inertia>(g, Inertia::velocity(u)));
+      };
+      sweep<T>(x.grid(), formula, tuple_of(into(part(rows, energy))), density_of(rows), velocity_of(rows),
+               energy_of(rows), velocity_of(x));
+    });
+    return part(rows, energy).origin();
+  }
 
   /// The integrals of a solution's energy and of the work of the sources. Its halos are filled.
   struct Totals {
@@ -84,6 +162,7 @@ class GasTotals final : public FlowTotals<Dim, T> {
   }
 
   const GasFlow<Dim, T>& gas_;
+  std::optional<FieldSet<Dim, T>> rows_;  ///< with several compartments
 };
 
 }  // namespace macfd::detail
