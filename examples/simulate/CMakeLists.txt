@@ -15,8 +15,8 @@ function(simulate_objects name)
   macfd_reuse_headers(${name} macfd_headers)
 endfunction()
 
-simulate_objects(simulate_options config.cpp geometry.cpp heat_options.cpp options.cpp program.cpp reports.cpp
-                 settings.cpp spelling.cpp)
+simulate_objects(simulate_options config.cpp geometry.cpp heat_options.cpp options.cpp program.cpp record.cpp
+                 reports.cpp settings.cpp spelling.cpp)
 simulate_objects(simulate_runs choices.cpp domain.cpp run.cpp)
 set_target_properties(simulate_options PROPERTIES UNITY_BUILD ON)
 

@@ -107,6 +107,7 @@ Case cylinder(const char* name, const char* summary, macfd::RunSettings defaults
       .summary = summary,
       .dimensions = {Flow.dim, Flow.dim},
       .defaults = std::move(defaults),
+      .density = [](Place, const Settings& s) { return s.surroundings.outside_density; },
       .velocity = [](Place x, const Settings&) { return Flow.start(x); },
       .speed = [](const Settings&) { return Flow.peak; },
       .faces = [](macfd::Index resolution) { return Flow.faces(resolution); },
@@ -127,7 +128,7 @@ inline Case heated_air(const char* name, const char* summary, macfd::RunSettings
           .summary = summary,
           .dimensions = {2, 2},
           .defaults = std::move(defaults),
-          .pressure = [](Place, const Settings&) { return HeatedLayer::pressure; },
+          .pressure = [](Place, const Settings& s) { return s.heat->nominal_pressure; },
           .temperature = temperature,
           .report = convection_report};
 }

@@ -1,7 +1,7 @@
 #include <macfd/io/text_file.hpp>
 #include <simulate/config.hpp>
-#include <simulate/option_table.hpp>
-#include <simulate/values.hpp>
+#include <simulate/paths.hpp>
+#include <simulate/record.hpp>
 
 #ifdef MACFD_HAS_TOML
 #include <toml++/toml.h>
@@ -14,39 +14,21 @@ namespace fs = std::filesystem;
 using namespace macfd::frontend;
 using macfd::RunSettings;
 
-const Option* find_option(std::string_view name) {
-  const Option* const found =
-      std::ranges::find(options, name, [](const Option& option) { return std::string_view(option.name); });
-  return found == std::end(options) || name == "config" ? nullptr : found;
-}
-
-/// The `name = value` lines of the last paragraph.
-RunSettings last_paragraph(const std::string& text) {
-  RunSettings lines;
-  bool ended = false;
-  for (std::string_view line : split(text, '\n')) {
-    line = line.substr(0, line.find_last_not_of(' ') + 1);
-    if (ended && !line.empty()) lines.clear();
-    ended = line.empty();
-    if (const std::size_t equals = line.find(" ="); equals != std::string_view::npos)
-      lines[std::string(line.substr(0, equals))] = line.substr(std::min(equals + 3, line.size()));
-  }
-  return lines;
-}
+bool may_stand_in_file(std::string_view name) { return find_option(name) != nullptr && name != "config"; }
 
 /// A record also holds what followed from the options, and defaults that its kind of run had no use for.
 RunSettings options_of(RunSettings record) {
   if (record.contains("alpha")) record.erase("diffusion");
   if (record.contains("steady")) {
-    for (const char* name : {"cfl", "time", "min-dt"}) record.erase(name);
-  } else if (!record.contains("cfl")) {
-    for (const char* name : {"min-dt", "max-dt"}) record.erase(name);
+    for (const char* name : {"cfl", "accuracy", "time", "min-dt", "shortest-pulse"}) record.erase(name);
+  } else if (!record.contains("cfl") && !record.contains("accuracy")) {
+    for (const char* name : {"min-dt", "max-dt", "shortest-pulse"}) record.erase(name);
   }
   if (record["boundary"].find("inflow") == std::string::npos)
     std::erase_if(record, [](const auto& entry) { return entry.first.starts_with("inflow-"); });
   if (Values{record}.text("outflow") != "absorbing") record.erase("relaxation");
   record.erase("threads");
-  std::erase_if(record, [](const auto& entry) { return !find_option(entry.first); });
+  std::erase_if(record, [](const auto& entry) { return !may_stand_in_file(entry.first); });
   return record;
 }
 
@@ -66,8 +48,30 @@ std::string text_of(const toml::node& value, const std::string& key,
   return joined(entries, std::string(1, separators[0]).c_str());
 }
 
+/// toml++ bounds the depth of brackets, but not that of dotted keys, through which it recurses.
+void require_shallow(std::string_view text, const fs::path& path) {
+  constexpr int most_dots = 8;
+  int dots = 0;
+  for (std::size_t at = 0; at < text.size(); ++at) {
+    const char letter = text[at];
+    if (letter == '#') {
+      at = std::min(text.find('\n', at), text.size()) - 1;
+    } else if (letter == '"' || letter == '\'') {
+      const std::string quote(text.substr(at, 3) == std::string(3, letter) ? 3 : 1, letter);
+      for (at += quote.size(); at < text.size() && !text.substr(at).starts_with(quote); ++at)
+        at += letter == '"' && text[at] == '\\' ? 1 : 0;
+      if (quote.size() == 3) at = std::min(text.find_first_not_of(letter, at), text.size()) - 1;
+    } else if (std::string_view("\n=,").find(letter) != std::string_view::npos) {
+      dots = 0;
+    } else if (letter == '.' && ++dots > most_dots) {
+      require(false, "'", path.string(), "' has a key of more than ", most_dots + 1, " parts, in line ",
+              1 + std::ranges::count(text.substr(0, at), '\n'));
+    }
+  }
+}
+
 /// Tables only group the options.
-void add_options(const toml::table& table, RunSettings& all) {  // NOLINT(misc-no-recursion): toml++ bounds the depth
+void add_options(const toml::table& table, RunSettings& all) {  // NOLINT(misc-no-recursion): the depth has been checked
   for (const auto& [key, value] : table) {
     if (value.is_table()) {
       add_options(*value.as_table(), all);
@@ -77,11 +81,11 @@ void add_options(const toml::table& table, RunSettings& all) {  // NOLINT(misc-n
     std::ranges::replace(name, '_', '-');
     const auto line = value.source().begin.line;
     const Option* const option = find_option(name);
-    require(option != nullptr, excerpt(key.str()), " in line ", line, " is no option; see --help");
+    require(may_stand_in_file(name), excerpt(key.str()), " in line ", line, " is no option; see --help");
     require(!all.contains(name), excerpt(key.str()), " in line ", line, " is given twice");
     if (option->value == nullptr) {
       require(value.is_boolean(), excerpt(name), " in line ", line, " needs true or false");
-      if (value.as_boolean()->get()) all[name] = "";
+      all[name] = value.as_boolean()->get() ? "" : "false";
     } else {
       all[name] = text_of(value, name, option->repeats ? ";," : ",");
       require(!all[name].empty(), excerpt(name), " in line ", line, " needs a value");
@@ -92,6 +96,7 @@ void add_options(const toml::table& table, RunSettings& all) {  // NOLINT(misc-n
 
 RunSettings toml_options([[maybe_unused]] const std::string& text, const fs::path& path) {
 #ifdef MACFD_HAS_TOML
+  require_shallow(text, path);
   RunSettings all;
   try {
     add_options(toml::parse(text), all);
@@ -109,24 +114,22 @@ RunSettings toml_options([[maybe_unused]] const std::string& text, const fs::pat
 }  // namespace
 
 RunSettings read_config(const fs::path& path) {
-  const std::string text = read_text_file(path, 1 << 20);
-  const Values record{last_paragraph(text)};
-  const bool recorded = record.text("program").starts_with("simulate");  // in TOML that would need quotes
-  Values all{recorded ? options_of(record.texts) : toml_options(text, path)};
-  fs::path folder = recorded ? fs::path(record.text("directory")) : path.parent_path();
+  const std::string text = read_text_file(path, most_option_bytes);
+  const std::vector<RunSettings> runs = recorded_paragraphs(text);
+  const bool recorded = Values{runs.back()}.text("program").starts_with("simulate");  // in TOML that would need quotes
+  RunSettings all = recorded ? options_of(runs.back()) : toml_options(text, path);
+  // A restart may have been made from another folder than the first run, which named the files.
+  fs::path folder = recorded ? fs::path(Values{runs.front()}.text("directory")) : path.parent_path();
   if (std::error_code gone; fs::equivalent(folder, ".", gone)) folder.clear();
-  for (auto& [name, value] : all.texts) {
-    const Option& option = *find_option(name);
-    const std::string_view kind = option.value ? option.value : "";
-    if (kind != "F.npy" && kind != "SHAPE" && kind != "VALUES" && kind != "DIR" && kind != "FILE") continue;
-    std::vector<std::string> entries = option.repeats ? all.each(name) : std::vector{value};
-    for (std::string& entry : entries)
-      entry = (kind == "SHAPE" ? names_file(entry) : kind != "VALUES" || !parse_typed_number(entry))
-                  ? (folder / entry).string()
-                  : entry;
-    value = joined(entries, ";");
+  find_first_data_in(folder, all);
+  for (auto& [name, value] : all) {
+    if (takes(name, "DIR") || takes(name, "FILE")) value = (folder / value).string();
+    if (!takes(name, "SHAPE")) continue;
+    std::vector<std::string> shapes = split_shapes(value, folder);
+    for (std::string& shape : shapes) shape = names_file(shape) ? (folder / shape).string() : shape;
+    value = joined(shapes, ";");
   }
-  return all.texts;
+  return all;
 }
 
 }  // namespace simulate

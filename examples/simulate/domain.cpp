@@ -1,4 +1,4 @@
-#include <macfd/io/npy.hpp>
+#include <macfd/io/npy_region.hpp>
 #include <macfd/io/stl.hpp>
 #include <simulate/backend.hpp>
 #include <simulate/domain.hpp>
@@ -13,13 +13,11 @@ namespace {
 
 using namespace macfd;
 
+/// `density` is a number or a function.
 template <int Dim>
-Boundary<Dim> side_of_kind(BoundaryKind kind, const Surroundings& around) {
-  if (kind == BoundaryKind::outflow) {
-    return around.absorbing ? absorbing_outflow<Dim>(around.outside_density, around.relaxation)
-                            : outflow<Dim>(around.outside_density);
-  }
-  if (kind != BoundaryKind::inflow) return kind;
+Boundary<Dim> open_side(BoundaryKind kind, const Surroundings& around, const NumberOrFunction<Dim> auto& density) {
+  if (kind == BoundaryKind::outflow)
+    return around.absorbing ? absorbing_outflow<Dim>(density, around.relaxation) : outflow<Dim>(density);
   std::array<ScalarFunction<Dim>, Dim> components;
   for (int i = 0; i < Dim; ++i) {
     if (!around.inflow[i].empty()) components[i] = formula_of<Dim>(for_axis("--inflow", i), around.inflow[i], true);
@@ -29,26 +27,39 @@ Boundary<Dim> side_of_kind(BoundaryKind kind, const Surroundings& around) {
     for (int i = 0; i < Dim; ++i) u[i] = components[i] ? components[i](time, x) : 0;
     return u;
   };
-  return inflow<Dim>(velocity, around.outside_density);
+  return inflow<Dim>(velocity, density);
 }
+
+template <int Dim>
+Boundary<Dim> side_of_kind(BoundaryKind kind, const Surroundings& around) {
+  if (kind != BoundaryKind::inflow && kind != BoundaryKind::outflow) return kind;
+  if (around.outside_density_formula.empty()) return open_side<Dim>(kind, around, around.outside_density);
+  return open_side<Dim>(kind, around, formula_of<Dim>("--outside-density", around.outside_density_formula, true));
+}
+
+/// A formula of place, whose errors name its option.
+template <int Dim>
+struct ShapeFormula {
+  ScalarFunction<Dim> f;
+  std::string text;
+
+  double operator()(Point<Dim> x) const { return f(0, x); }
+#ifdef MACFD_HAS_MUPARSER
+  bool has_chain() const { return Formula(text).has_chain(); }
+#endif
+};
 
 /// `box` has no bodies yet.
 template <int Dim>
 Region<Dim> region_of(const std::string& option, const std::string& text, const GridOptions<Dim>& box,
-                      const Surroundings& around) {
-  if (has_extension(text, ".stl")) return naming(option, [&] { return read_stl<Dim>(text, around.placement); });
-  if (!has_extension(text, ".npy")) {
-    const ScalarFunction<Dim> f = formula_of<Dim>(option, text, false);
-    frontend::require(text.find_first_of("<>") == std::string::npos || text.find('?') != std::string::npos, option, ' ',
-                      frontend::excerpt(text),
-                      " is a comparison, which is 0, and so solid, where it is false; for a < b write a - b");
-    return region_where<Dim>([f](Point<Dim> x) { return f(0, x); });
-  }
-  return naming(option, [&] {
-    CellField<Dim> values((Grid<Dim>(box)));
-    read_npy(text, values);
-    return region_where(values);
-  });
+                      const Placement& placement, SolidSide solid = SolidSide::inside) {
+  if (names_surface(text)) return naming(option, [&] { return read_stl<Dim>(text, placement, solid); });
+  if (names_file(text)) return naming(option, [&] { return read_npy_region(text, Grid<Dim>(box)); });
+  const ShapeFormula<Dim> shape{formula_of<Dim>(option, text, false), text};
+  frontend::require(text.find_first_of("<>") == std::string::npos || text.find('?') != std::string::npos, option, ' ',
+                    frontend::excerpt(text),
+                    " is a comparison, which is 0, and so solid, where it is false; for a < b write a - b");
+  return region_where<Dim>(shape);
 }
 
 }  // namespace
@@ -82,11 +93,19 @@ GridOptions<Dim> grid_options(const Settings& settings) {
   }
   if (settings.lid != 0) options.boundaries.y.upper = sliding_wall<Dim>(Vector<Dim>{settings.lid});
   std::vector<Body<Dim>> bodies;
-  for (const std::string& body : around.bodies)
-    bodies.emplace_back(region_of("--body", body, options, around), "", leading<Dim>(around.pivot));
+  for (std::size_t k = 0; k < around.bodies.size(); ++k) {
+    bodies.emplace_back(region_of("--body", around.bodies[k], options, around.placement, around.solid_sides[k]), "",
+                        leading<Dim>(around.pivot));
+  }
   for (const std::string& text : around.holes) {
-    const Region<Dim> hole = region_of("--hole", text, options, around);
+    const Region<Dim> hole = region_of("--hole", text, options, around.placement);
     for (Body<Dim>& body : bodies) body.region = body.region - hole;
+  }
+  if (around.repeats) {
+    Vector<Dim> periods{};
+    for (int axis = 0; axis < Dim; ++axis)
+      periods[axis] = settings.boundary[axis][0] == periodic ? settings.length[axis] : 0;
+    for (Body<Dim>& body : bodies) body.region = repeated(body.region, periods);
   }
   options.bodies = std::move(bodies);
   return options;

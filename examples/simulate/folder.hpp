@@ -6,7 +6,6 @@
 #include <dirent.h>
 #include <sys/file.h>
 
-#include <fstream>
 #include <memory>
 
 namespace simulate {
@@ -87,13 +86,5 @@ class FolderLock {
  private:
   std::unique_ptr<DIR, int (*)(DIR*)> lock_{nullptr, ::closedir};
 };
-
-/// Adds a paragraph of `name = value` lines to the file: one for the run, and one for each restart.
-inline void record_settings(const fs::path& file, const macfd::RunSettings& settings) {
-  std::ostringstream text;
-  if (std::ifstream earlier(file); earlier.peek() != EOF) text << earlier.rdbuf() << '\n';
-  for (const auto& [name, value] : settings) text << name << " = " << value << '\n';
-  macfd::frontend::write_file(file, text.str());
-}
 
 }  // namespace simulate

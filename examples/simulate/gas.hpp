@@ -30,7 +30,10 @@ HeatOptions<Dim> heat_options(const Grid<Dim>& grid, const Settings& s) {
                            .sources = sources_of<Dim>(s),
                            .sides = {{on(0, 0), on(0, 1)}, {on(1, 0), on(1, 1)}, {on(2, 0), on(2, 1)}}};
   if (!heat.source.empty()) options.heat_source = formula_of<Dim>("--heat-source", heat.source, true);
-  if (grid.has_open_sides()) options.outside_pressure = heat.outside_pressure.value();
+  if (grid.has_open_sides())
+    options.outside_pressure = heat.outside_pressure_formula.empty()
+                                   ? ScalarData<Dim>(heat.outside_pressure.value())
+                                   : formula_of<Dim>("--outside-pressure", heat.outside_pressure_formula, true);
   for (std::size_t k = 0; k < heat.bodies.size(); ++k)
     options.bodies[grid.bodies()[k].name] = condition_of<Dim>(heat.bodies[k]);
   return options;

@@ -2,6 +2,7 @@
 #include <macfd/io/initial_data.hpp>
 #include <simulate/cases.hpp>
 #include <simulate/geometry.hpp>
+#include <simulate/paths.hpp>
 
 namespace simulate {
 namespace {
@@ -24,12 +25,28 @@ bool has_side(const Settings& s, BoundaryKind kind) {
 
 /// The texts of --body or --hole. A file's path is made absolute, so that a restart finds it from any folder.
 std::vector<std::string> read_shapes(Settings& s, Values& values, const char* name) {
-  std::vector<std::string> shapes = values.each(name);
+  if (!values.has(name)) return {};
+  std::vector<std::string> shapes = split_shapes(values.texts[name]);
   for (std::string& shape : shapes) {
     if (names_file(shape)) shape = s.inputs.emplace_back(std::filesystem::absolute(shape)).string();
   }
-  if (!shapes.empty()) values.texts[name] = joined(shapes, ";");
+  values.texts[name] = joined(shapes, ";");
   return shapes;
+}
+
+void read_solid_sides(Surroundings& around, const Values& values) {
+  around.solid_sides.assign(around.bodies.size(), SolidSide::inside);
+  if (!values.has("stl-solid")) return;
+  const std::vector<std::string_view> entries = split(values.texts.at("stl-solid"));
+  const Index count = std::ranges::count_if(around.bodies, names_surface);
+  require(count > 0, "--stl-solid needs an STL file in --body");
+  require(entries.size() == 1 || std::ssize(entries) == count, "--stl-solid needs one entry, or one for each of the ",
+          count, " STL files in --body, not ", frontend::excerpt(values.text("stl-solid")));
+  for (std::size_t k = 0, taken = 0; k < around.bodies.size(); ++k) {
+    if (!names_surface(around.bodies[k])) continue;
+    around.solid_sides[k] = static_cast<SolidSide>(
+        to_choice("stl-solid", entries[taken++ % entries.size()], {"inside", "outside", "sheet"}));
+  }
 }
 
 void read_open_sides(Settings& s, const Values& values, const Values& given) {
@@ -50,7 +67,7 @@ void read_open_sides(Settings& s, const Values& values, const Values& given) {
   needs("outflow", leaves, "an outflow");
   require(values.has("tracer") || !values.has("inflow-tracer"), "--inflow-tracer needs --tracer");
   around.inflow_tracer = values.text("inflow-tracer");
-  around.outside_density = values.number("outside-density", positive).value_or(1);
+  around.outside_density = values.number_or(around.outside_density_formula, "outside-density", positive).value_or(1);
   around.absorbing = values.has("outflow") && values.choice("outflow", {"fixed", "absorbing"}) == "absorbing";
   require(around.absorbing || !given.has("relaxation"), "--relaxation needs --outflow absorbing");
   if (around.absorbing) around.relaxation = values.number("relaxation", positive);
@@ -123,8 +140,12 @@ void read_surroundings(Settings& s, Values& values, const Values& given) {
   around.holes = read_shapes(s, values, "hole");
   for (const char* name : {"hole", "pivot"})
     require(values.has("body") || !values.has(name), "--", name, " needs --body");
-  const auto is_surface = [](const std::string& shape) { return has_extension(shape, ".stl"); };
-  const bool surfaces = std::ranges::any_of(around.bodies, is_surface) || std::ranges::any_of(around.holes, is_surface);
+  around.repeats = values.flag("repeat-bodies");
+  require(!around.repeats || (values.has("body") && has_side(s, periodic)),
+          "--repeat-bodies needs --body and a periodic axis");
+  read_solid_sides(around, values);
+  const bool surfaces =
+      std::ranges::any_of(around.bodies, names_surface) || std::ranges::any_of(around.holes, names_surface);
   for (const char* name : {"stl-scale", "stl-shift"})
     require(surfaces || !values.has(name), "--", name, " needs an STL file in --body");
   around.placement.scale = values.number("stl-scale", positive).value_or(1);
@@ -153,7 +174,7 @@ void read_measurements(Settings& s, const Values& values) {
     wanted.lines.push_back({place_in_box("line", parts[0]), place_in_box("line", parts[1]),
                             to_number<Index>("line", parts[2], {"a count from 2 to 1000000", 1, 1e6})});
   }
-  wanted.wall_forces = values.has("wall-forces");
+  wanted.wall_forces = values.flag("wall-forces");
   require(!wanted.wall_forces || has_side(s, no_slip) || has_side(s, slip),
           "--wall-forces needs a wall, but --boundary is ", values.text("boundary"));
   wanted.average_from = values.number("average-from", not_negative);

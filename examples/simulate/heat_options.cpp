@@ -60,7 +60,7 @@ void read_bodies(Settings& s, const Values& values) {
 void read_outside(Settings& s, const Values& values, const Values& given) {
   Heat& heat = *s.heat;
   heat.inflow_temperature = values.text("inflow-temperature");
-  heat.outside_pressure = values.number("outside-pressure", positive);
+  heat.outside_pressure = values.number_or(heat.outside_pressure_formula, "outside-pressure", positive);
   bool enters = false;
   bool open = false;
   bool takes_density = false;
@@ -129,6 +129,7 @@ void read_heat(Settings& s, Values& values, const Values& given) {
                                               to_number<double>("sutherland", both[1], not_negative)};
     if (heat.transport.conductivity > 0) heat.transport.conductivity_law = heat.transport.viscosity_law;
   }
+  heat.nominal_pressure = frontend::parse_typed_number(values.text("pressure")).value_or(heat.nominal_pressure);
   heat.source = values.text("heat-source");
   read_initial_data(s, values);
   read_walls(s, values, given);

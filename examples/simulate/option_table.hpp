@@ -1,5 +1,8 @@
 #pragma once
 
+#include <algorithm>
+#include <string_view>
+
 namespace simulate {
 
 struct Option {
@@ -31,12 +34,16 @@ inline constexpr Option options[] = {
     {"Geometry", "inflow-y", "FORMULA", "the y velocity there [0]"},
     {"Geometry", "inflow-z", "FORMULA", "the z velocity there [0]"},
     {"Geometry", "inflow-tracer", "FORMULA", "the tracer's concentration there [0]"},
-    {"Geometry", "outside-density", "R", "of what enters, and for the pressure at an outflow [1]"},
+    {"Geometry", "outside-density", "FORMULA",
+     "of what enters, and for the pressure at an outflow; a number is hydrostatic [1]"},
     {"Geometry", "outflow", "NAME", "fixed, which reflects sound, or absorbing [fixed]"},
     {"Geometry", "relaxation", "K", "the rate at which an absorbing outflow regains the outside pressure [c/4L]"},
     {"Geometry", "body", "SHAPE",
-     "solid where a formula or an F.npy is at most 0, or inside an F.stl; repeatable [none]", true},
+     "solid where a formula or an F.npy is at most 0 or true, or inside an F.stl; repeatable [none]", true},
     {"Geometry", "hole", "SHAPE", "is cut out of every body; repeatable [none]", true},
+    {"Geometry", "repeat-bodies", nullptr,
+     "what leaves through a periodic side comes back in opposite [it is cut off]"},
+    {"Geometry", "stl-solid", "NAME", "inside, outside or sheet, for all STL files in --body or for each [inside]"},
     {"Geometry", "stl-scale", "X", "multiplies the coordinates in STL files [1]"},
     {"Geometry", "stl-shift", "X,Y,Z", "and this is then added to them [0]"},
     {"Geometry", "porous", "FORMULA", "the resistance k of a porous medium, whose force is -k u [0]"},
@@ -60,7 +67,8 @@ inline constexpr Option options[] = {
     {"Heat", "body-temperature", "T,T", "a number or adiabatic, for all bodies or for each [adiabatic]"},
     {"Heat", "body-heat-flux", "Q,Q", "likewise, the heat into the gas per area and time [adiabatic]"},
     {"Heat", "inflow-temperature", "FORMULA", "of what enters through inflow sides, in place of its density [none]"},
-    {"Heat", "outside-pressure", "P", "beyond the open sides [the mean initial pressure]"},
+    {"Heat", "outside-pressure", "FORMULA",
+     "beyond the open sides; a number is hydrostatic [the mean initial pressure]"},
     {"Heat", "rayleigh", "RA", "sets gravity: the Rayleigh number of heated-cavity or rayleigh-benard [none]"},
     {"Scheme", "alpha", "X", "the density diffusion is h^alpha [1.6, or less where the proof needs it]"},
     {"Scheme", "diffusion", "EPS", "the density diffusion itself; 0 is allowed [h^alpha]"},
@@ -75,13 +83,14 @@ inline constexpr Option options[] = {
      "adaptive steps, each with this relative error in time; --cfl may limit them too [none]"},
     {"Steps", "min-dt", "X", "an adaptive step that fails is cut, but not below this [1e-6 of it]"},
     {"Steps", "max-dt", "X", "the longest step of --cfl, --accuracy or --steady [none]"},
+    {"Steps", "shortest-pulse", "T", "adaptive steps see any pulse in a formula that lasts longer [--until/250]"},
     {"Steps", "until", "T", "the time to reach [the case's]"},
     {"Steps", "steps", "N", "the step to stop after; with --until, whichever comes first [none]"},
     {"Steps", "steady", "RESIDUAL",
      "march until the steady equations hold to this; auto is 1e-6 of the flow's forces [the case's]"},
     {"Steps", "start", "NAME",
      "of --steady: coarse, from the steady flow on coarser grids, or given [the case's, or given]"},
-    {"Steps", "wall-time", "SECONDS", "stop after the step that passes this, with a checkpoint and status 0 [none]"},
+    {"Steps", "wall-time", "SECONDS", "stop once this has passed, with a checkpoint and status 0 [none]"},
     {"Solver", "tolerance", "X",
      "the reduction of each step's residual; auto goes by the step's own error [1e-8, or the case's]"},
     {"Solver", "solver", "NAME", "newton, picard or anderson [newton]"},
@@ -100,5 +109,18 @@ inline constexpr Option options[] = {
     {"Output", "no-pictures", nullptr, "write no PNG files [write them]"},
     {"Output", "quiet", nullptr, "print warnings and errors only [show the progress]"},
 };
+
+/// Null if there is none.
+inline const Option* find_option(std::string_view name) {
+  const Option* const found =
+      std::ranges::find(options, name, [](const Option& option) { return std::string_view(option.name); });
+  return found == std::end(options) ? nullptr : found;
+}
+
+/// Whether an option's value is of this kind, as the table names it.
+inline bool takes(std::string_view name, std::string_view kind) {
+  const Option* const option = find_option(name);
+  return option != nullptr && option->value != nullptr && option->value == kind;
+}
 
 }  // namespace simulate

@@ -37,7 +37,7 @@ std::string footer(const std::string& program) {
 }  // namespace
 
 std::optional<macfd::RunSettings> read_command_line(int argc, const char* const* argv, const std::string& program,
-                                                    std::ostream& out) {
+                                                    std::ostream& out, std::vector<std::string>& warnings) {
   CLI::App app("Compressible viscous flow in 1, 2 or 3 dimensions. Defaults are in brackets.", program);
   app.set_version_flag("--version", "macfd " + std::string(macfd::version));
   app.footer(footer(program));
@@ -50,8 +50,9 @@ std::optional<macfd::RunSettings> read_command_line(int argc, const char* const*
       std::string& kept = given[option.name];
       kept = option.repeats && !kept.empty() ? kept + ';' + text : text;
     };
-    CLI::Option* added = option.value ? app.add_option_function<std::string>(flag, keep)->type_name(option.value)
-                                      : app.add_flag_callback(flag, [keep] { keep(""); });
+    CLI::Option* added = option.value
+                             ? app.add_option_function<std::string>(flag, keep)->type_name(option.value)
+                             : app.add_flag_function(flag, [keep](std::int64_t on) { keep(on > 0 ? "" : "false"); });
     added->description(option.help)->group(option.group)->multi_option_policy(CLI::MultiOptionPolicy::TakeLast);
     if (option.repeats) added->trigger_on_parse();
   }
@@ -75,6 +76,7 @@ std::optional<macfd::RunSettings> read_command_line(int argc, const char* const*
   if (!given.contains("config")) return given;
   Values all{naming("--config", [&] { return read_config(given.at("config")); })};
   given.erase("config");
+  doubt_about_end(all, {given}, "--config", warnings);
   all.overlay(given);
   return all.texts;
 }

@@ -11,6 +11,6 @@ namespace simulate {
 /// Those of a --config file lie under them.
 /// After --help or --version, which go to `out`, there is nothing. Throws InvalidInput.
 std::optional<macfd::RunSettings> read_command_line(int argc, const char* const* argv, const std::string& program,
-                                                    std::ostream& out);
+                                                    std::ostream& out, std::vector<std::string>& warnings);
 
 }  // namespace simulate

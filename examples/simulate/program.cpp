@@ -14,9 +14,11 @@ int run_or_throw(int argc, const char* const* argv, const Program& program) {
                         frontend::joined(std::span(argv, static_cast<std::size_t>(argc)), " ")};
   std::signal(SIGPIPE, SIG_IGN);  // a run outlives whatever reads its progress
   std::cout << std::unitbuf;
-  const std::optional<RunSettings> given = read_command_line(argc, argv, program.name, console.out);
+  std::vector<std::string> warnings;
+  const std::optional<RunSettings> given = read_command_line(argc, argv, program.name, console.out, warnings);
   if (!given) return 0;
   Settings settings = resolve(*given);
+  settings.warnings.insert(settings.warnings.begin(), warnings.begin(), warnings.end());
   if (settings.threads) set_thread_count(*settings.threads);
   return program.work(settings, console);
 }

@@ -1,5 +1,4 @@
 #include <macfd/analysis/oscillation.hpp>
-#include <macfd/io/table.hpp>
 #include <simulate/cases.hpp>
 #include <simulate/values.hpp>
 
@@ -18,6 +17,13 @@ std::string figure(const char* name, double value, const char* source = nullptr,
   return text.str() + '\n';
 }
 
+/// At the end of the run.
+double mean_density(const Settings& settings, const macfd::Table& history) {
+  double density = history.column("mass").back();
+  for (const double side : settings.length) density /= side;
+  return density;
+}
+
 }  // namespace
 
 std::string cylinder_report(const CylinderFlow& flow, const Settings& settings, const std::filesystem::path& folder) {
@@ -30,11 +36,14 @@ std::string cylinder_report(const CylinderFlow& flow, const Settings& settings, 
   const auto line = [&](const char* name, double value, double known) {
     return figure(name, value, published ? flow.source : nullptr, known);
   };
-  const macfd::Table history = macfd::read_table(folder / "history.csv");
+  const macfd::Table history = own_table(folder / "history.csv");
   const std::vector<double>& time = history.column("time");
   const std::vector<double>& drag = history.column("force_x");
   const std::vector<double>& lift = history.column("force_y");
-  const double unit = flow.mean_speed() * flow.mean_speed() * flow.diameter * (flow.dim == 3 ? flow.height : 1) / 2;
+  const bool is_given = !settings.heat && settings.surroundings.outside_density_formula.empty();
+  const double density = is_given ? settings.surroundings.outside_density : mean_density(settings, history);
+  const double unit =
+      density * flow.mean_speed() * flow.mean_speed() * flow.diameter * (flow.dim == 3 ? flow.height : 1) / 2;
   if (flow.strouhal == 0)
     return line("drag coefficient", drag.back() / unit, flow.drag) +
            line("lift coefficient", lift.back() / unit, flow.lift);
@@ -53,7 +62,7 @@ std::optional<HeatedLayer> heated_layer(const Settings& settings) {
     if (!one || !other || one == other) continue;
     const double mean = (*one + *other) / 2;
     const double difference = std::abs(*one - *other);
-    const double density = HeatedLayer::pressure / (heat.gas.gas_constant() * mean);
+    const double density = heat.nominal_pressure / (heat.gas.gas_constant() * mean);
     const double mu = heat.transport.mu * heat.transport.viscosity_law(mean).value;
     const double k = heat.transport.conductivity * heat.transport.conductivity_law(mean).value;
     const double gap = settings.length[axis];
@@ -66,7 +75,7 @@ std::optional<HeatedLayer> heated_layer(const Settings& settings) {
 std::string convection_report(const Settings& settings, const std::filesystem::path& folder) {
   const std::optional<HeatedLayer> layer = heated_layer(settings);
   if (!layer) return "";
-  const macfd::Table history = macfd::read_table(folder / "history.csv");
+  const macfd::Table history = own_table(folder / "history.csv");
   const auto heat = [&](const char* side) {
     return history.column(message("heat_flux_", "xy"[layer->axis], side)).back();
   };
@@ -89,15 +98,17 @@ std::string convection_report(const Settings& settings, const std::filesystem::p
   return figure("Rayleigh number", rayleigh) +
          figure("Nusselt number", std::abs(heat("_lower") - heat("_upper")) / (2 * layer->conducted), source,
                 varies ? 8.6866 : 8.85978) +
-         figure("P/P0", pressure / HeatedLayer::pressure, source, varies ? 0.924487 : 0.856338);
+         figure("P/P0", pressure / settings.heat->nominal_pressure, source, varies ? 0.924487 : 0.856338);
 }
 
 std::string channel_report(const Settings& settings, const std::filesystem::path& folder) {
-  if (settings.boundary[1] != std::array{macfd::no_slip, macfd::no_slip}) return "";
-  const macfd::Table walls = macfd::read_table(folder / "walls.csv");
+  if (!settings.measurements.wall_forces || settings.boundary[1] != std::array{macfd::no_slip, macfd::no_slip})
+    return "";
+  const macfd::Table walls = own_table(folder / "walls.csv");
   const double area = settings.length[0] * (settings.length.size() == 3 ? settings.length[2] : 1);
   const double stress = (walls.column("y_lower_force_x").back() + walls.column("y_upper_force_x").back()) / (2 * area);
-  const double reynolds = std::sqrt(std::abs(stress)) * settings.length[1] / 2 / settings.viscosity.mu;
+  const double density = mean_density(settings, own_table(folder / "history.csv"));
+  const double reynolds = std::sqrt(density * std::abs(stress)) * settings.length[1] / 2 / settings.viscosity.mu;
   return message("mean wall stress: ", stress, "\nfriction Reynolds number: ", reynolds, '\n');
 }
 

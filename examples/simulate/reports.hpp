@@ -1,11 +1,17 @@
 #pragma once
 
 #include <macfd/grid/grading.hpp>
+#include <macfd/io/table.hpp>
 #include <simulate/settings.hpp>
 
 // What the cases with a body or a wall say of their results.
 
 namespace simulate {
+
+/// A table that this run has written, however long.
+inline macfd::Table own_table(const std::filesystem::path& file) {
+  return macfd::read_table(file, std::numeric_limits<macfd::Index>::max());
+}
 
 /// One of the benchmarks of Schäfer and Turek (1996): a cylinder of diameter 0.1 in a channel 0.41 high.
 struct CylinderFlow {
@@ -57,10 +63,8 @@ inline constexpr CylinderFlow deep_cylinder{3, 2.5, 0.5, 0.45, "Braack and Richt
 /// has changed the flow.
 std::string cylinder_report(const CylinderFlow& flow, const Settings& settings, const std::filesystem::path& folder);
 
-/// A gas between two opposite walls at different temperatures, described at their mean and at one atmosphere.
+/// A gas between two opposite walls at different temperatures, described at their mean and the nominal pressure.
 struct HeatedLayer {
-  static constexpr double pressure = 101325;
-
   std::size_t axis;
   double rayleigh_per_gravity;
   double conducted;  ///< the heat per time that would cross it at rest; the Nusselt number is the real one over this

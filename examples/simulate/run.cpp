@@ -2,7 +2,9 @@
 #include <macfd/io/common_monitors.hpp>
 #include <macfd/io/recorder.hpp>
 #include <simulate/folder.hpp>
+#include <simulate/record.hpp>
 #include <simulate/setup.hpp>
+#include <simulate/values.hpp>
 
 namespace simulate {
 namespace {
@@ -16,7 +18,8 @@ CheckpointOptions checkpoint_options(const Settings& settings) {
   return {.every = settings.checkpoint_every,
           .settings = settings.record,
           .existing = Existing::resume,
-          .wall_time = time_left};
+          .wall_time = time_left,
+          .saves_end = false};
 }
 
 template <int Dim>
@@ -67,13 +70,15 @@ RunSettings full_settings(const AnyScheme<Dim>& scheme, const Settings& settings
   return all;
 }
 
-/// A recorder between its start and the end of a run: this program sees to those itself.
+/// A recorder after its start, which this program sees to itself.
 template <int Dim>
 struct Midway {
   Recorder<Dim>& recorder;
 
   double next_time(double now) const { return recorder.next_time(now); }
   bool operator()(const State<Dim>& state, const StepReport& report) { return recorder(state, report); }
+  bool cancels_step() { return recorder.cancels_step(); }
+  void end_of_run(const State<Dim>& state) { recorder.end_of_run(state); }
 };
 
 /// How the steps ended.
@@ -84,7 +89,7 @@ struct Ending {
 
 /// The options of a march. Where the run starts from coarse grids, this takes the state through those.
 template <int Dim>
-CoarseStart start_march(State<Dim>& state, const Settings& settings) {
+CoarseStart start_march(State<Dim>& state, const Settings& settings, Recorder<Dim>& recorder) {
   const AdvanceOptions& run = settings.advance;
   const SteadyOptions options{.residual = settings.steady.value_or(SteadyOptions::automatic),
                               .dt = state.last_dt() > 0 ? state.last_dt() : run.dt,
@@ -94,7 +99,7 @@ CoarseStart start_march(State<Dim>& state, const Settings& settings) {
   const auto on = [&](const Grid<Dim>& grid) {
     return make_stepper(make_scheme(grid, settings), AnySolver<Dim>(Newton<>{}), settings);
   };
-  return start_from_coarse_grids(state, on, options);
+  return start_from_coarse_grids(state, on, options, [&] { return recorder.cancels_step(); });
 }
 
 template <int Dim>
@@ -131,7 +136,7 @@ fs::path write_pictures(const fs::path& folder, const State<Dim>& state, const S
                                         frontend::joined(settings.cells, "×") +
                                         " cells, t = " + frontend::short_label(state.time)};
   frontend::on_root(state.grid(), [&] {
-    const Table history = read_table(folder / "history.csv");
+    const Table history = own_table(folder / "history.csv");
     write_plot(folder / "energy.png", energy_plot(history));
     if (settings.heat) write_plot(folder / "entropy.png", entropy_plot(history));
   });
@@ -172,7 +177,7 @@ void write_results(const fs::path& folder, const State<Dim>& state, const Settin
 /// Finds the faults that only a step would show, while they can still be refused as bad input.
 template <int Dim>
 void require_able_to_start(const AnyScheme<Dim>& scheme, const State<Dim>& state, const Settings& settings) {
-  if (!state.grid().has_open_sides() && settings.surroundings.porous.empty() &&
+  if (!settings.steady && !state.grid().has_open_sides() && settings.surroundings.porous.empty() &&
       (!settings.heat || settings.heat->source.empty()))
     return;
   StepProblem<Dim> problem(scheme);
@@ -184,9 +189,37 @@ void require_able_to_start(const AnyScheme<Dim>& scheme, const State<Dim>& state
 /// Where the user gave none, the pressure beyond the open sides is the mean initial one.
 template <int Dim>
 void settle_outside_pressure(Settings& settings, const State<Dim>& state) {
-  if (!settings.heat || settings.heat->outside_pressure || !state.grid().has_open_sides()) return;
+  if (!settings.heat || settings.record.contains("outside-pressure") || !state.grid().has_open_sides()) return;
   settings.heat->outside_pressure = integral(pressure(settings.heat->gas, state)) / state.grid().volume();
   settings.record["outside-pressure"] = frontend::format_number(*settings.heat->outside_pressure);
+}
+
+template <int Dim>
+std::vector<std::string> warnings_about(const AnyScheme<Dim>& scheme, const State<Dim>& state,
+                                        const Settings& settings) {
+  using frontend::message;
+  const Grid<Dim>& grid = state.grid();
+  const Values record{settings.record};
+  std::vector<std::string> all = settings.warnings;
+  for (std::string& warning : scheme.warnings(state)) {
+    const char* const name = settings.heat ? "outside-pressure" : "outside-density";
+    const std::string text = record.text(name);
+    if (warning.starts_with("the outside pressure") && text.find('/') != std::string::npos &&
+        frontend::parse_typed_number(text))
+      warning += message("; --", name, ' ', text, " is a fraction, and only a formula can differ from side to side");
+    if (warning.starts_with("the periodic")) warning += "; give --repeat-bodies";
+    all.push_back(warning);
+  }
+  if (settings.checkpoint && settings.checkpoint->has_other_bodies(grid))
+    all.emplace_back(
+        "the release that wrote the checkpoint placed the bodies wrongly; the run goes on with them as they should be");
+  bool takes_density = false;
+  for (int k = 0; k < 2 * Dim; ++k) takes_density = takes_density || grid.boundaries()[k / 2][k % 2].density;
+  if (takes_density && !record.has("outside-density") && !settings.checkpoint) {
+    if (const double mean = mass(state) / grid.volume(); std::abs(mean - 1) > 0.01)
+      all.push_back(message("--outside-density is 1 by default, but the mean density is ", mean));
+  }
+  return all;
 }
 
 }  // namespace
@@ -217,11 +250,13 @@ int run(Settings& settings, const Backend<Dim>& make, const Console& console) {
   if (const auto from = settings.measurements.average_from;
       from && (!has_statistics(state) || statistics(state).from != *from))
     naming("--average-from", [&] { start_statistics(state, from); });
+  const std::vector<std::string> warnings = warnings_about(scheme, state, settings);
   std::optional<FolderLock> lock;
   frontend::on_root(grid, [&] { lock.emplace(folder, settings); });
+  for (const std::string& warning : warnings) console.complain("warning: " + warning);
 
-  const CoarseStart start = start_march(state, settings);
   Recorder<Dim> recorder(folder, scheme, checkpoint_options(settings), settings.write_every);
+  const CoarseStart start = start_march(state, settings, recorder);
   add_monitors(recorder, folder, scheme, settings);
   const Checkpointer<Dim>& checkpointer = recorder.checkpointer();
   // With the checkpoint first, a killed run has either left nothing or can be restarted.
@@ -229,13 +264,6 @@ int run(Settings& settings, const Backend<Dim>& make, const Console& console) {
   naming("--output", [&] { recorder.start(state); });
   const RunSettings all = full_settings(scheme, settings, console);
   frontend::on_root(grid, [&] { record_settings(folder / "settings.txt", all); });
-  for (const std::string& warning : scheme.warnings(state)) console.complain("warning: " + warning);
-  bool takes_density = false;
-  for (int k = 0; k < 2 * Dim; ++k) takes_density = takes_density || grid.boundaries()[k / 2][k % 2].density;
-  if (takes_density && !settings.record.contains("outside-density") && !settings.checkpoint) {
-    if (const double mean = mass(state) / grid.volume(); std::abs(mean - 1) > 0.01)
-      console.complain(frontend::message("warning: --outside-density is 1 by default, but the mean density is ", mean));
-  }
   out << "macfd " << version << ": " << (settings.flow ? settings.flow->name : "your data") << " on "
       << frontend::joined(grid.cells()) << (settings.heat ? " cells, with heat, " : " cells, ") << settings.convection
       << (settings.lumped ? ", lumped, " : ", ") << settings.time << ", " << settings.solver << " with "

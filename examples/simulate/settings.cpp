@@ -1,8 +1,11 @@
 #include <macfd/io/initial_data.hpp>
 #include <macfd/io/npy.hpp>
+#include <macfd/io/text_file.hpp>
 #include <simulate/cases.hpp>
 #include <simulate/geometry.hpp>
 #include <simulate/heat_options.hpp>
+#include <simulate/paths.hpp>
+#include <simulate/record.hpp>
 #include <simulate/spelling.hpp>
 
 namespace simulate {
@@ -33,19 +36,44 @@ bool says_the_same(std::string_view one, std::string_view other) {
   });
 }
 
+/// Whether a path is a saved one, or its end: a restart does not read the file, which may have moved with its folder.
+bool names_the_same(const std::string& typed, const std::string& saved) {
+  std::error_code gone;
+  return saved == typed || saved.ends_with('/' + typed) || std::filesystem::equivalent(typed, saved, gone);
+}
+
+/// Where the relative paths in a checkpoint start. Only releases that stored such paths have them.
+std::filesystem::path first_directory(const std::filesystem::path& checkpoint) {
+  try {
+    const std::string text = frontend::read_text_file(checkpoint.parent_path() / "settings.txt", most_option_bytes);
+    return Values{recorded_paragraphs(text).front()}.text("directory");
+  } catch (const InvalidInput&) {  // the checkpoint has been moved, and needs no such file
+    return {};
+  }
+}
+
 /// The settings of the run that is continued.
 RunSettings open_checkpoint(Settings& s, Values given) {
   s.restart = given.text("restart");
   if (std::error_code unreadable; std::filesystem::is_directory(s.restart, unreadable)) s.restart /= "checkpoint";
   s.checkpoint = naming("--restart", [&] { return std::make_shared<Checkpoint>(s.restart); });
-  const Values saved{s.checkpoint->settings()};
+  Values saved{s.checkpoint->settings()};
   require(saved.text("program") == "simulate", "--restart: '", s.restart.string(), "' was written by another program");
   given.repeat_for_axes("boundary", s.checkpoint->dim());
   for (const char* name : {"case", "density", "velocity", "pressure", "temperature", "tracer", "cells", "length",
                            "boundary", "faces-x", "faces-y", "faces-z", "grading", "resolution", "probe"}) {
-    require(!given.has(name) || says_the_same(given.text(name), saved.text(name)), "--", name,
-            " cannot change in a restart; the checkpoint has ", saved.has(name) ? excerpt(saved.text(name)) : "none");
+    if (!given.has(name)) continue;
+    const bool same = names_first_data(name, given.text(name)) ? names_the_same(given.text(name), saved.text(name))
+                                                               : says_the_same(given.text(name), saved.text(name));
+    require(same, "--", name, " cannot change in a restart; the checkpoint has ",
+            saved.has(name) ? excerpt(saved.text(name)) : "none");
   }
+  doubt_about_end(saved, given, "the checkpoint", s.warnings);
+  if (const auto end = saved.number("until", not_negative);
+      end > s.checkpoint->time() && given.has("until") && !says_the_same(given.text("until"), saved.text("until")))
+    s.warnings.push_back(frontend::message("--until ", given.text("until"), " replaces the --until ", *end,
+                                           " of the checkpoint, which had not been reached"));
+  find_first_data_in(first_directory(s.restart), saved.texts);
   return saved.texts;
 }
 
@@ -157,6 +185,19 @@ void read_terms(Settings& s, const Values& values) {
   require(values.has("tracer") || !values.has("tracer-diffusion"), "--tracer-diffusion needs --tracer");
 }
 
+/// Whether the case has a force, or a formula has a t.
+bool varies_in_time(const Settings& s, const Values& values) {
+  for (const auto& [name, text] : values.texts) {
+    const auto is_letter = [&text = text](std::size_t k) {
+      return k < text.size() && std::isalpha(static_cast<unsigned char>(text[k])) != 0;
+    };
+    for (std::size_t k = 0; k < text.size() && takes(name, "FORMULA"); ++k) {
+      if (text[k] == 't' && !is_letter(k - 1) && !is_letter(k + 1)) return true;
+    }
+  }
+  return s.flow && s.flow->force;
+}
+
 void read_steps(Settings& s, Values& values, const Values& given) {
   AdvanceOptions& run = s.advance;
   s.steady = values.text("steady") == "auto" ? SteadyOptions::automatic
@@ -179,12 +220,14 @@ void read_steps(Settings& s, Values& values, const Values& given) {
          .min_dt = values.number("min-dt", positive),
          .max_dt = values.number("max-dt", positive).value_or(AdvanceOptions{}.max_dt),
          .accuracy = values.number("accuracy", {"a number between 0 and 1", 0, std::nextafter(1.0, 0.0)})};
+  if (const auto pulse = values.number("shortest-pulse", positive); !run.dt)
+    run.shortest_pulse = varies_in_time(s, values) ? pulse : HUGE_VAL;
   require(s.steady || run.dt || run.cfl || run.accuracy, "give the step: --dt or --cfl or --accuracy");
   require(s.steady || run.until || run.steps, "give the end: --until, --steps or --steady");
-  for (const char* name : {"cfl", "accuracy", "time", "min-dt"})
+  for (const char* name : {"cfl", "accuracy", "time", "min-dt", "shortest-pulse"})
     require(!s.steady || !given.has(name), "--", name,
             " has no use in a march to a steady state; give --until or --steps");
-  for (const char* name : {"min-dt", "max-dt"})
+  for (const char* name : {"min-dt", "max-dt", "shortest-pulse"})
     require(s.steady || !run.dt || !given.has(name), "--", name, " needs --cfl or --accuracy");
   require(run.min_dt.value_or(0) <= run.max_dt, "--min-dt ", run.min_dt.value_or(0), " is above --max-dt ", run.max_dt);
   s.write_every = values.number("write-every", positive);
@@ -238,8 +281,8 @@ Settings resolve(const RunSettings& typed) {
   if (s.flow && !s.checkpoint) values.overlay(s.flow->defaults);
   const RunSettings saved = s.checkpoint ? values.texts : RunSettings{};
   values.overlay(options);
-  for (const char* name : {"cells", "resolution"}) {  // which one does not hide the other of a checkpoint
-    if (saved.contains(name)) values.texts[name] = saved.at(name);
+  for (const auto& [name, text] : saved) {  // of the first two, one does not hide the other of a checkpoint
+    if (name == "cells" || name == "resolution" || names_first_data(name, text)) values.texts[name] = text;
   }
 
   read_faces(s, values, given);
@@ -257,12 +300,13 @@ Settings resolve(const RunSettings& typed) {
   s.threads = values.number<int>("threads", {"a whole number from 1 to 4096", 0, 4096});
   s.checkpoint_every = values.number<Index>("checkpoint-every", positive_count).value_or(0);
   s.output = values.text("output");
-  s.overwrite = values.has("overwrite");
-  s.pictures = !values.has("no-pictures");
-  s.quiet = values.has("quiet");
+  s.overwrite = values.flag("overwrite");
+  s.pictures = !values.flag("no-pictures");
+  s.quiet = values.flag("quiet");
   for (const char* name : {"restart", "output", "threads", "overwrite", "no-pictures", "quiet"})
     values.texts.erase(name);
   s.record = values.texts;
+  if (!s.checkpoint) find_first_data_in(std::filesystem::current_path(), s.record);  // for a restart from elsewhere
   return s;
 }
 

@@ -21,10 +21,13 @@ struct Surroundings {
   std::array<std::string, 3> inflow{};  ///< empty for 0
   std::string inflow_tracer;
   double outside_density = 1;
+  std::string outside_density_formula;  ///< unless it is empty, it takes the number's place
   bool absorbing = false;
   std::optional<double> relaxation;
   std::vector<std::string> bodies;  ///< each a formula or a file
   std::vector<std::string> holes;
+  bool repeats = false;
+  std::vector<macfd::SolidSide> solid_sides;  ///< of each body
   macfd::Placement placement;
   macfd::Point<3> pivot{};
   std::string porous;
@@ -47,6 +50,8 @@ struct Heat {
   std::vector<Surface> bodies;
   std::string inflow_temperature;
   std::optional<double> outside_pressure;  ///< with open sides, `run` fills it in from the initial data if need be
+  std::string outside_pressure_formula;
+  double nominal_pressure = 101325;  ///< that a case's report refers to: the initial one, if that is a number
 };
 
 /// What is measured beside the history.
@@ -114,6 +119,7 @@ struct Settings {
   bool quiet = false;
 
   std::vector<std::filesystem::path> inputs;  ///< all files that the run reads
+  std::vector<std::string> warnings;          ///< about the options
   macfd::RunSettings record;                  ///< the options that give this run again
 };
 

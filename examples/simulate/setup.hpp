@@ -87,6 +87,8 @@ macfd::State<Dim> initial_state(const macfd::Grid<Dim>& grid, const Settings& s)
     naming("--density", [&] { frontend::read_density(s.density, density); });
   else if (s.flow)
     set(density, [&](Point<Dim> x) { return s.flow->density(place_in_box(x, s), s); });
+  else if (const std::string& text = s.surroundings.outside_density_formula; !text.empty())
+    sample(density, [f = formula_of<Dim>("--outside-density", text, true)](Point<Dim> x) { return f(0, x); });
   else
     density = s.surroundings.outside_density;
   if (!s.velocity.empty())

@@ -17,9 +17,10 @@ std::string known_word(std::string_view typed) {
   if (letters == "centered" || letters == "central") return "centred";
   if (letters == "freeslip") return "slip";
   if (letters == "backwardeuler") return "euler";
-  for (const char* word : {"periodic", "no-slip",  "slip",      "inflow", "outflow", "adiabatic", "fixed", "absorbing",
-                           "upwind",   "centred",  "limited",   "paper",  "lumped",  "euler",     "bdf2",  "newton",
-                           "picard",   "anderson", "multigrid", "sparse", "dense",   "auto"}) {
+  for (const char* word :
+       {"periodic",  "no-slip", "slip",  "inflow", "outflow", "adiabatic", "fixed",  "absorbing", "upwind",
+        "centred",   "limited", "paper", "lumped", "euler",   "bdf2",      "newton", "picard",    "anderson",
+        "multigrid", "sparse",  "dense", "auto",   "inside",  "outside",   "sheet"}) {
     if (letters == squeezed(word)) return word;
   }
   for (const Case& flow : cases()) {
@@ -55,7 +56,7 @@ macfd::RunSettings respelt(macfd::RunSettings typed) {
     }
   };
   apply({"cells", "length"}, with_commas);
-  apply({"case", "boundary", "outflow", "convection", "inertia", "time", "solver", "linear", "steady",
+  apply({"case", "boundary", "outflow", "convection", "inertia", "time", "solver", "linear", "steady", "stl-solid",
          "wall-temperature", "wall-heat-flux", "body-temperature", "body-heat-flux"},
         known_words);
   return typed;

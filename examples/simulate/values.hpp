@@ -64,7 +64,10 @@ inline bool has_extension(std::string_view text, std::string_view extension) {
   return text.size() > extension.size() && macfd::frontend::lower_case(text).ends_with(extension);
 }
 
-inline bool names_file(std::string_view text) { return has_extension(text, ".npy") || has_extension(text, ".stl"); }
+inline bool names_surface(std::string_view text) {
+  return has_extension(text, ".stl") || has_extension(text, ".stl.gz");
+}
+inline bool names_file(std::string_view text) { return has_extension(text, ".npy") || names_surface(text); }
 
 /// The name of an option for one axis, such as "faces-y".
 inline std::string for_axis(std::string_view option, std::size_t axis) {
@@ -77,6 +80,9 @@ struct Values {
 
   bool has(std::string_view name) const { return texts.contains(name); }
   std::string text(std::string_view name) const { return has(name) ? texts.find(name)->second : ""; }
+
+  /// A flag has no text, or "false" where that hides one in a lower layer.
+  bool flag(std::string_view name) const { return has(name) && text(name) != "false"; }
 
   /// Lays `upper` over these. One option of a group there hides the group's others here.
   void overlay(const macfd::RunSettings& upper) {
@@ -93,6 +99,12 @@ struct Values {
   template <class T = double>
   std::optional<T> number(std::string_view name, const Range& range) const {
     return has(name) ? std::optional(to_number<T>(name, text(name), range)) : std::nullopt;
+  }
+
+  /// For an option that takes a formula too: the number, or else `formula` gets the text.
+  std::optional<double> number_or(std::string& formula, std::string_view name, const Range& range) const {
+    if (!macfd::frontend::parse_typed_number(text(name))) formula = text(name);
+    return formula.empty() ? number(name, range) : std::nullopt;
   }
 
   std::string choice(std::string_view name, const std::vector<std::string_view>& choices) const {
@@ -120,6 +132,15 @@ struct Values {
     return parts;
   }
 };
+
+/// A warning if the options `upper` hide the --until of those in `lower`, which `source` has saved.
+inline void doubt_about_end(const Values& lower, const Values& upper, const char* source,
+                            std::vector<std::string>& warnings) {
+  if (!lower.has("until") || upper.has("until") || (!upper.has("steps") && !upper.has("steady"))) return;
+  warnings.push_back(macfd::frontend::message(upper.has("steady") ? "--steady" : "--steps", " replaces the --until ",
+                                              lower.text("until"), " of ", source,
+                                              upper.has("steady") ? "" : "; give both to keep it"));
+}
 
 /// The first option that names an array of initial cell values, or null.
 inline const char* first_array(const Values& values) {

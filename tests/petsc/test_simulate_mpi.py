@@ -123,6 +123,19 @@ class SimulateMpi(unittest.TestCase):
             np.testing.assert_allclose(np.load(ours / "velocity_x.npy"), np.load(theirs / "velocity_x.npy"), atol=1e-5)
             self.assertEqual(*(len((folder / "history.csv").read_text().splitlines()) for folder in (ours, theirs)))
 
+    def test_compartments_plates_and_an_atmosphere_agree_with_the_serial_run(self):
+        self.save_flow(22, 18)
+        run = (f"{FLOW} --pressure rho.npy --conductivity 0.05 --gravity 0,-1 --steps 2 --overwrite --body max(0.3-x,0.8-y)"
+               " --body abs(sqrt((x-0.5)^2+(y-0.4)^2)-0.25)-0.04 --body max(abs(x-0.5),abs(y-0.4))-0.05")
+        for sides in ("--boundary periodic,no-slip --lid 1", "--boundary outflow,no-slip/outflow"):
+            with self.subTest(sides):
+                self.run_on(0, f"{run} {sides} --output serial")
+                self.run_on(4, f"{run} {sides} --output ranks")
+                self.assert_same("ranks")
+        self.refused(2, "--cells 8,8 --boundary periodic,slip --gravity 1,0 --steady auto", "no steady state")
+        long_step = "--case cavity --cells 128,128 --mu 1e-6 --convection centred --mach 2 --dt 1e4 --steps 1"
+        self.assertIn("over after step 0", self.run_on(2, f"{long_step} --wall-time 0.1").stdout)
+
     def test_snes_takes_geometry_too(self):
         self.save_flow(17, 13)
         run = f"{FLOW} --boundary inflow/outflow,slip --inflow-x 0.3 --grading 1,1 --body abs(x-0.5)+y-0.3 --steps 2"

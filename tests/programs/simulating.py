@@ -18,6 +18,7 @@ CASES = pathlib.Path(os.environ["MACFD_SOURCE"]) / "tests" / "data" / "cases"
 SMALL = "--case shear-layer --cells 12,10 --mu 0.01"
 DUCT = "--cells 20,10 --length 2,1 --boundary inflow/outflow,no-slip --inflow-x 4*y*(1-y) --mach 0.3 --dt 0.05"
 PAST_A_DISC = f"{DUCT} --grading 0.5,1.2 --body sqrt((x-0.7)^2+(y-0.45)^2)-0.2"
+AIR = "--pressure 101325 --temperature 293 --cv 717.5 --mu 1.8e-5 --conductivity 0.026 --diffusion 0"
 
 
 def table(path):
