@@ -101,9 +101,9 @@ TEST_CASE("A profile that is given holds under gravity, and so do the two ends o
   CHECK(lasting_wind(door, uniform_state(door.grid())) > 0.01);
 
   const LumpedScheme pipe =
-      scheme_on({.cells = {32, 4}, .boundaries = {.x = no_slip, .y = {outflow<2>(1.0), outflow<2>(1.0)}}}, 0.01, 1,
+      scheme_on({.cells = {32, 4}, .boundaries = {.x = no_slip, .y = {outflow<2>(1.0), outflow<2>(1.0)}}}, 0.01, 100,
                 falling<2>({0, -1}));
-  CHECK(max_norm(steady_state(pipe).velocity) == Approx(0.125).epsilon(1e-3));
+  CHECK(max_norm(steady_state(pipe).velocity) == Approx(1 / 800.0).epsilon(1e-5));
 
   const LumpedScheme thin = scheme_on({.cells = {6, 6}, .boundaries = {.x = {no_slip, outflow<2>(1.0)}, .y = no_slip}},
                                       1, 0.3, falling<2>({0, -20}));

@@ -68,7 +68,7 @@ TEST_CASE("Each compartment of a closed box keeps its mass, its energy and its t
     const Grid<2> grid({.cells = {20, 0},
                         .boundaries = {.y = no_slip},
                         .faces = {.y = graded_to_walls({.cells = 8})},
-                        .bodies = {cuboid<2>({0.1, -1}, {0.3, 2}), cuboid<2>({0.6, -1}, {0.8, 2})}});
+                        .bodies = {cuboid<2>({0.09, -1}, {0.31, 2}), cuboid<2>({0.59, -1}, {0.81, 2})}});
     const auto gas = heat_scheme<2>(method, grid, {}, {.mu = 0.02, .conductivity = 0.02}, {.diffusion = 1e-3},
                                     {.tracer_diffusion = 0.01});
     const double phase = random.between(0, 6);

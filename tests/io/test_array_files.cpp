@@ -89,8 +89,8 @@ TEST_CASE("a damaged checkpoint is refused by name") {
     REQUIRE(has(refusal(whole.substr(0, at)), "is truncated"));
   }
   CHECK(has(refusal(whole + "x"), "is damaged"));
-  CHECK(has(refusal(resealed(changed(8, "\5"))), "c' has checkpoint format version 5, newer than version 4"));
-  CHECK(has(refusal(changed(8, "\5")), "version 5, newer"));
+  CHECK(has(refusal(resealed(changed(8, "\6"))), "c' has checkpoint format version 6, newer than version 5"));
+  CHECK(has(refusal(changed(8, "\6")), "version 6, newer"));
   CHECK(has(refusal(std::string(100, 'x')), "is not a macfd checkpoint"));
   // Right checksums do not make a directory right: its size, a name's length, a kind, an extent.
   const std::string huge = little_endian(std::numeric_limits<Index>::max());

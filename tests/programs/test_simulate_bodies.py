@@ -39,10 +39,12 @@ class Bodies(Simulation):
             self.assertAlmostEqual(self.run_to(f"{block} {gas}")[0]["force_y"][-1], 0.00585, delta=2e-5, msg=gas)
 
     def test_a_plate_on_a_slip_wall_has_a_drag(self):
-        plate = f"{STREAM} --dt 0.1 --steps 5 --body max(0.5-x,y) --boundary inflow/outflow,"
-        on_slip = self.run_to(plate + "slip")[0]["force_x"][-1]
-        self.assertGreater(on_slip, 0.03)
-        self.assertAlmostEqual(self.run_to(plate + "no-slip/slip")[0]["force_x"][-1] / on_slip, 1, delta=0.1)
+        duct = f"{STREAM} --dt 0.1 --steps 5 --boundary inflow/outflow,"
+        self.assertGreater(self.run_to(f"{duct}slip --body max(0.5-x,y)")[0]["force_x"][-1], 0.03)
+        self.run_to(f"{duct}no-slip/slip")
+        beside_wall = self.speed()
+        self.run_to(f"{duct}slip --body y")
+        assert_allclose(self.speed(), beside_wall, rtol=0, atol=1e-7)
 
     def test_masks_have_their_walls_on_the_faces(self):
         solid = np.ones((4, 16), bool)
@@ -123,11 +125,11 @@ class Bodies(Simulation):
         self.assertAlmostEqual(rows["energy"][-1] - rows["energy"][0], 50, delta=1e-8)
 
     def test_formulas_mean_what_they_do_in_mathematics(self):
-        duct = "--cells 4,10 --length 1,1 --boundary inflow/outflow,slip --dt 0.1 --steps 1 --inflow-x"
+        duct = "--cells 4,10 --length 1,1 --boundary inflow/outflow,slip --dt 0.1 --steps 1"
         for jet in ("0.4<y<0.6 ? 0.1 : 0", "0.1*(0.6 >= y > 0.4)", "sin (pi/2) * max (0, 0<0.4<y<.6<1 && x<1)/10"):
-            self.run_to(duct, jet)
+            self.run_to(duct, "--inflow-x", jet)
             assert_allclose(self.speed()[0], [0, 0, 0, 0, 0.1, 0.1, 0, 0, 0, 0], err_msg=jet)
-        self.refused(f"{duct} x==y==0", "--inflow-x", "&&")
+        self.refused(f"{duct} --inflow-x x==y==0", "--inflow-x", "&&")
 
     def test_doubtful_gases_get_a_warning(self):
         gas = "--cells 8,8 --pressure 100 --dt 1e-3 --steps 1"

@@ -103,11 +103,11 @@ class LongRuns(Simulation):
     def test_a_damaged_checkpoint_is_refused_by_name(self):
         self.simulate(f"{SMALL} --steps 3 --checkpoint-every 1 --output out")
         good = (self.out / "checkpoint").read_bytes()
-        preamble = good[:8] + struct.pack("<I", 5) + good[12:28]
+        preamble = good[:8] + struct.pack("<I", 6) + good[12:28]
         for bad, word in [
             (good[:5000] + bytes([good[5000] ^ 4]) + good[5001:], "checksum"),
             (good[:-100], "truncated"),
-            (preamble + struct.pack("<I", zlib.crc32(preamble)) + good[32:], "version 5"),
+            (preamble + struct.pack("<I", zlib.crc32(preamble)) + good[32:], "version 6"),
             ((self.out / "density.npy").read_bytes(), "not a macfd checkpoint"),
         ]:
             (self.out / "checkpoint").write_bytes(bad)

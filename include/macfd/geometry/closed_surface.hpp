@@ -21,7 +21,6 @@ struct Hole {
 struct Repairs {
   std::vector<std::string> done{};
   std::vector<Hole> holes{};
-  double widest_seam = 0;
   bool oriented = true;        ///< if it could not be made so, each crossing changes sides
   bool was_two_sided = false;  ///< whether every triangle came with its reverse
 
@@ -117,8 +116,11 @@ class Mending {
       if (mesh_.has_edge(Mesh::is_loose)) welded += Seams(mesh_, budget).weld(share * bounds_.size());
     }
     for (const double share : {1e-5, 1e-3}) {
-      if (mesh_.has_edge(Mesh::is_loose))
-        stitched += Seams(mesh_, budget).stitch(share * bounds_.size(), repairs_.widest_seam);
+      for (int edge = 0; edge < 3 && mesh_.has_edge(Mesh::is_loose); ++edge) {
+        const Index added = Seams(mesh_, budget).stitch(share * bounds_.size());
+        if (added == 0) break;
+        stitched += added;
+      }
     }
     note(welded, "corners joined");
     note(stitched, "T-junctions closed");

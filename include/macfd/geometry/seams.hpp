@@ -45,12 +45,15 @@ class Seams {
     return moved;
   }
 
-  /// Ties each loose edge to the ends that lie within `reach` of it, by facets of next to no area. That closes
-  /// T-junctions, and seams whose two sides have different corners. Returns the number of those facets, and
-  /// raises `widest` to their width.
-  Index stitch(double reach, double& widest) {
+  /// Splits a facet where other ends lie within `reach` of a loose edge of it; of one such edge only. That closes
+  /// T-junctions, and seams whose two sides have different corners. Returns the number of new facets.
+  Index stitch(double reach) {
     const std::size_t before = mesh_.facets.size();
+    std::vector<bool> is_split(before);
     for (const Mesh::Use& edge : loose_) {
+      if (is_split[edge.facet]) continue;
+      const Mesh::Facet facet = mesh_.facets[edge.facet];
+      const MeshIndex apex = facet[0] + facet[1] + facet[2] - edge.from() - edge.to();
       const Corner a = mesh_.corners[edge.from()];
       const Corner b = mesh_.corners[edge.to()];
       const double length = apart(a, b);
@@ -58,16 +61,15 @@ class Seams {
       std::vector<std::pair<double, MeshIndex>> beside;
       near(Bounds::of({a, b, b}), width, [&](const End& end) {
         const double along = inner(from_to(a, end.x), from_to(a, b)) / inner(from_to(a, b), from_to(a, b));
-        const double off = 2 * area_of({a, b, end.x}) / length;
-        if (along <= 0 || along >= 1 || off > width) return;
-        beside.emplace_back(along, end.corner);
-        widest = std::max(widest, off);
+        if (along > 0 && along < 1 && end.corner != apex && 2 * area_of({a, b, end.x}) <= width * length)
+          beside.emplace_back(along, end.corner);
       });
-      if (mesh_.facets.size() + beside.size() > before + 2 * ends_.size()) break;  // these are no seams, but a tangle
+      if (mesh_.facets.size() + beside.size() > before + ends_.size()) break;  // these are no seams, but a tangle
       std::ranges::sort(beside);
       MeshIndex last = edge.from();
-      for (const auto& [along, corner] : beside)
-        mesh_.facets.push_back({std::exchange(last, corner), corner, edge.to()});
+      for (const auto& [along, corner] : beside) mesh_.facets.push_back({std::exchange(last, corner), corner, apex});
+      std::ranges::replace(mesh_.facets[edge.facet], edge.from(), last);
+      is_split[edge.facet] = !beside.empty();
     }
     const auto added = static_cast<Index>(mesh_.facets.size() - before);
     if (added > 0) mesh_.connect();

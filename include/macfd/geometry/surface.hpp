@@ -92,8 +92,11 @@ class PlacedSurface {
         bounds.include(corner);
       }
     }
-    require_memory((bytes_per_triangle - sizeof(Triangle)) * static_cast<double>(triangles.size()),
-                   message("a surface of ", triangles.size(), " triangles"));
+    constexpr std::size_t worth_asking = 50'000;
+    if (triangles.size() > worth_asking) {
+      require_memory((bytes_per_triangle - sizeof(Triangle)) * static_cast<double>(triangles.size()),
+                     message("a surface of ", triangles.size(), " triangles"));
+    }
     if (solid_ != SolidSide::sheet) repairs_ = Mending::apply(triangles, bounds);
     require(!triangles.empty(), "the surface has no area");
     notes_.is_revised = notes_.is_revised || repairs_.changed() || bounds.is_far();
@@ -130,8 +133,8 @@ class PlacedSurface {
     for (int k = 0; k < Dim; ++k) through[k] = (x[k] - place_.shift[k]) / place_.scale;
     std::vector<Chord<Dim>> all;
     for (const Chord<3>& chord : solid_ == SolidSide::sheet    ? tree_.on(axis, through)
-                                 : solid_ == SolidSide::inside ? tree_.inside(axis, through, repairs_)
-                                                               : tree_.outside(axis, through, repairs_)) {
+                                 : solid_ == SolidSide::inside ? tree_.inside(axis, through, repairs_.oriented)
+                                                               : tree_.outside(axis, through, repairs_.oriented)) {
       all.emplace_back();
       for (int end = 0; end < 2; ++end) {
         all.back().ends[end] = placed(chord.ends[end], axis);

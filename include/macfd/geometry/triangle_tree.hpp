@@ -1,6 +1,6 @@
 #pragma once
 
-#include <macfd/geometry/closed_surface.hpp>
+#include <macfd/geometry/box_tree.hpp>
 #include <macfd/geometry/regions.hpp>
 
 namespace macfd::detail {
@@ -13,25 +13,22 @@ class TriangleTree {
 
   const Bounds& bounds() const { return tree_.bounds(); }
 
-  /// The stretches that a closed surface winds round, so shells that overlap count as their union.
-  std::vector<Chord<3>> inside(int axis, const Point<3>& through, const Repairs& repairs) const {
-    // A mended seam may fold over, and would look like a thin plate just off the surface.
-    const double fold = 10 * repairs.widest_seam;
+  /// The stretches that a closed surface winds round, so shells that overlap count as their union. Unless it is
+  /// `oriented`, each crossing changes sides.
+  std::vector<Chord<3>> inside(int axis, const Point<3>& through, bool oriented) const {
     std::vector<Chord<3>> found;
     int winding = 0;
     for (const Crossing& crossing : crossings(axis, through)) {
-      const bool enters = winding == 0;
-      winding = repairs.oriented ? winding + crossing.way : 1 - winding;
+      if (winding == 0) set_end(found.emplace_back(), 0, crossing);
+      winding = oriented ? winding + crossing.way : 1 - winding;
       if (winding == 0) set_end(found.back(), 1, crossing);
-      if (enters && (found.empty() || crossing.along > found.back().ends[1] + fold))
-        set_end(found.emplace_back(), 0, crossing);
     }
     if (winding != 0) found.pop_back();
     return united(std::move(found));
   }
 
   /// All others. A line along the surface's very end counts as just within it, so that a duct may end on a side.
-  std::vector<Chord<3>> outside(int axis, Point<3> through, const Repairs& repairs) const {
+  std::vector<Chord<3>> outside(int axis, Point<3> through, bool oriented) const {
     const double margin = 2 * bounds().rounding();
     for (int k = 0; k < 3; ++k) {
       if (std::abs(through[k] - bounds().low[k]) < margin) through[k] = bounds().low[k] + margin;
@@ -40,7 +37,7 @@ class TriangleTree {
     Chord<3> whole{{-HUGE_VAL, HUGE_VAL}, {}};
     whole.normals[0][axis] = -1;
     whole.normals[1][axis] = 1;
-    std::vector<Chord<3>> found = without({whole}, inside(axis, through, repairs), 0);
+    std::vector<Chord<3>> found = without({whole}, inside(axis, through, oriented), 0);
     for (Chord<3>& chord : found) chord.ends = {chord.ends[0] - margin, chord.ends[1] + margin};
     return united(std::move(found));
   }
