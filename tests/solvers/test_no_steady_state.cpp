@@ -45,7 +45,7 @@ TEST_CASE("a closed box that gains mass or heat for ever has no steady state") {
   CHECK_REFUSED("gains the heat 1 per time", march_gas(box, {.heat_source = 1.0}));
   CHECK_REFUSED("loses the heat 0.25 per time", march_gas(box, {.sides = {.x = {FixedHeatFlux{-0.25}, Adiabatic{}}}}));
   CHECK(march_gas(box, {.sides = {.x = {FixedHeatFlux{0.01}, FixedHeatFlux{-0.01}}}}).steady);
-  const HeatOptions<2> cooled{.heat_source = 1.0, .sides = {.x = {FixedTemperature{1.0}, Adiabatic{}}}};
+  const HeatOptions<2> cooled{.diffusion = 0, .heat_source = 1.0, .sides = {.x = {FixedTemperature{1.0}, Adiabatic{}}}};
   CHECK(march_gas(box, cooled).steady);
 
   GridOptions<2> divided = box.options();

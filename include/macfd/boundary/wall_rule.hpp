@@ -83,7 +83,7 @@ MACFD_SETUP WallRule velocity_rule(const Grid<Dim>& grid, int component) {
   rule.data = std::make_shared<const WallData>([grid, component](int axis, int side, double time, const Point<3>& x) {
     const Point<Dim> place = leading_axes<Dim>(x);
     if (grid.solid() && !grid.solid()->shielded.empty() &&
-        std::ranges::binary_search(grid.solid()->shielded, piece_of_side(grid, axis, side, 1U << component, place)))
+        std::ranges::binary_search(grid.solid()->shielded, piece_of_side(grid, axis, side, component, place)))
       return 0.0;
     return side_velocity(grid.boundaries(), axis, side, time, place)[component];
   });

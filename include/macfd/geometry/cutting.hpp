@@ -198,7 +198,7 @@ class Cutting {
     const std::scoped_lock lock(mutex_);
     result_.links[i].push_back({face, std::max(whole - own, 0.0), hit.body, 2 * axis + side, own});
     if (grid_.boundaries()[axis][side].velocity)
-      result_.shielded.push_back(piece_of_side(grid_, axis, side, 1U << i, grid_.position(face, 1U << i)));
+      result_.shielded.push_back(piece_of_side(grid_, axis, side, i, grid_.position(face, 1U << i)));
   }
 
   /// Whether a face lies on a wall or an inflow.

@@ -98,15 +98,16 @@ MACFD_SETUP std::vector<double> united_over_processes(const Grid<Dim>& grid, std
   return values;
 }
 
-/// The number, in the whole grid, of the piece of a side at which a value with these staggered axes lies.
+/// A number for one component of the velocity at a face or a centre on a side, which is the same on all processes.
 template <int Dim>
-double piece_of_side(const Grid<Dim>& grid, int axis, int side, unsigned axes, const Point<Dim>& x) {
-  Index number = (2 * axis + side) * 8 + axes;
+double piece_of_side(const Grid<Dim>& grid, int axis, int side, int component, const Point<Dim>& x) {
+  Index number = (2 * axis + side) * Dim + component;
   for (int along = 0; along < Dim; ++along) {
+    if (along == axis) continue;
     const AxisCells& cells = grid.along(along);
-    Index k = along == axis ? 0 : cells.cell_at(x[along]);
-    k += along != axis && is_staggered(axes, along) && x[along] > cells.centre(k);
-    number = number * (cells.count + 1) + k;
+    const Index k = cells.cell_at(x[along]);
+    const Index halves = std::lround(2 * (x[along] - cells.face(k)) / cells.width(k));
+    number = number * (2 * std::ranges::max(grid.cells()) + 1) + 2 * k + halves;
   }
   return static_cast<double>(number);
 }

@@ -10,10 +10,12 @@ namespace macfd::detail {
 ///
 /// The residual of the state itself shows all the data at once. It is sampled at most `spacing` apart, and the step
 /// stops before the first sample at which it turns back towards its first value, or moves away twice as fast as before.
-/// The two vectors are workspace.
+/// A step that `measures_error` finds a lasting change by itself, and so is cut only if the data do turn back. The two
+/// vectors are workspace.
 template <int Dim, Floating T>
 MACFD_OUTLINE double time_before_change(PosedStep<Dim, T>& step, const Timeline<Dim, T>& state, double end,
-                                        double spacing, Fields<Dim, T>& first, Fields<Dim, T>& later) {
+                                        double spacing, bool measures_error, Fields<Dim, T>& first,
+                                        Fields<Dim, T>& later) {
   const double span = end - state.time;
   const double count = std::ceil(span / spacing);
   const auto time_of = [&](double sample) { return state.time + span * (sample / count); };
@@ -22,14 +24,17 @@ MACFD_OUTLINE double time_before_change(PosedStep<Dim, T>& step, const Timeline<
     step.residual(state.fields(), residual);
   };
   take(0, first);
+  double stop = end;
   double distance = 0;
   double slowest = std::numeric_limits<double>::infinity();
   for (Index sample = 1; static_cast<double>(sample) <= count; ++sample) {
     take(static_cast<double>(sample), later);
     combine(later, 1, -1, first);
     const double gain = norm(later) - distance;
-    if (gain < -step.round_off() || gain > 2 * slowest + step.round_off())
-      return time_of(static_cast<double>(sample - 1));
+    const bool turns = gain < -step.round_off();
+    if (stop == end && (turns || gain > 2 * slowest + step.round_off()))
+      stop = time_of(static_cast<double>(sample - 1));
+    if (turns || (stop < end && !measures_error)) return stop;
     slowest = std::clamp(gain, 0.0, slowest);
     distance += gain;
   }

@@ -94,10 +94,10 @@ class StepSolver {
   MotionRates pace(const StateType& state) { return problem().pace(state, solver_.x); }
 
   /// See <macfd/time/pulses.hpp>.
-  double time_before_change(const StateType& state, double end, double spacing) {
+  double time_before_change(const StateType& state, double end, double spacing, bool measures_error) {
     if (!(end - state.time > spacing) || !problem().has_data_in_time()) return end;
     try {
-      end = detail::time_before_change(problem(), state, end, spacing, solver_.x, solver_.residual);
+      end = detail::time_before_change(problem(), state, end, spacing, measures_error, solver_.x, solver_.residual);
     } catch (...) {
       problem().restore(state);
       throw;

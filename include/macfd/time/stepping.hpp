@@ -82,9 +82,9 @@ class Stepping {
       double target = next_stop(state.time, dt, until, watchers);
       if (!options.dt) {
         const double end = std::min(target, state.time + dt);
-        if (const double sooner = solver_.time_before_change(state, end, pulse_spacing(options, state.time));
-            sooner < end)
-          target = sooner;
+        const double sooner =
+            solver_.time_before_change(state, end, pulse_spacing(options, state.time), options.accuracy.has_value());
+        if (sooner < end) target = sooner;
       }
       notify(watchers, take(state, dt, target, options, difference_, {.tolerance = tolerance_}), run);
     }

@@ -34,7 +34,8 @@ class GasTotals final : public FlowTotals<Dim, T> {
     if (!FlowTotals<Dim, T>::conserve_apart(x, growth)) return false;
     const Grid<Dim>& grid = x.grid();
     const Storage<Dim, T>& e = part(x, energy);
-    Solid<Dim>::copy(grid.solid()->sealed, part(gas_.old.fields(), energy).origin(), e.origin());
+    if (!gas_.setup.slides())  // a sliding wall may heat a sealed cell, which then keeps what the solver found
+      Solid<Dim>::copy(grid.solid()->sealed, part(gas_.old.fields(), energy).origin(), e.origin());
     if (std::ranges::count(grid.solid()->is_open, false) == 0) return true;
     const T* const made = rows_ ? write_energy_made(x) : nullptr;
     sums_.integrate([&, values = e.origin()](Index cell) {
