@@ -93,8 +93,9 @@ class Bodies(Simulation):
         self.refused("--restart out --steps 41", "other bodies")
 
     def test_coefficients_do_not_depend_on_the_density(self):
-        drags = [self.simulate(f"--case cylinder-steady --resolution 8 {more}")[0].split("drag coefficient: ")[1].split()[0]
-                 for more in ("", "--outside-density 2 --mu 0.002")]
+        said = [self.simulate(f"--case cylinder-steady --resolution 8 {more}")[0]
+                for more in ("", "--outside-density 2 --mu 0.002")]
+        drags = [text.split("drag coefficient: ")[1].split()[0] for text in said]
         self.assertAlmostEqual(float(drags[0]), float(drags[1]), delta=2e-4)
 
     def test_air_rests_beside_an_open_side_unless_its_profile_is_given(self):
@@ -112,15 +113,18 @@ class Bodies(Simulation):
         self.assertAlmostEqual(self.speed().max() / (1.4e-4 / 8), 1, delta=0.01)
 
     def test_a_run_without_a_steady_state_says_why(self):
-        self.refused("--cells 16,16 --boundary periodic,slip --gravity 1,0 --steady auto", "no steady state", "friction")
-        self.refused(f"--cells 16,16 --boundary no-slip {AIR} --heat-source 1 --steady auto", "no steady state", "insulated")
+        self.refused("--cells 16,16 --boundary periodic,slip --gravity 1,0 --steady auto",
+                     "no steady state", "friction")
+        self.refused(f"--cells 16,16 --boundary no-slip {AIR} --heat-source 1 --steady auto",
+                     "no steady state", "insulated")
 
     def test_adaptive_steps_see_a_pulse_and_pass_quickly_over_even_heating(self):
         for steps, error in (("--accuracy 1e-3", 1e-4), ("--cfl 0.5", 0.01)):
             rows = self.run_to(f"--cells 16 --boundary inflow/outflow --inflow-x abs(t-1.25)<0.25 --mach 0.05 "
                                f"--diffusion 0 --until 5 {steps}")[0]
             self.assertAlmostEqual(-(rows["mass_flux_x_lower"] * rows["dt"]).sum(), 0.5, delta=error)
-        rows = self.run_to(f"--cells 8,8 --length 0.1,0.1 --boundary no-slip {AIR} --heat-source 1000 --cfl 0.5 --until 5")[0]
+        rows = self.run_to(f"--cells 8,8 --length 0.1,0.1 --boundary no-slip {AIR} --heat-source 1000 --cfl 0.5 "
+                           "--until 5")[0]
         self.assertLess(len(rows), 40)
         self.assertAlmostEqual(rows["energy"][-1] - rows["energy"][0], 50, delta=1e-8)
 
@@ -135,7 +139,8 @@ class Bodies(Simulation):
         gas = "--cells 8,8 --pressure 100 --dt 1e-3 --steps 1"
         self.assertRegex(self.run_to(f"{gas} --boundary outflow,slip --outside-pressure 101/100")[1],
                          "warning: the outside pressure .* is 1.01, far from .* 100 .* 101/100 is a fraction")
-        self.assertRegex(self.run_to(f"{gas} --boundary slip --gravity 0,-100")[1], "warning: the density diffusion .* gravity")
+        self.assertRegex(self.run_to(f"{gas} --boundary slip --gravity 0,-100")[1],
+                         "warning: the density diffusion .* gravity")
 
 
 if __name__ == "__main__":

@@ -43,7 +43,8 @@ class Repeating(Simulation):
 
     def test_a_flag_can_be_turned_off_against_a_case(self):
         (self.folder / "run.toml").write_text('case = "channel"\ncells = [4, 8]\nwall-forces = false\n')
-        for options in ("--config run.toml", "--config out/settings.txt", "--case channel --cells 4,8 --wall-forces=false"):
+        for options in ("--config run.toml", "--config out/settings.txt",
+                        "--case channel --cells 4,8 --wall-forces=false"):
             self.simulate(f"{options} --output out --overwrite")
             self.assertFalse((self.out / "walls.csv").exists(), options)
 
@@ -54,17 +55,20 @@ class Repeating(Simulation):
 
     def test_a_saved_end_is_not_replaced_in_silence(self):
         self.simulate(f"{SMALL} --dt 0.01 --until 0.05 --steps 2 --checkpoint-every 1 --output out")
-        self.assertRegex(self.simulate("--config out/settings.txt --steps 1")[1], "warning: --steps replaces the --until 0.05")
-        self.assertRegex(self.simulate("--restart out --until 0.03 --output other")[1], "warning: --until 0.03 replaces")
+        self.assertRegex(self.simulate("--config out/settings.txt --steps 1")[1],
+                         "warning: --steps replaces the --until 0.05")
+        self.assertRegex(self.simulate("--restart out --until 0.03 --output other")[1],
+                         "warning: --until 0.03 replaces")
         self.assertRegex(self.simulate("--restart out --steps 7")[1], "warning: --steps replaces the --until 0.05")
         self.assertEqual(self.simulate("--restart out --until 0.08")[1], "")
 
     def test_a_run_stops_within_a_long_step_and_on_coarse_grids(self):
         """Either would take minutes to finish its first step."""
-        endless = "--case cavity --cells 128,128 --mu 1e-6 --convection centred --mach 2 --diffusion 0 --dt 1e4 --steps 1"
+        endless = "--case cavity --cells 128,128 --mu 1e-6 --convection centred --mach 2 --dt 1e4 --steps 1"
         coarse = "--case cavity --cells 1024,1024 --mu 1e-5 --convection centred"
         for options in (endless, coarse):
-            self.assertIn("the wall time is over after step 0", self.simulate(f"{options} --wall-time 0.1 --output out --overwrite")[0])
+            said = self.simulate(f"{options} --wall-time 0.1 --output out --overwrite")[0]
+            self.assertIn("the wall time is over after step 0", said)
             self.assertEqual(len(history(self.out)), 1)
             self.assertTrue((self.out / "checkpoint").exists())
         process = self.start(f"{endless} --output signalled")
