@@ -83,7 +83,8 @@ class Mending {
       return original[facet] == facet && copies[facet] % 2 == 0 && (!balanced || net[facet] == 0);
     };
     FacetGroups patches(mesh_);
-    std::vector<std::pair<MeshIndex, int>> borders;  // a patch's facet, and the loose edges that making it single adds
+    std::vector<std::pair<MeshIndex, double>>
+        borders;  // a patch's facet, and the loose edges that making it single adds
     mesh_.each_edge([&](Mesh::Edge edge) {
       const auto first = std::ranges::find_if(edge, is_pair, &Mesh::Use::facet);
       int pairs = 0;
@@ -92,9 +93,10 @@ class Mending {
         patches.join(first->facet, use.facet);
         ++pairs;
       }
-      if (pairs % 2 == 1) borders.emplace_back(first->facet, Mesh::is_loose(edge) ? -1 : 1);
+      // An edge that no other facet has may yet be welded, and counts only if no other edge does.
+      if (pairs % 2 == 1) borders.emplace_back(first->facet, Mesh::is_loose(edge) ? -1 : edge.size() == 2 ? 1e-9 : 1);
     });
-    std::vector<int> loosened(count);
+    std::vector<double> loosened(count);
     for (const auto& [facet, change] : borders) loosened[patches.first(facet)] += change;
     std::size_t kept = 0;
     for (MeshIndex k = 0; k < count; ++k) {

@@ -34,8 +34,7 @@ class GasTotals final : public FlowTotals<Dim, T> {
     if (!FlowTotals<Dim, T>::conserve_apart(x, growth)) return false;
     const Grid<Dim>& grid = x.grid();
     const Storage<Dim, T>& e = part(x, energy);
-    if (!gas_.setup.slides())  // a sliding wall may heat a sealed cell, which then keeps what the solver found
-      Solid<Dim>::copy(grid.solid()->sealed, part(gas_.old.fields(), energy).origin(), e.origin());
+    restore_sealed(e);
     if (std::ranges::count(grid.solid()->is_open, false) == 0) return true;
     const T* const made = rows_ ? write_energy_made(x) : nullptr;
     sums_.integrate([&, values = e.origin()](Index cell) {
@@ -82,6 +81,23 @@ class GasTotals final : public FlowTotals<Dim, T> {
     double by_density;
     double by_energy;
   };
+
+  /// A sealed cell keeps its energy, unless a sliding wall that no body covers rubs it.
+  MACFD_OUTLINE void restore_sealed(const Storage<Dim, T>& e) const {
+    const Grid<Dim>& grid = e.grid();
+    const unsigned sliding = gas_.setup.parts[1].rule.given & sides_of_kind(grid, no_slip);
+    for (const auto& run : grid.solid()->sealed) {
+      for (Indices<Dim> cell = run.first; cell[0] < run.first[0] + run.count; ++cell[0]) {
+        bool rubbed = false;
+        for (int k = 0; sliding != 0 && k < 2 * Dim; ++k) {
+          Indices<Dim> face = cell;
+          face[k / 2] += k % 2;
+          rubbed = rubbed || ((sliding & side_bit(k / 2, k % 2)) != 0 && !is_solid(grid, k / 2, face));
+        }
+        if (!rubbed) e[cell] = part(gas_.old.fields(), energy)[cell];
+      }
+    }
+  }
 
   /// The heat that a surface gives less in this step, per relative rise of the temperature.
   double response(const typename ThermalSurfaces<Dim, T>::Exchange& at) const {
